@@ -1,0 +1,50 @@
+import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import type pg from 'pg';
+import { from as copyFrom } from 'pg-copy-streams';
+import { identifier, sql, type Sql, type SqlRunner } from './sql.js';
+
+const COPY_ESCAPES: Record<string, string> = { '\\': '\\\\', '\n': '\\n', '\r': '\\r', '\t': '\\t' };
+
+export type CopyValue = string | number | boolean | null | undefined;
+
+/** One row in COPY's text format. */
+export function copyLine(values: readonly CopyValue[]): string {
+  const cells = values.map((value) =>
+    typeof value === 'string' ? value.replace(/[\\\n\r\t]/g, (char) => COPY_ESCAPES[char] ?? char) : (value ?? '\\N'),
+  );
+  return `${cells.join('\t')}\n`;
+}
+
+/** A transaction on one connection of the pool, for what Prisma Client cannot do: COPY and cursors. */
+export class Session implements SqlRunner {
+  private cursors = 0;
+
+  constructor(private readonly client: pg.ClientBase) {}
+
+  async $queryRaw<Rows>(query: Sql): Promise<Rows> {
+    return (await this.client.query(query.text, query.values)).rows as Rows;
+  }
+
+  async $executeRaw(query: Sql): Promise<number> {
+    return (await this.client.query(query.text, query.values)).rowCount ?? 0;
+  }
+
+  /** Appends `copyLine`s to a table. */
+  async copyInto(table: string, lines: string): Promise<void> {
+    const copy = this.client.query(copyFrom(sql`COPY ${identifier(table)} FROM STDIN`.text));
+    await pipeline(Readable.from([lines]), copy);
+  }
+
+  /** Reads any number of rows in bounded memory. Other statements may run between batches. */
+  async *batches<Row>(query: Sql, size = 200): AsyncGenerator<Row[]> {
+    const cursor = identifier(`batches_${++this.cursors}`);
+    await this.$executeRaw(sql`DECLARE ${cursor} NO SCROLL CURSOR FOR ${query}`);
+    for (;;) {
+      const { rows } = await this.client.query(`FETCH ${size} FROM ${cursor.text}`);
+      if (rows.length > 0) yield rows as Row[];
+      if (rows.length < size) break;
+    }
+    await this.$executeRaw(sql`CLOSE ${cursor}`);
+  }
+}

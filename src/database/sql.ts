@@ -1,0 +1,30 @@
+import { Prisma } from './generated/client.js';
+
+export type Sql = Prisma.Sql;
+export const { sql, empty } = Prisma;
+
+/** What runs SQL: Prisma Client, one of its transactions, or a `Session`. */
+export interface SqlRunner {
+  $queryRaw<Rows>(query: Sql): Promise<Rows>;
+  $executeRaw(query: Sql): Promise<number>;
+}
+
+/** A name that our own code chose. Users' text is always a parameter. */
+export const identifier = (name: string): Sql => Prisma.raw(`"${name.replaceAll('"', '""')}"`);
+
+export const commaList = (parts: Sql[]): Sql => Prisma.join(parts, ', ');
+export const sqlAnd = (parts: Sql[]): Sql => (parts.length === 0 ? sql`TRUE` : Prisma.join(parts, ' AND ', '(', ')'));
+export const sqlOr = (parts: Sql[]): Sql => (parts.length === 0 ? sql`FALSE` : Prisma.join(parts, ' OR ', '(', ')'));
+
+export const jsonb = (value: unknown): Sql => sql`${JSON.stringify(value)}::jsonb`;
+export const jsonbArray = (values: readonly unknown[]): Sql =>
+  sql`${values.map((value) => JSON.stringify(value))}::jsonb[]`;
+
+/** Makes `%`, `_` and `\` plain characters in a LIKE pattern. */
+export const escapeLike = (text: string): string => text.replace(/[\\%_]/g, '\\$&');
+
+export async function queryRow<Row>(runner: SqlRunner, query: Sql): Promise<Row> {
+  const [row] = await runner.$queryRaw<Row[]>(query);
+  if (row === undefined) throw new Error('A query that always has a row had none.');
+  return row;
+}

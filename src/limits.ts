@@ -1,0 +1,18 @@
+export const LIMITS = {
+  /** A request body, one product, one imported row. */
+  documentBytes: 2 * 1024 ** 2,
+  importBytes: 2 * 1024 ** 3,
+  nesting: 32,
+  codeLength: 200,
+  conditions: 200,
+  filterNesting: 16,
+  listValues: 1000,
+  queryLength: 1000,
+  facets: 30,
+  selectEntries: 100,
+  orderEntries: 5,
+  take: 1000,
+  skip: 10_000,
+} as const;
+
+export const MAX_INT32 = 2 ** 31 - 1;
