@@ -1,0 +1,94 @@
+import { Res } from '@nestjs/common';
+import * as api from '../http/api-schema.js';
+import { CatalogController } from '../http/catalog-controller.js';
+import { PathCode, type Reply } from '../http/exchange.js';
+import { JsonBody } from '../http/json-body.js';
+import { Operation } from '../http/operation.js';
+import { UrlParameters } from '../http/url-parameters.js';
+import type { Page } from '../json/cursor.js';
+import type { Json } from '../json/json.js';
+import { Parameters } from '../json/parameters.js';
+import { CategoriesService } from './categories.service.js';
+import type { Category } from './category.dto.js';
+import type { StoredViolation } from './stored-violations.js';
+
+const MEMBERS = {
+  code: api.CODE,
+  name: api.STRING,
+  parent: api.nullable(api.CODE),
+  schema: api.described(api.nullable(api.either(api.ANY_OBJECT, api.BOOLEAN)), 'JSON Schema 2020-12 for `properties`.'),
+};
+const CATEGORY = api.component('Category', api.objectOf(MEMBERS));
+const CATEGORY_INPUT = api.component('CategoryInput', {
+  ...api.objectOf({}, MEMBERS),
+  examples: [{ name: 'Cars', schema: { required: ['brand'], properties: { brand: { type: 'string' } } } }],
+});
+const VIOLATION = api.component(
+  'Violation',
+  api.objectOf({ id: api.INTEGER, sku: api.CODE, category: api.CODE, errors: api.listOf(api.FIELD_ERROR) }),
+);
+
+@CatalogController('Categories')
+export class CategoriesController {
+  constructor(private readonly categories: CategoriesService) {}
+
+  @Operation('GET /categories', {
+    id: 'listCategories',
+    summary: 'List the categories',
+    parameters: api.PAGING,
+    answers: { 200: api.pageOf(CATEGORY) },
+  })
+  list(@UrlParameters() parameters: Parameters): Promise<Page<Category>> {
+    return this.categories.list(parameters.page());
+  }
+
+  @Operation('GET /categories/:code', {
+    id: 'getCategory',
+    summary: 'Read a category',
+    answers: { 200: CATEGORY },
+    errors: [404],
+  })
+  get(@PathCode('code') code: string): Promise<Category> {
+    return this.categories.get(code);
+  }
+
+  @Operation('PUT /categories/:code', {
+    id: 'putCategory',
+    summary: 'Create or replace a category',
+    parameters: { force: api.described(api.BOOLEAN, 'Go ahead even if stored products break the new rules.') },
+    body: CATEGORY_INPUT,
+    answers: { 200: CATEGORY, 201: CATEGORY },
+    errors: [409],
+  })
+  async put(
+    @PathCode('code') code: string,
+    @JsonBody() body: Json | undefined,
+    @UrlParameters() parameters: Parameters,
+    @Res({ passthrough: true }) reply: Reply,
+  ): Promise<Category> {
+    const { category, created } = await this.categories.put(code, body, parameters.flag('force'));
+    if (created) reply.status(201);
+    return category;
+  }
+
+  @Operation('DELETE /categories/:code', {
+    id: 'deleteCategory',
+    summary: 'Delete an empty category',
+    answers: { 204: null },
+    errors: [404, 409],
+  })
+  delete(@PathCode('code') code: string): Promise<void> {
+    return this.categories.delete(code);
+  }
+
+  @Operation('GET /categories/:code/violations', {
+    id: 'listViolations',
+    summary: 'List the products under a category that break a schema',
+    parameters: api.PAGING,
+    answers: { 200: api.pageOf(VIOLATION) },
+    errors: [404, 409],
+  })
+  violations(@PathCode('code') code: string, @UrlParameters() parameters: Parameters): Promise<Page<StoredViolation>> {
+    return this.categories.violations(code, parameters.page());
+  }
+}

@@ -1,0 +1,75 @@
+import { Injectable } from '@nestjs/common';
+import { Database } from '../database/database.js';
+import { Prisma } from '../database/generated/client.js';
+import { sealed } from '../database/prisma-json.js';
+import { explainInUse, explainParentError, pageByCode } from '../database/tree-nodes.js';
+import { codesUnder } from '../database/tree.sql.js';
+import { toTreeNode } from '../dto/tree-node.dto.js';
+import { decodeCursor, toPage, type Page } from '../json/cursor.js';
+import { expectInteger } from '../json/expect.js';
+import { compileSchema } from '../json/json-schema.js';
+import type { Json } from '../json/json.js';
+import type { PageRequest } from '../json/parameters.js';
+import { MAX_INT32 } from '../limits.js';
+import { notFound, Problem } from '../problem.js';
+import { CategoryRules } from './category-rules.js';
+import { CategoryDto, type Category } from './category.dto.js';
+import { findBreakage, storedViolations, type StoredViolation } from './stored-violations.js';
+
+@Injectable()
+export class CategoriesService {
+  constructor(private readonly database: Database) {}
+
+  async list(page: PageRequest): Promise<Page<Category>> {
+    const rows = await this.database.prisma.category.findMany(pageByCode(page));
+    return toPage(rows as Category[], page.take, (row) => row.code);
+  }
+
+  async get(code: string): Promise<Category> {
+    const category = await this.database.prisma.category.findUnique({ where: { code } });
+    if (!category) throw notFound('category', code);
+    return category as Category;
+  }
+
+  async put(code: string, body: Json | undefined, force = false): Promise<{ category: Category; created: boolean }> {
+    const { name, parent, schema = null } = toTreeNode(CategoryDto, code, body);
+    if (schema !== null) compileSchema(schema, '/schema');
+    const data = { name, parent, schema: schema === null ? Prisma.DbNull : sealed(schema) };
+
+    return this.database.write(async (tx) => {
+      const { count } = await tx.category.createMany({ data: { code, name }, skipDuplicates: true });
+      // Waits for the writes that were checked against the old rules, and holds back new ones.
+      await tx.$executeRaw`SELECT FROM "Category" WHERE code = ${code} FOR UPDATE`;
+      const before = await CategoryRules.lock(tx, [code]);
+      const category = await tx.category.update({ where: { code }, data }).catch(explainParentError('category', code));
+      const breakage = force ? undefined : await findBreakage(tx, code, before, await CategoryRules.lock(tx, [code]));
+      if (breakage?.count) {
+        const detail = `${breakage.count} stored product(s) would break the schema. Correct them, or add ?force=true.`;
+        throw new Problem('schema_conflict', detail, [], breakage);
+      }
+      return { category: category as Category, created: count === 1 };
+    });
+  }
+
+  async delete(code: string): Promise<void> {
+    const { count } = await this.database.prisma.category
+      .deleteMany({ where: { code } })
+      .catch(explainInUse(`The category "${code}" still has products or categories under it. Move them first.`));
+    if (count === 0) throw notFound('category', code);
+  }
+
+  /** Products under a category that went round its schema, by `force` or by SQL. */
+  violations(code: string, { take, after }: PageRequest): Promise<Page<StoredViolation>> {
+    const afterId = after === undefined ? 0 : decodeCursor(after, expectInteger(0, MAX_INT32));
+    return this.database.read(async (tx) => {
+      const codes = await codesUnder(tx, 'category', code);
+      if (codes.length === 0) throw notFound('category', code);
+      const rules = await CategoryRules.read(tx, codes);
+      const found: StoredViolation[] = [];
+      for await (const violation of storedViolations(tx, codes, (category) => rules.of(category), afterId)) {
+        if (found.push(violation) > take) break;
+      }
+      return toPage(found, take, (violation) => violation.id);
+    });
+  }
+}

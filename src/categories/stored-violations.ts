@@ -1,0 +1,56 @@
+import { codesUnder } from '../database/tree.sql.js';
+import { sql, type SqlRunner } from '../database/sql.js';
+import type { FieldError } from '../problem.js';
+import type { CategoryRules, Rule } from './category-rules.js';
+import { findViolations, type Candidate } from './check-properties.js';
+
+export interface StoredViolation {
+  id: number;
+  sku: string;
+  category: string;
+  errors: FieldError[];
+}
+
+type Row = Candidate & { id: number; category: string };
+
+const BATCH = 500;
+
+/** The stored products of some categories that break their rules, by ascending id. */
+export async function* storedViolations(
+  runner: SqlRunner,
+  categories: readonly string[],
+  rulesOf: (category: string) => readonly Rule[],
+  afterId = 0,
+): AsyncGenerator<StoredViolation> {
+  const bound = categories.filter((category) => rulesOf(category).length > 0);
+  for (let last: number | undefined = afterId; bound.length > 0 && last !== undefined;) {
+    const rows: Row[] = await runner.$queryRaw<Row[]>(sql`
+      SELECT id, sku, category, properties FROM "Product"
+      WHERE category = ANY (${bound}::text[]) AND id > ${last}::int ORDER BY id LIMIT ${BATCH}::int`);
+    for (const { product, errors } of await findViolations(rows, (row) => rulesOf(row.category))) {
+      yield { id: product.id, sku: product.sku, category: product.category, errors };
+    }
+    last = rows[BATCH - 1]?.id;
+  }
+}
+
+export interface Breakage {
+  count: number;
+  skus: string[];
+}
+
+/** How many products under `code` break a rule that binds them `now` and did not `before`. */
+export async function findBreakage(
+  runner: SqlRunner,
+  code: string,
+  before: CategoryRules,
+  now: CategoryRules,
+): Promise<Breakage> {
+  const added = now.of(code).filter((rule) => !before.binds(code, rule));
+  const breakage: Breakage = { count: 0, skus: [] };
+  if (added.length === 0) return breakage;
+  for await (const { sku } of storedViolations(runner, await codesUnder(runner, 'category', code), () => added)) {
+    if (++breakage.count <= 10) breakage.skus.push(sku);
+  }
+  return breakage;
+}

@@ -1,0 +1,59 @@
+import { ImportFile } from '../imports/files/import-file.js';
+import { parseImportOptions } from '../imports/import-options.js';
+import { ImportRejected, type ImportReport, type Note } from '../imports/import-report.js';
+import { ImportsService } from '../imports/imports.service.js';
+import type { Parameters } from '../json/parameters.js';
+import { messageOf } from '../problem.js';
+import { printable, printJson } from './output.js';
+import { withCatalog } from './with-catalog.js';
+
+const LISTED_NOTES = 10;
+
+export async function importFiles(paths: string[], parameters: Parameters, asJson: boolean): Promise<void> {
+  const options = parseImportOptions(parameters);
+  const files: ImportFile[] = [];
+  try {
+    for (const path of paths) files.push(await openFile(path));
+    await withCatalog(async (catalog, signal) => {
+      let outcome = options.dryRun ? 'This was a dry run: nothing was stored.' : undefined;
+      const report = await catalog
+        .get(ImportsService)
+        .import(files, options, { signal })
+        .catch((error: unknown) => {
+          if (!(error instanceof ImportRejected)) throw error;
+          outcome = 'Nothing was stored. Correct the rejected rows, or store the others with --on-error skip.';
+          return error.report;
+        });
+      if (asJson) printJson(report);
+      else console.log([...summarize(report), outcome].filter(Boolean).join('\n'));
+      process.exitCode = report.rejected > 0 ? 1 : 0;
+    });
+  } finally {
+    await Promise.all(files.map((file) => file.close()));
+  }
+}
+
+const openFile = (path: string): Promise<ImportFile> =>
+  (path === '-' ? ImportFile.fromStream('standard input', process.stdin) : ImportFile.fromPath(path)).catch(
+    (error: unknown) => {
+      throw new Error(
+        `Cannot read ${path}: ${(error as NodeJS.ErrnoException).code === 'ENOENT' ? 'there is no such file.' : messageOf(error)}`,
+      );
+    },
+  );
+
+function summarize({ format, created, updated, unchanged, rejected, errors, warnings }: ImportReport): string[] {
+  return [
+    `${format}: ${created} created, ${updated} updated, ${unchanged} unchanged, ${rejected} rejected`,
+    ...list('error', errors),
+    ...list('warning', warnings),
+  ];
+}
+
+function list(label: string, notes: Note[]): string[] {
+  const lines = notes.slice(0, LISTED_NOTES).map(({ file, row, column, detail }) => {
+    const place = [file, row && `row ${row}`, column && `column ${column}`].filter(Boolean).join(', ');
+    return printable(`  ${label}${place && ` (${place})`}: ${detail}`);
+  });
+  return notes.length > LISTED_NOTES ? [...lines, `  … and more; --json lists the first 100 ${label}s.`] : lines;
+}

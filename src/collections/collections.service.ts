@@ -1,0 +1,46 @@
+import { Injectable } from '@nestjs/common';
+import { Database } from '../database/database.js';
+import { Prisma } from '../database/generated/client.js';
+import { sealed } from '../database/prisma-json.js';
+import { explainInUse, explainParentError, pageByCode } from '../database/tree-nodes.js';
+import { toTreeNode } from '../dto/tree-node.dto.js';
+import { toPage, type Page } from '../json/cursor.js';
+import type { Json } from '../json/json.js';
+import type { PageRequest } from '../json/parameters.js';
+import { notFound } from '../problem.js';
+import { CollectionDto, type Collection } from './collection.dto.js';
+
+@Injectable()
+export class CollectionsService {
+  constructor(private readonly database: Database) {}
+
+  async list(page: PageRequest): Promise<Page<Collection>> {
+    const rows = await this.database.prisma.collection.findMany(pageByCode(page));
+    return toPage(rows as Collection[], page.take, (row) => row.code);
+  }
+
+  async get(code: string): Promise<Collection> {
+    const collection = await this.database.prisma.collection.findUnique({ where: { code } });
+    if (!collection) throw notFound('collection', code);
+    return collection as Collection;
+  }
+
+  async put(code: string, body: Json | undefined): Promise<{ collection: Collection; created: boolean }> {
+    const { name, parent, properties } = toTreeNode(CollectionDto, code, body);
+    const data = { name, parent, properties: properties ? sealed(properties) : Prisma.DbNull };
+    return this.database.write(async (tx) => {
+      const { count } = await tx.collection.createMany({ data: { code, name }, skipDuplicates: true });
+      const collection = await tx.collection
+        .update({ where: { code }, data })
+        .catch(explainParentError('collection', code));
+      return { collection: collection as Collection, created: count === 1 };
+    });
+  }
+
+  async delete(code: string): Promise<void> {
+    const { count } = await this.database.prisma.collection
+      .deleteMany({ where: { code } })
+      .catch(explainInUse(`The collection "${code}" still holds products or collections. Take them out first.`));
+    if (count === 0) throw notFound('collection', code);
+  }
+}

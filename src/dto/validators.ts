@@ -1,0 +1,49 @@
+import { Transform } from 'class-transformer';
+import { ValidateBy, ValidateIf, type ValidationOptions } from 'class-validator';
+import { isJsonObject } from '../json/json.js';
+import { codeFault } from '../json/text.js';
+
+function rule(
+  name: string,
+  faultOf: (value: unknown) => string | undefined,
+  options?: ValidationOptions,
+): PropertyDecorator {
+  const validate = (value: unknown): boolean => faultOf(value) === undefined;
+  return ValidateBy({ name, validator: { validate, defaultMessage: (args) => faultOf(args?.value) ?? '' } }, options);
+}
+
+/** A JSON object: not an array, not a scalar. Add `@IsOptional()` to allow null. */
+export const IsJsonObject = (options?: ValidationOptions): PropertyDecorator =>
+  rule('isJsonObject', (value) => (isJsonObject(value) ? undefined : 'must be a JSON object'), options);
+
+export const IsJsonSchema = (): PropertyDecorator =>
+  rule('isJsonSchema', (value) =>
+    isJsonObject(value) || typeof value === 'boolean' ? undefined : 'must be a JSON Schema',
+  );
+
+export const IsText = (): PropertyDecorator =>
+  rule('isText', (value) => (typeof value === 'string' ? undefined : 'must be a string'));
+
+export const IsFilledText = (): PropertyDecorator =>
+  rule('isFilledText', (value) =>
+    typeof value === 'string' && value.trim() ? undefined : 'must be a string that is not blank',
+  );
+
+const faultOfCode = (value: unknown): string | undefined =>
+  typeof value === 'string' ? codeFault(value.trim()) : 'must be a string';
+
+/** A SKU or another code, which is trimmed. */
+export const IsCode = (): PropertyDecorator => (target, key) => {
+  Transform(({ value }: { value: unknown }) => (typeof value === 'string' ? value.trim() : value))(target, key);
+  rule('isCode', faultOfCode)(target, key);
+};
+
+export const IsCodeList = (): PropertyDecorator =>
+  rule('isCodeList', (value) => {
+    if (!Array.isArray(value)) return 'must be an array of codes';
+    const fault = value.map(faultOfCode).find(Boolean);
+    return fault && `has a code that ${fault}`;
+  });
+
+/** May be left out. Unlike `@IsOptional()`, it does not let null through. */
+export const MayBeAbsent = (): PropertyDecorator => ValidateIf((_, value) => value !== undefined);

@@ -1,0 +1,38 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
+import { textFault } from '../json/text.js';
+import { notFound } from '../problem.js';
+
+/** What Fastify's reply and Express's response have in common. */
+export interface Reply {
+  status(code: number): Reply;
+  header(name: string, value: string): Reply;
+  send(body?: unknown): unknown;
+}
+
+/** Fastify wraps Node's objects; Express extends them. */
+const unwrap = <T>(object: T & { raw?: T }): T => object.raw ?? object;
+
+export const requestOf = (context: ExecutionContext): IncomingMessage =>
+  unwrap<IncomingMessage>(context.switchToHttp().getRequest());
+
+export const responseOf = (context: ExecutionContext): ServerResponse =>
+  unwrap<ServerResponse>(context.switchToHttp().getResponse());
+
+export const RawRequest = createParamDecorator((_: unknown, context) => requestOf(context));
+
+/** A SKU or another code in the route, trimmed as it is everywhere else. */
+export const PathCode = createParamDecorator((name: string, context) => {
+  const { params } = context.switchToHttp().getRequest<{ params: Record<string, string> }>();
+  const code = params[name]?.trim() ?? '';
+  if (textFault(code)) throw notFound(name, code);
+  return code;
+});
+
+/** Aborted when the client leaves before it has its answer. */
+export const ClientLeft = createParamDecorator((_: unknown, context) => {
+  const response = responseOf(context);
+  const controller = new AbortController();
+  response.once('close', () => response.writableFinished || controller.abort());
+  return controller.signal;
+});

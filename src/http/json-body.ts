@@ -1,0 +1,54 @@
+import { isUtf8 } from 'node:buffer';
+import type { IncomingMessage } from 'node:http';
+import { createParamDecorator } from '@nestjs/common';
+import type { Json } from '../json/json.js';
+import { parseJson } from '../json/parse-json.js';
+import { LIMITS } from '../limits.js';
+import { Problem } from '../problem.js';
+import { requestOf } from './exchange.js';
+
+export const JSON_TYPE = 'application/json';
+
+/** The body, read by us: a framework's parser rounds numbers before anyone can object. */
+export const JsonBody = createParamDecorator((_: unknown, context) => readJson(requestOf(context), [JSON_TYPE]));
+
+export const mediaTypeOf = (request: IncomingMessage): string =>
+  request.headers['content-type']?.split(';')[0]?.trim().toLowerCase() ?? '';
+
+export async function readJson(request: IncomingMessage, mediaTypes: readonly string[]): Promise<Json | undefined> {
+  const body = await readBody(request);
+  if (body.length === 0) return undefined;
+  const charset = /charset="?([\w-]+)/i.exec(request.headers['content-type'] ?? '')?.[1] ?? 'utf-8';
+  const encoding = request.headers['content-encoding'] ?? 'identity';
+  if (!mediaTypes.includes(mediaTypeOf(request)) || !/^(utf-?8|us-ascii)$/i.test(charset) || encoding !== 'identity') {
+    const remedy = `Send uncompressed UTF-8 with the Content-Type ${mediaTypes.join(' or ')}.`;
+    throw new Problem('unsupported_media_type', remedy);
+  }
+  if (!isUtf8(body)) throw new Problem('unreadable', 'The body is not valid UTF-8.');
+  return parseJson(body.toString().replace(/^\uFEFF/, ''));
+}
+
+async function readBody(request: IncomingMessage): Promise<Buffer> {
+  const tooLarge = (): Problem =>
+    new Problem('too_large', 'The request body is over the limit of 2 MiB. Send files to POST /imports.');
+  if (Number(request.headers['content-length']) > LIMITS.documentBytes) throw tooLarge();
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of bodyChunks(request)) {
+    size += chunk.length;
+    if (size > LIMITS.documentBytes) throw tooLarge();
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
+/** Stopping early discards the rest and keeps the socket, so that the client still gets its answer. */
+export async function* bodyChunks(request: IncomingMessage): AsyncGenerator<Buffer> {
+  try {
+    yield* request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>;
+  } catch {
+    throw new Problem('unreadable', 'The connection closed before the whole body had arrived.');
+  } finally {
+    request.resume();
+  }
+}

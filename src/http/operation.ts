@@ -1,0 +1,66 @@
+import { STATUS_CODES } from 'node:http';
+import { applyDecorators, HttpCode, RequestMapping, RequestMethod, SetMetadata } from '@nestjs/common';
+import { ApiOperation, ApiParam, ApiQuery, ApiResponse } from '@nestjs/swagger';
+import { PROBLEM, STRING, type ApiSchema } from './api-schema.js';
+import { JSON_TYPE } from './json-body.js';
+import { PROBLEM_TYPE } from './problem.filter.js';
+
+type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
+
+export interface OperationSpec {
+  id: string;
+  summary: string;
+  description?: string;
+  /** The URL parameters. Any other is refused, unless the handler `checksParameters` itself. */
+  parameters?: Record<string, ApiSchema>;
+  checksParameters?: boolean;
+  headers?: string[];
+  /** A JSON body. `bodies` is for other media types. */
+  body?: ApiSchema;
+  bodies?: Record<string, ApiSchema>;
+  bodyIsOptional?: boolean;
+  /** By status. The lowest is the default. */
+  answers: Record<number, ApiSchema | null>;
+  /** Beyond those that any route can give. */
+  errors?: number[];
+}
+
+export const OPERATION = Symbol('operation');
+
+/** Declares a route once, for the router, the guard and the OpenAPI document. */
+export function Operation(route: `${Method} /${string}`, spec: OperationSpec): MethodDecorator {
+  const [method, path] = route.split(' ') as [Method, string];
+  const bodies = spec.body ? { [JSON_TYPE]: spec.body } : spec.bodies;
+  const errors = [400, 403, 422, 503, ...(bodies ? [413, 415] : []), ...(spec.errors ?? [])];
+  const answers: OperationSpec['answers'] = {
+    ...Object.fromEntries(errors.map((status) => [status, PROBLEM])),
+    ...spec.answers,
+  };
+
+  return applyDecorators(
+    RequestMapping({ method: RequestMethod[method], path }),
+    HttpCode(Number(Object.keys(spec.answers)[0])),
+    SetMetadata(OPERATION, spec),
+    ApiOperation({
+      operationId: spec.id,
+      summary: spec.summary,
+      description: spec.description,
+      requestBody: bodies && { required: !spec.bodyIsOptional, content: content(bodies) },
+      parameters: spec.headers?.map((name) => ({ name, in: 'header', schema: STRING })),
+    }),
+    ...(path.match(/(?<=:)\w+/g) ?? []).map((name) => ApiParam({ name, schema: STRING })),
+    ...Object.entries(spec.parameters ?? {}).map(([name, { description, ...schema }]) =>
+      ApiQuery({ name, required: false, description: description as string | undefined, schema }),
+    ),
+    ...Object.entries(answers).map(([status, schema]) =>
+      ApiResponse({
+        status: Number(status),
+        description: STATUS_CODES[status],
+        ...(schema && { content: content({ [Number(status) < 400 ? JSON_TYPE : PROBLEM_TYPE]: schema }) }),
+      }),
+    ),
+  );
+}
+
+const content = (schemas: Record<string, ApiSchema>): Record<string, { schema: ApiSchema }> =>
+  Object.fromEntries(Object.entries(schemas).map(([type, schema]) => [type, { schema }]));

@@ -1,0 +1,47 @@
+import { STATUS_CODES } from 'node:http';
+import { Catch, HttpException, Logger, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
+import { databaseProblem } from '../database/database-errors.js';
+import { Problem } from '../problem.js';
+import type { Reply } from './exchange.js';
+
+export const PROBLEM_TYPE = 'application/problem+json';
+
+const logger = new Logger('Shelfmark');
+
+/** Answers every error as RFC 9457 says. */
+@Catch()
+export class ProblemFilter implements ExceptionFilter {
+  catch(error: unknown, host: ArgumentsHost): void {
+    sendProblem(host.switchToHttp().getResponse<Reply>(), toProblem(error));
+  }
+}
+
+export function sendProblem(reply: Reply, problem: Problem): void {
+  if (problem.status === 503) reply.header('Retry-After', '1');
+  reply.status(problem.status).header('Content-Type', PROBLEM_TYPE).send(problemJson(problem));
+}
+
+export const problemJson = ({ status, code, message, errors, extensions }: Problem): string =>
+  JSON.stringify({
+    type: 'about:blank',
+    title: STATUS_CODES[status],
+    status,
+    code,
+    detail: message,
+    ...(errors.length > 0 && { errors }),
+    ...extensions,
+  });
+
+function toProblem(error: unknown): Problem {
+  if (error instanceof Problem) return error;
+  if (error instanceof HttpException && error.getStatus() < 500) {
+    return error.getStatus() === 404
+      ? new Problem('not_found', `${error.message}. The routes are listed at /docs.`)
+      : new Problem('unreadable', error.message);
+  }
+  if (error instanceof Error && error.name === 'AbortError') return new Problem('unreadable', 'The client has left.');
+  const problem = databaseProblem(error);
+  if (problem) return problem;
+  logger.error(error);
+  return new Problem('internal', "This is a fault in Shelfmark. The server's log has the details.");
+}

@@ -1,0 +1,60 @@
+import { isJsonObject, keysOfPointer, type Json, type JsonObject } from '../../json/json.js';
+import { parseJson } from '../../json/parse-json.js';
+import { invalid, Problem } from '../../problem.js';
+import type { ImportOptions } from '../import-options.js';
+import { rejection, RowFault, type Entry } from './drafts.js';
+import { toProductDraft } from './product-draft.js';
+import { SourceRecord } from './record.js';
+
+export const ROW_TOO_LARGE = 'is over the limit of 2 MiB for one row';
+
+/** Turns the records of one file, of whatever format, into entries. */
+export class RecordReader {
+  private readonly unseenFields: Set<string>;
+  private records = 0;
+
+  constructor(private readonly options: ImportOptions) {
+    this.unseenFields = new Set(Object.keys(options.map ?? {}));
+  }
+
+  /** `text` is undefined for a record that was too large to keep. */
+  fromJson(row: number, text: string | undefined): Entry {
+    if (text === undefined) return rejection(row, null, ROW_TOO_LARGE);
+    return catchRowFaults(row, () => this.fromObject(row, expectRecord(parseJson(text))));
+  }
+
+  fromObject(row: number, object: JsonObject): Entry {
+    const record = new SourceRecord(object, this.options.map);
+    this.records++;
+    for (const field of this.unseenFields) if (record.has(field)) this.unseenFields.delete(field);
+    return { kind: 'products', row, draft: toProductDraft(record, this.options.category) };
+  }
+
+  /** A misspelt `map` must not pass for a file without that field. */
+  finish(): void {
+    const [field] = this.unseenFields;
+    if (field && this.records > 0) throw invalid('/map', `names "${this.options.map?.[field]}", which no row has`);
+  }
+}
+
+function expectRecord(value: Json): JsonObject {
+  if (!isJsonObject(value)) throw new RowFault(null, 'must be a JSON object');
+  return value;
+}
+
+export function catchRowFaults<T>(row: number, read: () => T): T | Entry {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof RowFault) return rejection(row, error.column, error.message);
+    if (!(error instanceof Problem)) throw error;
+    if (error.errors.length === 0) return rejection(row, null, error.message);
+    return {
+      kind: 'rejection',
+      row,
+      faults: error.errors.map(({ pointer, detail }) => ({ column: columnOf(pointer), detail })),
+    };
+  }
+}
+
+export const columnOf = (pointer: string): string | null => keysOfPointer(pointer).join('.') || null;

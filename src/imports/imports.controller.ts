@@ -1,0 +1,38 @@
+import type { IncomingMessage } from 'node:http';
+import { CatalogController } from '../http/catalog-controller.js';
+import { ClientLeft, RawRequest } from '../http/exchange.js';
+import { bodyChunks } from '../http/json-body.js';
+import { Operation } from '../http/operation.js';
+import { UrlParameters } from '../http/url-parameters.js';
+import { Parameters } from '../json/parameters.js';
+import { LIMITS } from '../limits.js';
+import { ImportFile, importTooLarge } from './files/import-file.js';
+import { parseImportOptions } from './import-options.js';
+import type { ImportReport } from './import-report.js';
+import { IMPORT_PARAMETERS, IMPORT_PROBLEM, IMPORT_REPORT } from './imports.openapi.js';
+import { ImportsService } from './imports.service.js';
+
+@CatalogController('Files')
+export class ImportsController {
+  constructor(private readonly imports: ImportsService) {}
+
+  @Operation('POST /imports', {
+    id: 'importFile',
+    summary: 'Import a file',
+    description: "The body is the file's bytes, gzipped or not, whatever the Content-Type.",
+    parameters: IMPORT_PARAMETERS,
+    bodies: { 'application/octet-stream': { type: 'string', format: 'binary' } },
+    answers: { 200: IMPORT_REPORT, 422: IMPORT_PROBLEM },
+    errors: [409],
+  })
+  async import(
+    @RawRequest() request: IncomingMessage,
+    @UrlParameters() parameters: Parameters,
+    @ClientLeft() signal: AbortSignal,
+  ): Promise<ImportReport> {
+    const options = parseImportOptions(parameters);
+    if (Number(request.headers['content-length']) > LIMITS.importBytes) throw importTooLarge();
+    const file = await ImportFile.fromStream('upload', bodyChunks(request));
+    return this.imports.import([file], options, { signal }).finally(() => file.close());
+  }
+}

@@ -1,0 +1,86 @@
+import { Injectable } from '@nestjs/common';
+import { Database } from '../database/database.js';
+import type { Session } from '../database/session.js';
+import { sql } from '../database/sql.js';
+import { Problem } from '../problem.js';
+import { warning } from './drafts/drafts.js';
+import type { ImportFile } from './files/import-file.js';
+import type { ImportOptions } from './import-options.js';
+import { ImportLog, ImportRejected, type ImportReport } from './import-report.js';
+import { openReader } from './readers/open-reader.js';
+import { Staging } from './staging/staging.js';
+
+export interface ImportControl {
+  signal?: AbortSignal;
+  /** `done` is the share of the present pass over `file`; without a file, the rows are being stored. */
+  onProgress?: (progress: { file?: string; done: number }) => void;
+}
+
+/** From this many written rows on, the planner's picture of the tables is worth renewing at once. */
+const ANALYZE_FROM = 1000;
+
+@Injectable()
+export class ImportsService {
+  constructor(private readonly database: Database) {}
+
+  /** Imports the files in one transaction. Throws `ImportRejected` when a bad row stops it. */
+  async import(
+    files: readonly ImportFile[],
+    options: ImportOptions = {},
+    control: ImportControl = {},
+  ): Promise<ImportReport> {
+    const report = await this.database.bulk((session) => runImport(session, files, options, control), control.signal);
+    if (!options.dryRun && report.created + report.updated >= ANALYZE_FROM) {
+      // The rows are committed by now, and autovacuum would catch up anyway.
+      await this.database.bulk(refreshStatistics).catch(() => undefined);
+    }
+    return report;
+  }
+}
+
+async function runImport(
+  session: Session,
+  files: readonly ImportFile[],
+  options: ImportOptions,
+  control: ImportControl,
+): Promise<ImportReport> {
+  const log = new ImportLog(files.map((file) => file.name));
+  const staging = new Staging({ session, options, log });
+  await session.$executeRaw(sql`SAVEPOINT untouched`);
+  for (const [index, file] of files.entries()) {
+    file.onRead = (position) => {
+      control.signal?.throwIfAborted();
+      control.onProgress?.({ file: file.name, done: position / file.size });
+    };
+    try {
+      const { format, entries } = await openReader(file, options);
+      log.formats.add(format);
+      let isEmpty = true;
+      for await (const batch of entries) {
+        isEmpty &&= batch.every((entry) => entry.kind === 'warning');
+        await staging.add(index, batch);
+      }
+      if (isEmpty) await staging.add(index, [warning(null, null, 'The file holds no rows.')]);
+    } catch (error) {
+      await staging.settle();
+      if (error instanceof Problem && log.hasSeveralFiles) error.message = `${file.name}: ${error.message}`;
+      throw error;
+    }
+  }
+
+  control.onProgress?.({ done: 1 });
+  await staging.apply();
+  const report = log.report();
+  if (report.rejected > 0 && options.onError !== 'skip')
+    throw new ImportRejected({ ...report, created: 0, updated: 0, unchanged: 0 });
+  if (options.dryRun) await session.$executeRaw(sql`ROLLBACK TO untouched`);
+  return report;
+}
+
+async function refreshStatistics(session: Session): Promise<void> {
+  // Until a GIN index has taken in its pending list, every search reads that list through.
+  await session.$executeRaw(sql`
+    SELECT gin_clean_pending_list(format('"Product_%s_idx"', name)::regclass)
+    FROM unnest(ARRAY['properties', 'words', 'collections']) name`);
+  await session.$executeRaw(sql`ANALYZE (SKIP_LOCKED) "Product", "Category", "Collection"`);
+}

@@ -1,0 +1,42 @@
+import type { Entry } from '../drafts/drafts.js';
+import { RecordReader } from '../drafts/record-reader.js';
+import type { Line, TextFile } from '../files/text-file.js';
+import type { ImportOptions } from '../import-options.js';
+
+const isFilled = ({ text }: Line): boolean => text === undefined || /\S/.test(text);
+
+export async function* readJsonLines(text: TextFile, options: ImportOptions): AsyncGenerator<Entry[]> {
+  const records = new RecordReader(options);
+  for await (const lines of text.lines())
+    yield lines.filter(isFilled).map((line) => records.fromJson(line.number, line.text?.trim()));
+  records.finish();
+}
+
+/** Whether one of the first lines is a whole object with more after it. Even the first line may be a broken one. */
+export async function isJsonLines(file: TextFile): Promise<boolean> {
+  if ((await file.head()).trimStart().startsWith('[')) return false;
+  const first: (string | undefined)[] = [];
+  for await (const lines of file.lines()) {
+    if (
+      first.push(
+        ...lines
+          .filter(isFilled)
+          .slice(0, 3)
+          .map((line) => line.text?.trim()),
+      ) >= 3
+    )
+      break;
+  }
+  if (first.length === 0) return true;
+  if (first.length === 1) return /\.(jsonl|ndjson)$/i.test(file.file.name);
+  const [one, two, three] = first;
+  return isWholeObject(one) || (isWholeObject(two) && !/^[,\]}]/.test(three ?? ''));
+}
+
+function isWholeObject(line: string | undefined): boolean {
+  try {
+    return line?.startsWith('{') === true && Boolean(JSON.parse(line));
+  } catch {
+    return false;
+  }
+}

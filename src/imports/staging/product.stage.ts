@@ -1,0 +1,128 @@
+import { CategoryRules } from '../../categories/category-rules.js';
+import { findViolations, type Candidate } from '../../categories/check-properties.js';
+import { sql } from '../../database/sql.js';
+import { LIMITS } from '../../limits.js';
+import { isTooLarge } from '../../products/check-product.js';
+import type { ProductContent } from '../../products/product.js';
+import type { ProductDraft } from '../drafts/drafts.js';
+import { columnOf } from '../drafts/record-reader.js';
+import type { Stage } from './stage.js';
+import { arrayText, BOOLEAN, JSONB, jsonText, StagedTable, TEXT, type ImportRun, type Origin } from './staged-table.js';
+import { rejectLoops, rejectOrphans } from './tree-checks.js';
+
+export class ProductStage implements Stage<ProductDraft> {
+  readonly staged: StagedTable;
+  private hasDerivedSkus = false;
+  private hasParents = false;
+
+  constructor(private readonly run: ImportRun) {
+    this.staged = new StagedTable(run, {
+      target: 'Product',
+      keys: [{ name: 'sku', type: TEXT }],
+      values: [
+        ...['name', 'description', 'category', 'parent'].map((name) => ({ name, type: TEXT })),
+        { name: 'collections', type: sql`text[]` },
+        { name: 'media', type: JSONB },
+        { name: 'properties', type: JSONB, merges: true },
+      ],
+      extras: [{ name: 'skuIsDerived', type: BOOLEAN }],
+    });
+  }
+
+  add(origin: Origin, draft: ProductDraft): void {
+    const { sku, name, description, category, parent, collections, media, skuIsDerived = false } = draft;
+    const properties =
+      draft.properties === null && draft.propertiesNull === 'JsonNull' ? 'null' : jsonText(draft.properties);
+    this.hasDerivedSkus ||= skuIsDerived;
+    this.hasParents ||= Boolean(parent);
+    this.staged.add(
+      origin,
+      [sku],
+      [name, description, category, parent, collections && arrayText(collections), jsonText(media), properties],
+      [sku, null, null, null, '{}', '[]', null],
+      [skuIsDerived],
+    );
+  }
+
+  async check(): Promise<void> {
+    if (this.hasDerivedSkus) await this.numberRepeats();
+    await this.staged.removeRepeats('SKU', 'sku');
+    await this.staged.compare();
+    await this.rejectTooLarge();
+    await this.rejectViolations();
+    if (!this.hasParents) return;
+    await rejectLoops(this.staged, 'product');
+    await rejectOrphans(this.staged, 'product');
+  }
+
+  async write(): Promise<void> {
+    const { table } = this.staged;
+    await this.staged.execute(sql`
+      INSERT INTO "Category" (code, name) SELECT DISTINCT category, category FROM ${table} WHERE category IS NOT NULL
+      ON CONFLICT DO NOTHING`);
+    await this.staged.execute(sql`
+      INSERT INTO "Collection" (code, name) SELECT DISTINCT code, code FROM ${table}, unnest(collections) code
+      WHERE collections <> '{}' ON CONFLICT DO NOTHING`);
+    await this.staged.write();
+  }
+
+  private async numberRepeats(): Promise<void> {
+    const { table } = this.staged;
+    const renamed = await this.run.session.$queryRaw<{ file: number; row: number; count: number }[]>(sql`
+      WITH ranked AS (SELECT seq, row_number() OVER (PARTITION BY sku COLLATE "C" ORDER BY "skuIsDerived", seq) AS place FROM ${table}),
+      renamed AS (
+        UPDATE ${table} staged SET sku = sku || '~' || place FROM ranked
+        WHERE ranked.seq = staged.seq AND place > 1 AND "skuIsDerived" RETURNING file, row
+      )
+      SELECT file, min(row) AS row, count(*)::int FROM renamed GROUP BY file`);
+    const remark =
+      'made-up SKU(s) repeat and got ~2, ~3 and so on. These depend on the order of the rows; give each row a SKU to keep them stable.';
+    this.run.log.warnings.add(
+      renamed.map(({ file, row, count }) => ({ file, row, column: 'sku', detail: `${count} ${remark}` })),
+    );
+  }
+
+  /** Each row fitted the limit, but merged with its stored product it may not. */
+  private async rejectTooLarge(): Promise<void> {
+    const rows = this.run.session.batches<ProductContent & { seq: number }>(
+      sql`
+      SELECT seq, name, description, collections, media, properties FROM ${this.staged.table}
+      WHERE "isStored" AND octet_length(concat(name, description, collections, media, properties)) > ${LIMITS.documentBytes}::int`,
+      10,
+    );
+    for await (const batch of rows) {
+      const tooLarge = batch.filter(isTooLarge);
+      await this.staged.reject(
+        tooLarge.map(({ seq }) => ({ seq, column: null, detail: 'would grow the product past the limit of 2 MiB' })),
+      );
+    }
+  }
+
+  private async rejectViolations(): Promise<void> {
+    const { session } = this.run;
+    const { table } = this.staged;
+    const named = await session.$queryRaw<{ category: string }[]>(
+      sql`SELECT DISTINCT category FROM ${table} WHERE category IS NOT NULL`,
+    );
+    const codes = named.map(({ category }) => category);
+    const rules = await CategoryRules.lock(session, codes);
+    const bound = codes.filter((code) => rules.of(code).length > 0);
+    if (bound.length === 0) return;
+
+    const batches = session.batches<Candidate & { seq: number; category: string }>(
+      sql`SELECT seq, sku, category, properties FROM ${table} WHERE category = ANY (${bound}::text[])`,
+    );
+    for await (const rows of batches) {
+      const violations = await findViolations(rows, (row) => rules.of(row.category));
+      await this.staged.reject(
+        violations.flatMap(({ product, errors }) =>
+          errors.slice(0, 10).map(({ pointer, detail }) => ({
+            seq: product.seq,
+            column: columnOf(pointer.replace(/^\/properties(?=\/)/, '')),
+            detail,
+          })),
+        ),
+      );
+    }
+  }
+}

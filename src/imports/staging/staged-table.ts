@@ -1,0 +1,211 @@
+import { copyLine, type CopyValue, type Session } from '../../database/session.js';
+import { commaList, identifier, sql, sqlAnd, type Sql } from '../../database/sql.js';
+import type { Remark } from '../drafts/drafts.js';
+import type { ImportOptions } from '../import-options.js';
+import { Notes, type FiledNote, type ImportLog } from '../import-report.js';
+
+export interface ImportRun {
+  session: Session;
+  options: ImportOptions;
+  log: ImportLog;
+}
+
+export interface Origin {
+  file: number;
+  row: number;
+  /** Not a row of the file, but something that a row names. It is not counted, and changes nothing that exists. */
+  implied: boolean;
+}
+
+export interface Column {
+  name: string;
+  type: Sql;
+}
+
+export interface ValueColumn extends Column {
+  /** JSON objects, which merge with the stored ones. */
+  merges?: boolean;
+}
+
+export interface TableShape {
+  target: string;
+  keys: Column[];
+  values: ValueColumn[];
+  /** For the import's own use. */
+  extras?: Column[];
+}
+
+export const TEXT = sql`text`;
+export const JSONB = sql`jsonb`;
+export const BOOLEAN = sql`boolean`;
+
+const FLUSH_CHARS = 1024 * 1024;
+
+const names = (columns: Column[], prefix = sql``): Sql =>
+  commaList(columns.map(({ name }) => sql`${prefix}${identifier(name)}`));
+
+/**
+ * The rows of one kind, in a temporary table. Checks delete the bad rows, `compare` deletes the unchanged ones and
+ * gives the others their final values, and `write` stores what is left.
+ */
+export class StagedTable {
+  readonly table: Sql;
+  /** How many rows were added. */
+  size = 0;
+  private readonly name: string;
+  private readonly target: Sql;
+  private readonly sameKey: Sql;
+  private pending = '';
+  private isCreated = false;
+
+  constructor(
+    readonly run: ImportRun,
+    private readonly shape: TableShape,
+  ) {
+    this.name = `staged_${shape.target}`;
+    this.table = identifier(this.name);
+    this.target = identifier(shape.target);
+    this.sameKey = sqlAnd(shape.keys.map(({ name }) => sql`stored.${identifier(name)} = staged.${identifier(name)}`));
+  }
+
+  /** `values` holds undefined for what the row does not mention; a new or replaced row then gets `defaults`. */
+  add(
+    { file, row, implied }: Origin,
+    keys: CopyValue[],
+    values: CopyValue[],
+    defaults: CopyValue[],
+    extras: CopyValue[] = [],
+  ): void {
+    const given = values.reduce<number>((bits, value, index) => (value === undefined ? bits : bits | (1 << index)), 0);
+    const filled = values.map((value, index) => (value === undefined ? defaults[index] : value));
+    this.pending += copyLine([++this.size, file, row, implied, false, given, ...keys, ...filled, ...extras]);
+  }
+
+  get isFull(): boolean {
+    return this.pending.length >= FLUSH_CHARS;
+  }
+
+  async flush(): Promise<void> {
+    const lines = this.pending;
+    this.pending = '';
+    if (lines === '') return;
+    if (!this.isCreated) {
+      const { keys, values, extras = [] } = this.shape;
+      const columns = [...keys, ...values, ...extras].map(({ name, type }) => sql`${identifier(name)} ${type}`);
+      await this.execute(sql`
+        CREATE TEMPORARY TABLE ${this.table} (
+          seq int PRIMARY KEY, file int, row int, implied boolean, "isStored" boolean, given int, ${commaList(columns)})`);
+      this.isCreated = true;
+    }
+    await this.run.session.copyInto(this.name, lines);
+  }
+
+  execute(statement: Sql): Promise<number> {
+    return this.run.session.$executeRaw(statement);
+  }
+
+  /** Nothing else gathers statistics for a temporary table. */
+  async analyze(): Promise<void> {
+    await this.execute(sql`ANALYZE ${this.table}`);
+  }
+
+  /** The bit of `given` that says whether a row mentions this value. */
+  bit(name: string): Sql {
+    return sql`${1 << this.shape.values.findIndex((column) => column.name === name)}::int`;
+  }
+
+  /** Deletes the rows that `faults` (seq, "column", detail) names, and notes them. Returns how many there were. */
+  async remove(faults: Sql, notes: Notes = this.run.log.errors): Promise<number> {
+    const rows = await this.run.session.$queryRaw<(FiledNote & { count: number })[]>(sql`
+      WITH fault (seq, "column", detail) AS (${faults}),
+      removed AS (DELETE FROM ${this.table} WHERE seq IN (SELECT seq FROM fault) RETURNING seq, file, row)
+      SELECT file, row, "column", detail, (SELECT count(*)::int FROM removed) AS count
+      FROM removed JOIN fault USING (seq) ORDER BY seq LIMIT ${Notes.LISTED}::int`);
+    const count = rows[0]?.count ?? 0;
+    notes.add(
+      rows.map(({ count, ...note }) => note),
+      count,
+    );
+    return count;
+  }
+
+  async reject(faults: readonly (Remark & { seq: number })[], notes?: Notes): Promise<number> {
+    if (faults.length === 0) return 0;
+    const [seqs, columns, details] = (['seq', 'column', 'detail'] as const).map((key) =>
+      faults.map((fault) => fault[key]),
+    );
+    return this.remove(sql`SELECT * FROM unnest(${seqs}::int[], ${columns}::text[], ${details}::text[])`, notes);
+  }
+
+  /** Keeps the first row of each key. A repeat is a warning when it is equal, and an error when it is not. */
+  async removeRepeats(noun: string, column: string | null): Promise<void> {
+    const { keys, values } = this.shape;
+    const { log } = this.run;
+    await this.execute(sql`
+      CREATE TEMPORARY TABLE repeat AS
+      SELECT seq, first FROM (
+        SELECT seq, first_value(seq) OVER (PARTITION BY ${names(keys)} ORDER BY implied, seq) AS first FROM ${this.table}
+        WHERE (${names(keys)}) IN (SELECT ${names(keys)} FROM ${this.table} GROUP BY ${names(keys)} HAVING count(*) > 1)
+      ) ranked WHERE seq <> first`);
+    await this.execute(sql`DELETE FROM ${this.table} WHERE implied AND seq IN (SELECT seq FROM repeat)`);
+    const inFile = log.hasSeveralFiles ? sql`' of ' || (${log.fileNames}::text[])[first.file + 1]` : sql`''`;
+    const repeats = (test: Sql, remark: string): Sql => sql`
+      SELECT later.seq, ${column}::text, format('Row %s has the same %s ("%s") as row %s%s%s', later.row, ${noun}::text,
+        concat_ws(' ', ${names(keys, sql`later.`)}), first.row, ${inFile}, ${remark}::text)
+      FROM repeat JOIN ${this.table} later USING (seq) JOIN ${this.table} first ON first.seq = repeat.first
+      WHERE (${names(values, sql`later.`)}) ${test} (${names(values, sql`first.`)})`;
+    await this.remove(repeats(sql`IS NOT DISTINCT FROM`, ' and is equal to it, so it was left out.'), log.warnings);
+    await this.remove(repeats(sql`IS DISTINCT FROM`, ' but other values. Keep one of them.'));
+    await this.execute(sql`DROP TABLE repeat`);
+  }
+
+  /** Sets the rows against what is stored, and locks the stored rows that will change. */
+  async compare(): Promise<void> {
+    const { values } = this.shape;
+    const final = commaList(values.map((column) => this.finalValue(column)));
+    await this.execute(
+      sql`DELETE FROM ${this.table} staged USING ${this.target} stored WHERE ${this.sameKey} AND implied`,
+    );
+    this.run.log.counts.unchanged += await this.execute(sql`
+      DELETE FROM ${this.table} staged USING ${this.target} stored
+      WHERE ${this.sameKey} AND (${final}) IS NOT DISTINCT FROM (${names(values, sql`stored.`)})`);
+    await this.execute(sql`
+      WITH changed (seq, ${names(values)}) AS MATERIALIZED (
+        SELECT seq, ${final} FROM ${this.table} staged JOIN ${this.target} stored ON ${this.sameKey} FOR NO KEY UPDATE OF stored
+      )
+      UPDATE ${this.table} staged SET ("isStored", ${names(values)}) = (TRUE, ${names(values, sql`changed.`)})
+      FROM changed WHERE changed.seq = staged.seq`);
+  }
+
+  private finalValue({ name, merges }: ValueColumn): Sql {
+    const [stored, staged] = [sql`stored.${identifier(name)}`, sql`staged.${identifier(name)}`];
+    if (this.run.options.mode === 'replace') return staged;
+    return sql`CASE WHEN given & ${this.bit(name)} = 0 THEN ${stored} ELSE ${merges ? sql`shelfmark_merge(${stored}, ${staged})` : staged} END`;
+  }
+
+  /** One statement for all new rows and one for all changed ones, so that triggers check each set once. */
+  async write(): Promise<void> {
+    const { keys, values } = this.shape;
+    const columns = names([...keys, ...values]);
+    await this.execute(
+      sql`INSERT INTO ${this.target} (${columns}) SELECT ${columns} FROM ${this.table} WHERE NOT "isStored" ORDER BY seq`,
+    );
+    await this.execute(sql`
+      UPDATE ${this.target} stored SET (${names(values)}) = ROW (${names(values, sql`staged.`)})
+      FROM ${this.table} staged WHERE "isStored" AND ${this.sameKey}`);
+  }
+
+  async count(): Promise<void> {
+    const rows = await this.run.session.$queryRaw<{ isStored: boolean; count: number }[]>(
+      sql`SELECT "isStored", count(*)::int FROM ${this.table} WHERE NOT implied GROUP BY 1`,
+    );
+    for (const { isStored, count } of rows) this.run.log.counts[isStored ? 'updated' : 'created'] += count;
+  }
+}
+
+export const jsonText = (value: unknown): CopyValue =>
+  value === undefined || value === null ? value : JSON.stringify(value);
+
+/** PostgreSQL's literal for an array of text. */
+export const arrayText = (items: readonly string[]): string =>
+  `{${items.map((item) => `"${item.replace(/["\\]/g, '\\$&')}"`).join(',')}}`;

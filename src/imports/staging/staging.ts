@@ -1,0 +1,66 @@
+import { sql } from '../../database/sql.js';
+import type { DraftEntry, Drafts, Entry, Kind } from '../drafts/drafts.js';
+import { ProductStage } from './product.stage.js';
+import type { Stage } from './stage.js';
+import type { ImportRun } from './staged-table.js';
+
+const IMPORT_LOCK = 72707370;
+
+/** Takes in the entries of all files, and then checks and writes them kind by kind. */
+export class Staging {
+  /** In the order of writing: each kind may refer to the ones before it. */
+  private readonly stages: { [K in Kind]: Stage<Drafts[K]> };
+  private copying: Promise<void> = Promise.resolve();
+
+  constructor(private readonly run: ImportRun) {
+    this.stages = { products: new ProductStage(run) };
+  }
+
+  async add(file: number, entries: readonly Entry[]): Promise<void> {
+    const { errors, warnings } = this.run.log;
+    for (const entry of entries) {
+      const { row } = entry;
+      if (entry.kind === 'warning') warnings.add([{ file, row, column: entry.column, detail: entry.detail }]);
+      else if (entry.kind === 'rejection')
+        errors.add(
+          entry.faults.slice(0, 10).map((fault) => ({ file, row, ...fault })),
+          1,
+        );
+      else this.addDraft(file, entry);
+    }
+    if (!Object.values(this.stages).some((stage) => stage.staged.isFull)) return;
+    // The next batch is read while PostgreSQL takes this one in.
+    await this.copying;
+    this.copying = this.flush();
+    this.copying.catch(() => undefined);
+  }
+
+  private addDraft(file: number, { kind, row, draft }: DraftEntry): void {
+    this.stages[kind].add({ file, row, implied: false }, draft);
+  }
+
+  private async flush(): Promise<void> {
+    for (const stage of Object.values(this.stages)) await stage.staged.flush();
+  }
+
+  /** Waits for the copy under way, so that the connection is free to roll back. */
+  async settle(): Promise<void> {
+    await this.copying.catch(() => undefined);
+  }
+
+  async apply(): Promise<void> {
+    const { session, options, log } = this.run;
+    await this.copying;
+    await this.flush();
+    // Two imports of the same rows would each take them for new.
+    await session.$executeRaw(sql`SELECT pg_advisory_xact_lock(${IMPORT_LOCK}::bigint)`);
+    const filled = Object.values(this.stages).filter((stage) => stage.staged.size > 0);
+    for (const stage of filled) {
+      await stage.staged.analyze();
+      await stage.check();
+      if (stage === filled.at(-1) && options.onError !== 'skip' && log.errors.count > 0) return;
+      await stage.write();
+      await stage.staged.count();
+    }
+  }
+}

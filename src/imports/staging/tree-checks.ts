@@ -1,0 +1,52 @@
+import { describeCycle } from '../../database/database-errors.js';
+import { sql } from '../../database/sql.js';
+import { treeTable, type Tree } from '../../database/tree.sql.js';
+import { breakCycles, type Link } from './cycle-breaker.js';
+import type { StagedTable } from './staged-table.js';
+
+/** Rejects the rows whose `parent` would close a loop. Only a row that is itself a parent can. */
+export async function rejectLoops(staged: StagedTable, tree: Tree): Promise<void> {
+  const { table, key } = treeTable(tree);
+  // A rejected move leaves the stored parent in place, which may close another loop.
+  for (let rejected = 1; rejected > 0;) {
+    const links = await staged.run.session.$queryRaw<Link<string>[]>(sql`
+      WITH RECURSIVE proposed AS (
+        SELECT ${key} AS source, parent AS target, seq FROM ${staged.table}
+        WHERE parent IS NOT NULL AND ${key} IN (
+          SELECT parent FROM ${staged.table} UNION SELECT parent FROM ${table} WHERE parent IS NOT NULL)
+      ), above (source, target) AS (
+        SELECT NULL::text, target FROM proposed
+        UNION
+        SELECT up.* FROM above, LATERAL (SELECT ${key}, parent FROM ${table} WHERE ${key} = above.target OFFSET 0) up
+      )
+      SELECT * FROM proposed
+      UNION ALL
+      SELECT source, target, 0 FROM above
+      WHERE source IS NOT NULL AND target IS NOT NULL AND NOT EXISTS (SELECT FROM ${staged.table} WHERE ${key} = above.source)`);
+    rejected = await staged.reject(
+      Array.from(breakCycles(links), ({ seq, cycle }) => ({
+        seq,
+        column: 'parent',
+        detail: `would close a loop: ${describeCycle(cycle)}`,
+      })),
+    );
+  }
+}
+
+/** Rejects the rows whose parent is nowhere, and with them the new rows below them. */
+export async function rejectOrphans(staged: StagedTable, tree: Tree): Promise<void> {
+  const { table, key } = treeTable(tree);
+  await staged.execute(sql`CREATE INDEX ON ${staged.table} (parent) WHERE parent IS NOT NULL`);
+  await staged.remove(sql`
+    WITH RECURSIVE orphan AS (
+      SELECT seq, ${key}, parent, "isStored" FROM ${staged.table} child
+      WHERE parent IS NOT NULL
+        AND NOT EXISTS (SELECT FROM ${staged.table} WHERE ${key} = child.parent)
+        AND NOT EXISTS (SELECT FROM ${table} WHERE ${key} = child.parent)
+      UNION
+      SELECT child.* FROM orphan,
+        LATERAL (SELECT seq, ${key}, parent, "isStored" FROM ${staged.table} WHERE parent = orphan.${key} OFFSET 0) child
+      WHERE NOT orphan."isStored"
+    )
+    SELECT seq, 'parent', format('names "%s", which is neither stored nor a good row of this import', parent) FROM orphan`);
+}

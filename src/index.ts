@@ -1,0 +1,1 @@
+export { IsJsonObject } from './dto/validators.js';

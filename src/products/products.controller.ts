@@ -1,0 +1,109 @@
+import { createParamDecorator, Res } from '@nestjs/common';
+import { BOOLEAN, described } from '../http/api-schema.js';
+import { CatalogController } from '../http/catalog-controller.js';
+import { PathCode, requestOf, type Reply } from '../http/exchange.js';
+import { JsonBody } from '../http/json-body.js';
+import { Operation } from '../http/operation.js';
+import { UrlParameters } from '../http/url-parameters.js';
+import type { Json } from '../json/json.js';
+import { Parameters } from '../json/parameters.js';
+import { etagOf, isAmong, type Preconditions } from './etag.js';
+import type { Product } from './product.js';
+import { PRODUCT, PRODUCT_FIELDS_INPUT, PRODUCT_INPUT } from './product.openapi.js';
+import { ProductsService } from './products.service.js';
+
+const PreconditionHeaders = createParamDecorator((_: unknown, context): Preconditions => {
+  const { headers } = requestOf(context);
+  return { ifMatch: headers['if-match'], ifNoneMatch: headers['if-none-match'] };
+});
+
+@CatalogController('Products')
+export class ProductsController {
+  constructor(private readonly products: ProductsService) {}
+
+  @Operation('POST /products', {
+    id: 'createProduct',
+    summary: 'Create a product',
+    body: PRODUCT_INPUT,
+    answers: { 201: PRODUCT },
+    errors: [409],
+  })
+  async create(@JsonBody() body: Json | undefined, @Res({ passthrough: true }) reply: Reply): Promise<Product> {
+    return answer(reply, await this.products.create(body), true);
+  }
+
+  @Operation('GET /products/:sku', {
+    id: 'getProduct',
+    summary: 'Read a product',
+    headers: ['If-None-Match'],
+    answers: { 200: PRODUCT, 304: null },
+    errors: [404],
+  })
+  async get(
+    @PathCode('sku') sku: string,
+    @PreconditionHeaders() { ifNoneMatch }: Preconditions,
+    @Res({ passthrough: true }) reply: Reply,
+  ): Promise<Product | undefined> {
+    const product = answer(reply, await this.products.get(sku));
+    if (ifNoneMatch === undefined || !isAmong(product, ifNoneMatch)) return product;
+    reply.status(304);
+    return undefined;
+  }
+
+  @Operation('PUT /products/:sku', {
+    id: 'putProduct',
+    summary: 'Create or replace a product',
+    headers: ['If-Match', 'If-None-Match'],
+    body: PRODUCT_INPUT,
+    answers: { 200: PRODUCT, 201: PRODUCT },
+    errors: [409, 412],
+  })
+  async put(
+    @PathCode('sku') sku: string,
+    @JsonBody() body: Json | undefined,
+    @PreconditionHeaders() preconditions: Preconditions,
+    @Res({ passthrough: true }) reply: Reply,
+  ): Promise<Product> {
+    const { product, created } = await this.products.put(sku, body, preconditions);
+    return answer(reply, product, created);
+  }
+
+  @Operation('PATCH /products/:sku', {
+    id: 'patchProduct',
+    summary: 'Change part of a product',
+    headers: ['If-Match'],
+    body: PRODUCT_FIELDS_INPUT,
+    answers: { 200: PRODUCT },
+    errors: [404, 409, 412],
+  })
+  async patch(
+    @PathCode('sku') sku: string,
+    @JsonBody() body: Json | undefined,
+    @PreconditionHeaders() preconditions: Preconditions,
+    @Res({ passthrough: true }) reply: Reply,
+  ): Promise<Product> {
+    return answer(reply, await this.products.patch(sku, body, preconditions));
+  }
+
+  @Operation('DELETE /products/:sku', {
+    id: 'deleteProduct',
+    summary: 'Delete a product',
+    parameters: { cascade: described(BOOLEAN, 'Also delete its variants, and their relationships and its own.') },
+    headers: ['If-Match'],
+    answers: { 204: null },
+    errors: [404, 409, 412],
+  })
+  delete(
+    @PathCode('sku') sku: string,
+    @UrlParameters() parameters: Parameters,
+    @PreconditionHeaders() preconditions: Preconditions,
+  ): Promise<void> {
+    return this.products.delete(sku, { ...preconditions, cascade: parameters.flag('cascade') });
+  }
+}
+
+function answer(reply: Reply, product: Product, created = false): Product {
+  reply.header('ETag', etagOf(product));
+  if (created) reply.status(201).header('Location', `/products/${encodeURIComponent(product.sku)}`);
+  return product;
+}

@@ -1,0 +1,163 @@
+import type { JsonObject } from '../json/json.js';
+
+const words = (text: string): string[] => text.split(', ');
+
+/** Walks through a list in steps of `stride`, so that different lists do not move in lockstep. */
+const pick = <T>(list: readonly T[], n: number, stride = 1): T =>
+  list[(n * stride + Math.floor(n / list.length)) % list.length] as T;
+
+const price = (n: number, from: number, to: number): number =>
+  Number(`${from + ((n * n * 31 + n * 17) % (to - from))}.${pick(['00', '50', '90', '99'], n)}`);
+
+const series = (prefix: string, count: number, make: (n: number) => JsonObject): JsonObject[] =>
+  Array.from({ length: count }, (_, n) => ({ sku: `${prefix}-${String(n + 1).padStart(3, '0')}`, ...make(n) }));
+
+const COLORS = words('black, white, blue, green, red, grey, brown');
+
+const books = series('BOOK', 60, (n) => ({
+  name: `${pick(words('A Field Guide to, The Atlas of, Letters on, A Short History of, Cooking with, The Secret Life of'), n)} ${pick(words('Moss, Tides, Lighthouses, Crème Fraîche, Bridges, Owls, Salt, Clocks, Rivers, Paper'), Math.floor(n / 6))}`,
+  category: 'books',
+  properties: {
+    // Text, as older systems often hold it: a job for `cast`.
+    publicationYear: String(1962 + ((n * 7) % 63)),
+    publisher: pick(words('Quill & Anvil, Marginalia, Deckle Edge'), n),
+    binding: pick(words('paperback, hardcover'), n),
+    pages: 96 + ((n * 37) % 500),
+    languages: words('en, de, fr').slice(0, 1 + (n % 3)),
+    price: price(n, 6, 45),
+    inStock: n % 9 !== 0,
+  },
+}));
+
+const cars = series('CAR', 40, (n) => {
+  const [brand, fuel] = [
+    pick(words('Velora, Norrvik, Castellan, Okapi'), n),
+    pick(words('petrol, diesel, electric, hybrid'), n, 3),
+  ];
+  const body = pick(words('Saloon, Estate, Coupé, Van, Roadster'), n, 2);
+  return {
+    name: `${brand} ${200 + 20 * n} ${body}`,
+    category: 'cars',
+    properties: {
+      brand,
+      color: pick(COLORS, n),
+      engine: {
+        fuel,
+        ...(fuel === 'electric' ? { batteryKwh: 48 + n } : { numberOfCylinders: pick([3, 4, 6, 8], n) }),
+      },
+      firstRegistered: `${2016 + (n % 10)}-0${1 + (n % 9)}-15`,
+      price: 9000 + ((n * 7300) % 61000),
+      inStock: n % 5 !== 0,
+    },
+  };
+});
+
+const furniture = series('FURN', 70, (n) => {
+  const [material, piece] = [
+    pick(words('oak, walnut, steel, bamboo, pine'), n),
+    pick(words('Desk, Chair, Shelf, Cabinet, Bench, Side Table, Stool'), n, 3),
+  ];
+  const drawers = Array.from({ length: 1 + (n % 3) }, (_, at) => ({
+    side: pick(['left', 'right'], n + at),
+    heightCm: 10 + 10 * ((n + at) % 4),
+  }));
+  return {
+    name: `${pick(words('Alder, Fjord, Linden, Moor, Harbour, Tundra'), n)} ${piece}`,
+    description: `A ${piece.toLowerCase()} in ${material}, delivered flat.`,
+    category: 'furniture',
+    properties: {
+      brand: pick(words('Joinery Nine, Hemma, Plank & Peg'), n),
+      color: pick(COLORS, n, 2),
+      material: n % 6 === 0 && material !== 'steel' ? [material, 'steel'] : material,
+      dimensions: { widthCm: 40 + ((n * 13) % 140), heightCm: 45 + ((n * 29) % 150) },
+      ...(/Desk|Cabinet/.test(piece) && { drawers }),
+      price: price(n, 35, 900),
+      inStock: n % 7 !== 3,
+    },
+  };
+});
+
+const electronics = series('ELEC', 60, (n) => {
+  const [device, isWireless] = [pick(words('Headphones, Speaker, Keyboard, Monitor, Camera'), n), n % 3 !== 0];
+  return {
+    name: `${isWireless ? 'Wireless ' : ''}${device} ${pick(words('Mini, Studio, Pro, Go'), n)} ${n + 2}`,
+    category: /Headphones|Speaker/.test(device) ? 'audio' : 'electronics',
+    properties: {
+      brand: pick(words('Ohmic, Larkspur, Bitwell, Sonora Labs'), n, 3),
+      color: pick(COLORS.slice(0, 4), n),
+      ports: words('usb-c, hdmi, 3.5 mm').slice(0, 1 + (n % 3)),
+      specs: {
+        wireless: isWireless,
+        weightGrams: 150 + ((n * 97) % 3000),
+        ...(isWireless && { batteryHours: 8 + (n % 30) }),
+      },
+      rating: n % 8 === 0 ? null : (30 + ((n * 7) % 21)) / 10,
+      price: price(n, 19, 600),
+      inStock: n % 6 !== 1,
+    },
+  };
+});
+
+const bicycleParts = series('PART', 50, (n) => {
+  const [part, details] = pick<[string, JsonObject]>(
+    [
+      ['Tyre', { wheelSize: pick(['700c', '650b', '26"'], n), widthMm: 25 + (n % 8) * 4, tubeless: n % 2 === 0 }],
+      ['Cassette', { speeds: 9 + (n % 4), teeth: [11, 28 + (n % 5) * 2] }],
+      ['Saddle', { cover: pick(['leather', 'microfibre'], n), widthMm: 135 + (n % 4) * 10 }],
+      ['Lamp', { lumens: 100 * (1 + (n % 9)), rechargeable: true }],
+      ['Brake Pads', { compound: pick(['resin', 'sintered'], n) }],
+    ],
+    n,
+  );
+  return {
+    name: `${pick(words('Gravel, City, Touring, Trail'), n)} ${part} ${100 + n}`,
+    category: 'bicycle-parts',
+    properties: {
+      brand: pick(words('Spokewright, Kettenwerk, Cadenza'), n),
+      ...details,
+      price: price(n, 8, 140),
+      inStock: n % 10 !== 4,
+    },
+  };
+});
+
+const withoutProperties: JsonObject[] = [
+  { sku: 'GIFT-CARD', name: 'Gift Card', properties: null },
+  { sku: 'GIFT-WRAP', name: 'Gift Wrap', properties: null, propertiesNull: 'JsonNull' },
+];
+
+export const SAMPLE_PRODUCTS = [...books, ...cars, ...furniture, ...electronics, ...bicycleParts, ...withoutProperties];
+
+const priced = { properties: { price: { type: 'number', minimum: 0 } } };
+
+export const SAMPLE_CATEGORIES: JsonObject[] = [
+  {
+    code: 'books',
+    name: 'Books',
+    schema: {
+      required: ['publicationYear'],
+      properties: { ...priced.properties, publicationYear: { type: 'string', pattern: '^[0-9]{4}$' } },
+    },
+  },
+  { code: 'vehicles', name: 'Vehicles', schema: priced },
+  {
+    code: 'cars',
+    name: 'Cars',
+    parent: 'vehicles',
+    schema: {
+      required: ['brand', 'engine'],
+      properties: {
+        brand: { type: 'string' },
+        engine: {
+          type: 'object',
+          required: ['fuel'],
+          properties: { fuel: { enum: words('petrol, diesel, electric, hybrid') } },
+        },
+      },
+    },
+  },
+  { code: 'bicycle-parts', name: 'Bicycle parts', parent: 'vehicles' },
+  { code: 'furniture', name: 'Furniture', schema: priced },
+  { code: 'electronics', name: 'Electronics', schema: priced },
+  { code: 'audio', name: 'Audio', parent: 'electronics' },
+];

@@ -1,0 +1,38 @@
+import { CatalogController } from '../http/catalog-controller.js';
+import { JsonBody } from '../http/json-body.js';
+import { Operation } from '../http/operation.js';
+import { UrlParameters } from '../http/url-parameters.js';
+import type { Json } from '../json/json.js';
+import { Parameters } from '../json/parameters.js';
+import { toSearchBody } from './query/url-query.js';
+import { SEARCH, SEARCH_PARAMETERS, SEARCH_RESULT } from './search.openapi.js';
+import { SearchService, type SearchResult } from './search.service.js';
+
+@CatalogController('Search')
+export class SearchController {
+  constructor(private readonly searches: SearchService) {}
+
+  @Operation('POST /search', {
+    id: 'search',
+    summary: 'Filter, sort and facet the products',
+    body: SEARCH,
+    bodyIsOptional: true,
+    answers: { 200: SEARCH_RESULT },
+  })
+  search(@JsonBody() body: Json | undefined): Promise<SearchResult> {
+    return this.searches.search(body);
+  }
+
+  @Operation('GET /products', {
+    id: 'listProducts',
+    summary: 'The same search, in a URL',
+    description:
+      'Also takes conditions such as `properties.color=black`, `properties.price[gte]=50` and `name[contains]=oak`.',
+    parameters: SEARCH_PARAMETERS,
+    checksParameters: true,
+    answers: { 200: SEARCH_RESULT },
+  })
+  list(@UrlParameters() parameters: Parameters): Promise<SearchResult> {
+    return this.searches.search(toSearchBody(parameters));
+  }
+}

@@ -1,0 +1,62 @@
+import { commaList, sql, sqlAnd, sqlOr, type Sql } from '../../database/sql.js';
+import { PRODUCT_COLUMNS, toProduct, type ProductRow } from '../../products/product.js';
+import type { Hit, ResolvedQuery } from '../engine.js';
+import { afterPosition, canBeNull, fieldPosition, fieldValue } from '../query/position.js';
+import type { Position, SortKey } from '../query/query.js';
+import { column, fieldOperand, PROPERTIES } from './filter.sql.js';
+import { jsonAt, sortable } from './json-filter.sql.js';
+import { relevanceSql } from './words.sql.js';
+
+export type HitRow = ProductRow & { position: Position };
+
+function keySql(key: SortKey, { words }: ResolvedQuery): Sql {
+  if (key.kind === 'field') return column(key.field);
+  if (key.kind === 'path') return sortable(jsonAt(PROPERTIES, key.path), key.cast);
+  return words ? relevanceSql(words) : sql`0::int`;
+}
+
+function operandSql(key: SortKey, text: string): Sql {
+  if (key.kind === 'field') return fieldOperand(key.field, fieldValue(key.field, text));
+  return key.kind === 'path' && !key.cast ? sql`${text}::jsonb` : sql`${text}::numeric`;
+}
+
+function afterSql(query: ResolvedQuery, position: Position): Sql {
+  return afterPosition<Sql, SortKey>(query.order, position, {
+    beyond: (key, value) => sql`${keySql(key, query)} ${key.descending ? sql`<` : sql`>`} ${operandSql(key, value)}`,
+    equals: (key, value) => sql`${keySql(key, query)} = ${operandSql(key, value)}`,
+    isNull: (key) => sql`${keySql(key, query)} IS NULL`,
+    and: sqlAnd,
+    or: sqlOr,
+  });
+}
+
+/** One page of `HitRow`s, with a row to spare. */
+export function pageSql(query: ResolvedQuery, conditions: Sql[]): Sql {
+  const { order, after, take, skip } = query;
+  const positions = order.map((key) => (key.kind === 'field' ? sql`NULL` : sql`(${keySql(key, query)})::text`));
+  const orderBy = commaList(
+    order.map((key) => {
+      // NULLS LAST on a column without nulls would only keep its index from serving DESC.
+      const descending = canBeNull(key) ? sql`DESC NULLS LAST` : sql`DESC`;
+      return sql`${keySql(key, query)} ${key.descending ? descending : sql`ASC`}`;
+    }),
+  );
+  // The inner query sorts narrow rows; only the page's own are read whole.
+  return sql`
+    SELECT ${PRODUCT_COLUMNS}, ARRAY[${commaList(positions)}]::text[] AS position
+    FROM unnest(ARRAY(
+      SELECT id FROM "Product" product
+      WHERE ${sqlAnd(after ? [...conditions, afterSql(query, after)] : conditions)}
+      ORDER BY ${orderBy} LIMIT ${take + 1}::int OFFSET ${skip}::int
+    )) WITH ORDINALITY page (id, place)
+    JOIN "Product" product USING (id)
+    ORDER BY page.place`;
+}
+
+export function toHit(row: HitRow, order: readonly SortKey[]): Hit {
+  const product = toProduct(row);
+  const position = order.map((key, index) =>
+    key.kind === 'field' ? fieldPosition(product, key.field) : (row.position[index] ?? null),
+  );
+  return { product, position };
+}
