@@ -1,0 +1,76 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { useCatalog } from './support/catalog.js';
+import { runCli, scratchFile, scratchFolder, spawnCli } from './support/processes.js';
+
+const api = useCatalog();
+
+it('imports several files as one, and exits 1 on a rejected row', async () => {
+  const [good, bad] = [
+    scratchFile('good.json', '[{"sku": "A", "parent": "B"}]'),
+    scratchFile('bad.jsonl', '{"sku": "B"}\n5'),
+  ];
+  const aborted = await api.cli(['import', good, bad]);
+  expect(aborted).toMatchObject({ code: 1, stdout: expect.stringMatching(/bad\.jsonl, row 2.*\nNothing was stored/) });
+  expect(await api.skus()).toEqual([]);
+  const skipped = await api.cli(['import', good, bad, '--onError', 'skip', '--json']);
+  expect([skipped.code, JSON.parse(skipped.stdout)]).toMatchObject([1, { created: 2, rejected: 1 }]);
+});
+
+it('imports from standard input, and names a file that is not there', async () => {
+  expect(await api.cli(['import', '-', '--dry-run'], { input: '{"sku": "A"}' })).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('1 created'),
+  });
+  expect(await api.cli(['import', 'none.json'])).toMatchObject({
+    code: 1,
+    stderr: 'Cannot read none.json: there is no such file.\n',
+  });
+});
+
+it('searches by words or by a body', async () => {
+  await api.import([
+    { sku: 'A', name: 'Oak \u001b[31mdesk' },
+    { sku: 'B', name: 'Oak chair' },
+  ]);
+  const { stdout } = await api.cli(['search', 'oak', '31m']);
+  expect(stdout).toMatch(/A .*Oak {2}\[31mdesk[^]*1 of 1/);
+  expect(JSON.parse((await api.cli(['search', '{"where": {"sku": "B"}}', '--json'])).stdout)).toMatchObject({
+    total: 1,
+  });
+  expect(await api.cli(['search', '{"take": -1}'])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('/take'),
+  });
+});
+
+it.each([
+  [{ PORT: 'eighty' }, 'PORT'],
+  [{ DATABASE_URL: 'mysql://secret@db' }, 'DATABASE_URL'],
+  [{ HOST: '0.0.0.0' }, 'HOST'],
+])('refuses to start with %j', async (env, setting) => {
+  const { code, stderr } = await runCli(['serve'], env);
+  expect([code, stderr]).toEqual([1, expect.stringMatching(`^${setting} must`)]);
+  expect(stderr).not.toContain('secret');
+});
+
+it('says when its port is taken', async () => {
+  const env = { DATABASE_URL: api.databaseUrl, PORT: new URL(api.origin).port };
+  expect(await runCli(['serve'], env)).toMatchObject({ code: 1, stderr: expect.stringContaining('Set another PORT') });
+});
+
+it('reads .env, and lets the environment overrule it', async () => {
+  const cwd = scratchFolder();
+  writeFileSync(join(cwd, '.env'), `DATABASE_URL="${api.databaseUrl}"\nPORT=wrong\n`);
+  expect((await runCli(['url'], { PORT: '1' }, { cwd })).stdout).toBe(`${api.databaseUrl}\n`);
+});
+
+it('opens Prisma Studio', async () => {
+  const studio = spawnCli(['studio', '--browser', 'none'], { DATABASE_URL: api.databaseUrl });
+  try {
+    const [url] = await studio.waitFor(/http:\/\/[\w.]+:\d+/);
+    expect(await (await fetch(url)).text()).toContain('<html');
+  } finally {
+    expect((await studio.stop()).code).toBe(0);
+  }
+});

@@ -1,0 +1,38 @@
+import type pg from 'pg';
+import { Client } from './client.js';
+import { connectTo, createDatabase } from './database.js';
+import { runCli, startServer } from './processes.js';
+
+/** The built server on a database of its own. */
+export class Catalog extends Client {
+  databaseUrl = '';
+  server: Awaited<ReturnType<typeof startServer>>;
+  private connection: pg.Client;
+  private drop: () => Promise<void>;
+
+  async start(env = {}, args: string[] = []) {
+    ({ url: this.databaseUrl, drop: this.drop } = await createDatabase());
+    this.server = await startServer({ DATABASE_URL: this.databaseUrl, ...env }, args);
+    this.connection = await connectTo(this.databaseUrl);
+    return this.connect(this.server.origin);
+  }
+
+  async stop() {
+    await this.connection?.end();
+    await this.server?.stop();
+    await this.drop?.();
+  }
+
+  sql = async (text: string, values?: unknown[]) => (await this.connection.query(text, values)).rows;
+  cli = (args: string[], options?) => runCli(args, { DATABASE_URL: this.databaseUrl }, options);
+  empty = () => this.sql('TRUNCATE "Product", "Category", "Collection" CASCADE');
+}
+
+/** A catalog for this file or `describe`, emptied before each test unless told to `keep` its data. */
+export function useCatalog({ keep = false, env = {}, args = [] as string[] } = {}) {
+  const catalog = new Catalog();
+  beforeAll(() => catalog.start(env, args));
+  afterAll(() => catalog.stop());
+  if (!keep) beforeEach(() => catalog.empty());
+  return catalog;
+}

@@ -1,0 +1,58 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+
+const MAIN = resolve('dist/main.js');
+
+export const scratchFolder = () => mkdtempSync(join(process.env.TEST_FOLDER!, 'scratch-'));
+
+export function scratchFile(name: string, content: string | Uint8Array) {
+  const path = join(scratchFolder(), name);
+  writeFileSync(path, content);
+  return path;
+}
+
+/** The built CLI, in a folder of its own and with none of the developer's settings. */
+export function spawnCli(args: string[], env: Record<string, string>, cwd = scratchFolder()) {
+  const { PATH, HOME, TMPDIR, SystemRoot } = process.env;
+  const child = spawn(process.execPath, [MAIN, ...args], { cwd, env: { PATH, HOME, TMPDIR, SystemRoot, ...env } });
+  const output = { stdout: '', stderr: '' };
+  child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text));
+  child.stderr.setEncoding('utf8').on('data', (text) => (output.stderr += text));
+  const ended = once(child, 'close').then(([code]) => ({ code, ...output }));
+  const stop = (signal: NodeJS.Signals = 'SIGTERM') => (child.kill(signal), ended);
+
+  async function waitFor(pattern: RegExp) {
+    await until(() => pattern.test(output.stdout) || child.exitCode !== null, 60_000);
+    const found = pattern.exec(output.stdout);
+    if (!found) throw new Error(`shelfmark ${args.join(' ')} ended early: ${(await ended).stderr}`);
+    return found;
+  }
+  return { child, output, ended, stop, waitFor };
+}
+
+export function runCli(
+  args: string[],
+  env: Record<string, string>,
+  { cwd = undefined as string | undefined, input = '' } = {},
+) {
+  const cli = spawnCli(args, env, cwd);
+  cli.child.stdin.end(input);
+  return cli.ended;
+}
+
+export async function startServer(env: Record<string, string>, args: string[] = []) {
+  const server = spawnCli(['serve', ...args], { PORT: '0', ...env });
+  const [, origin] = await server.waitFor(/listening on (http:\/\/[\w.:]+)/);
+  return { ...server, origin };
+}
+
+export async function until(holds: () => unknown, timeoutMs = 20_000) {
+  const deadline = Date.now() + timeoutMs;
+  while (!(await holds())) {
+    if (Date.now() > deadline) throw new Error(`Still not true after ${timeoutMs} ms: ${holds}`);
+    await sleep(20);
+  }
+}
