@@ -2,6 +2,7 @@ import { Module, type DynamicModule } from '@nestjs/common';
 import { CategoriesModule } from './categories/categories.module.js';
 import { CollectionsModule } from './collections/collections.module.js';
 import { DatabaseModule } from './database/database.module.js';
+import { GraphModule } from './graph/graph.module.js';
 import { ImportsModule } from './imports/imports.module.js';
 import { ProductsModule } from './products/products.module.js';
 import { SearchModule } from './search/search.module.js';
@@ -12,7 +13,7 @@ export interface CatalogOptions {
   readTimeoutMs: number;
 }
 
-const FEATURES = [ProductsModule, SearchModule, CategoriesModule, CollectionsModule, ImportsModule];
+const FEATURES = [ProductsModule, SearchModule, CategoriesModule, CollectionsModule, GraphModule, ImportsModule];
 
 @Module({})
 export class CatalogModule {

@@ -30,6 +30,24 @@ export class Session implements SqlRunner {
     return (await this.client.query(query.text, query.values)).rowCount ?? 0;
   }
 
+  /** Runs `work`. If it fails in a way that `recognise` makes something of, it is undone and that is returned. */
+  async attempt<Failure>(
+    work: () => Promise<unknown>,
+    recognise: (error: unknown) => Failure | undefined,
+  ): Promise<Failure | undefined> {
+    await this.client.query('SAVEPOINT attempt');
+    try {
+      await work();
+      await this.client.query('RELEASE attempt');
+      return undefined;
+    } catch (error) {
+      const failure = recognise(error);
+      if (failure === undefined) throw error;
+      await this.client.query('ROLLBACK TO attempt');
+      return failure;
+    }
+  }
+
   /** Appends `copyLine`s to a table. */
   async copyInto(table: string, lines: string): Promise<void> {
     const copy = this.client.query(copyFrom(sql`COPY ${identifier(table)} FROM STDIN`.text));

@@ -13,7 +13,7 @@ export interface Junction<Leaf> {
   filters: Logic<Leaf>[];
 }
 
-export type Condition = FieldCondition | JsonCondition | CollectionCondition | UnderCondition;
+export type Condition = FieldCondition | JsonCondition | CollectionCondition | UnderCondition | RelatedCondition;
 
 export const FIELD_TYPES = {
   id: 'integer',
@@ -94,6 +94,23 @@ export interface UnderCondition {
   kind: 'under';
   tree: 'category' | 'collection';
   code: string;
+}
+
+export const DIRECTIONS = ['out', 'in', 'both'] as const;
+export type Direction = (typeof DIRECTIONS)[number];
+
+export interface Walk {
+  from: string;
+  /** Undefined for all types. */
+  types: string[] | undefined;
+  direction: Direction;
+  maxDepth: number;
+}
+
+/** Replaced by the ids that the walk reaches before an engine sees it. */
+export interface RelatedCondition {
+  kind: 'related';
+  walk: Walk;
 }
 
 export const allOf = <Leaf>(filters: Logic<Leaf>[]): Junction<Leaf> => ({ kind: 'and', filters });

@@ -5,8 +5,9 @@ import { FIELDS, type Field, type Filter } from './filter.js';
 import { parseFieldFilter } from './parse-field-filter.js';
 import { parseJsonCondition } from './parse-json-filter.js';
 import { LOGIC_KEYS, parseLogic, Place } from './parse-logic.js';
+import { parseWalk, WALK_KEYS } from './parse-walk.js';
 
-const KEYS = [...LOGIC_KEYS, ...FIELDS, 'properties', 'collection'];
+const KEYS = [...LOGIC_KEYS, ...FIELDS, 'properties', 'collection', 'related'];
 
 /** The filters that must all hold. The list is empty when `where` holds no condition. */
 export function parseWhere(where: Json | undefined, pointer: string): Filter[] {
@@ -18,6 +19,10 @@ function parseMembers(members: JsonObject, place: Place): Filter[] {
     const here = place.at(key);
     if (key === 'properties') return parseJsonCondition(value, here);
     if (key === 'collection') return parseCollection(value, here);
+    if (key === 'related') {
+      here.countCondition();
+      return [{ kind: 'related', walk: parseWalk(expectObject(value, here.pointer, WALK_KEYS), here.pointer) }];
+    }
     if (key === 'category' && isJsonObject(value) && value.under !== undefined) {
       const { under, ...others } = value;
       return [parseUnder('category', under, here), ...parseFieldFilter('category', others, here)];

@@ -82,5 +82,5 @@ async function refreshStatistics(session: Session): Promise<void> {
   await session.$executeRaw(sql`
     SELECT gin_clean_pending_list(format('"Product_%s_idx"', name)::regclass)
     FROM unnest(ARRAY['properties', 'words', 'collections']) name`);
-  await session.$executeRaw(sql`ANALYZE (SKIP_LOCKED) "Product", "Category", "Collection"`);
+  await session.$executeRaw(sql`ANALYZE (SKIP_LOCKED) "Product", "Category", "Collection", "Relationship"`);
 }

@@ -6,11 +6,11 @@ import { Prisma } from '../database/generated/client.js';
 import { sealed } from '../database/prisma-json.js';
 import { sql } from '../database/sql.js';
 import { explainInUse, explainParentError } from '../database/tree-nodes.js';
-import { codesUnder } from '../database/tree.sql.js';
 import type { Json } from '../json/json.js';
 import { codeFault } from '../json/text.js';
 import { invalid, notFound, Problem } from '../problem.js';
 import { checkProduct } from './check-product.js';
+import { deleteProducts } from './delete-products.js';
 import { checkPreconditions, type Preconditions } from './etag.js';
 import { parseProduct, parseProductFields } from './product.dto.js';
 import { PRODUCT_COLUMNS, toProduct, type Product, type ProductContent, type ProductRow } from './product.js';
@@ -60,8 +60,7 @@ export class ProductsService {
     { cascade = false, ...preconditions }: Preconditions & { cascade?: boolean } = {},
   ): Promise<void> {
     await this.change(sku, preconditions, async (tx) => {
-      const skus = cascade ? await codesUnder(tx, 'product', sku) : [sku];
-      await tx.$executeRaw`DELETE FROM "Product" WHERE sku = ANY (${skus}::text[])`.catch(
+      await deleteProducts(tx, sql`product.sku = ${sku}`, cascade).catch(
         explainInUse(`The product "${sku}" has variants or relationships. Remove them first, or add ?cascade=true.`),
       );
     });

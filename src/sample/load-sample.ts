@@ -1,25 +1,36 @@
 import { Readable } from 'node:stream';
 import type { INestApplicationContext } from '@nestjs/common';
-import { CategoriesService } from '../categories/categories.service.js';
 import { Database } from '../database/database.js';
 import { ImportFile } from '../imports/files/import-file.js';
 import { ImportsService } from '../imports/imports.service.js';
-import { SAMPLE_CATEGORIES, SAMPLE_PRODUCTS } from './sample-catalog.js';
+import { CATEGORIES, PLAIN_PRODUCTS } from './sample-catalog.js';
+import { COLLECTIONS, LINKED_PRODUCTS, RELATIONSHIPS, TYPES } from './sample-graph.js';
 
-/** Loads the sample, unless the catalog holds anything at all. */
+/** Loads the sample in one import, unless the catalog holds anything at all. */
 export async function loadSample(catalog: INestApplicationContext): Promise<boolean> {
-  const { prisma } = catalog.get(Database);
-  if (
-    (await prisma.product.findFirst()) ??
-    (await prisma.category.findFirst()) ??
-    (await prisma.collection.findFirst())
-  )
-    return false;
-  for (const category of SAMPLE_CATEGORIES) await catalog.get(CategoriesService).put(category.code as string, category);
-  const file = await ImportFile.fromStream('sample', Readable.from([Buffer.from(JSON.stringify(SAMPLE_PRODUCTS))]));
+  const { product, category, collection, relationshipType } = catalog.get(Database).prisma;
+  const found = await Promise.all([
+    product.findFirst(),
+    category.findFirst(),
+    collection.findFirst(),
+    relationshipType.findFirst(),
+  ]);
+  if (found.some(Boolean)) return false;
+
+  // With all their fields, the rows show their kind.
+  const kinds = [
+    CATEGORIES.map((row) => ({ parent: null, schema: null, ...row })),
+    COLLECTIONS.map((row) => ({ parent: null, properties: null, ...row })),
+    [...PLAIN_PRODUCTS, ...LINKED_PRODUCTS],
+    TYPES,
+    RELATIONSHIPS,
+  ];
+  const files = await Promise.all(
+    kinds.map((rows) => ImportFile.fromStream('sample', Readable.from([Buffer.from(JSON.stringify(rows))]))),
+  );
   await catalog
     .get(ImportsService)
-    .import([file])
-    .finally(() => file.close());
+    .import(files)
+    .finally(() => Promise.all(files.map((file) => file.close())));
   return true;
 }

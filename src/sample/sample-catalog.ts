@@ -65,6 +65,7 @@ const furniture = series('FURN', 70, (n) => {
     name: `${pick(words('Alder, Fjord, Linden, Moor, Harbour, Tundra'), n)} ${piece}`,
     description: `A ${piece.toLowerCase()} in ${material}, delivered flat.`,
     category: 'furniture',
+    collections: piece === 'Desk' ? ['home-office'] : [],
     properties: {
       brand: pick(words('Joinery Nine, Hemma, Plank & Peg'), n),
       color: pick(COLORS, n, 2),
@@ -126,11 +127,11 @@ const withoutProperties: JsonObject[] = [
   { sku: 'GIFT-WRAP', name: 'Gift Wrap', properties: null, propertiesNull: 'JsonNull' },
 ];
 
-export const SAMPLE_PRODUCTS = [...books, ...cars, ...furniture, ...electronics, ...bicycleParts, ...withoutProperties];
+export const PLAIN_PRODUCTS = [...books, ...cars, ...furniture, ...electronics, ...bicycleParts, ...withoutProperties];
 
 const priced = { properties: { price: { type: 'number', minimum: 0 } } };
 
-export const SAMPLE_CATEGORIES: JsonObject[] = [
+export const CATEGORIES: JsonObject[] = [
   {
     code: 'books',
     name: 'Books',
@@ -157,6 +158,7 @@ export const SAMPLE_CATEGORIES: JsonObject[] = [
     },
   },
   { code: 'bicycle-parts', name: 'Bicycle parts', parent: 'vehicles' },
+  { code: 'apparel', name: 'Apparel', schema: priced },
   { code: 'furniture', name: 'Furniture', schema: priced },
   { code: 'electronics', name: 'Electronics', schema: priced },
   { code: 'audio', name: 'Audio', parent: 'electronics' },

@@ -1,4 +1,13 @@
-import { CASTS, COMPARISONS, FIELD_TYPES, FIELDS, isNullable, NULL_KINDS, type Field } from '../filter/filter.js';
+import {
+  CASTS,
+  COMPARISONS,
+  DIRECTIONS,
+  FIELD_TYPES,
+  FIELDS,
+  isNullable,
+  NULL_KINDS,
+  type Field,
+} from '../filter/filter.js';
 import * as api from '../http/api-schema.js';
 import type { ApiSchema } from '../http/api-schema.js';
 
@@ -65,6 +74,12 @@ const SCALAR_FILTERS = {
 const fieldFilter = (field: Field): ApiSchema =>
   isNullable(field) ? api.nullable(SCALAR_FILTERS[FIELD_TYPES[field]]) : SCALAR_FILTERS[FIELD_TYPES[field]];
 
+export const WALK = {
+  types: api.described(api.listOf(api.STRING), 'All types by default.'),
+  direction: api.described(api.oneOfTexts(DIRECTIONS), '`out` by default.'),
+  maxDepth: api.described({ ...api.INTEGER, minimum: 0 }, 'To the end by default.'),
+};
+
 export const WHERE = api.component(
   'Where',
   api.objectOf(
@@ -74,6 +89,7 @@ export const WHERE = api.component(
       ...Object.fromEntries(FIELDS.map((field) => [field, fieldFilter(field)])),
       category: api.nullable(scalarFilter('CategoryFilter', api.STRING, { ...TEXT_OPERATORS, under: UNDER })),
       collection: api.either(api.STRING, api.objectOf({}, { under: UNDER, in: api.listOf(api.STRING) })),
+      related: api.objectOf({ from: api.CODE }, WALK),
       properties: PROPERTIES_FILTER,
     },
   ),

@@ -3,6 +3,8 @@ import { queryRow, sql, type SqlRunner } from '../database/sql.js';
 import { codesUnder } from '../database/tree.sql.js';
 import { leavesOf, mapLeaves, onField, testsWithin } from '../filter/filter.js';
 import type { CollectionCondition, Condition, FieldCondition, Filter, JsonCondition, Logic } from '../filter/filter.js';
+import { searchBreadthFirst } from '../graph/breadth-first.js';
+import { productId } from '../graph/walk.sql.js';
 import { invalid } from '../problem.js';
 
 export type ResolvedCondition = FieldCondition | JsonCondition | CollectionCondition;
@@ -25,6 +27,10 @@ export async function resolveFilters(runner: SqlRunner, filters: readonly Filter
 
 async function resolve(runner: SqlRunner, condition: Condition): Promise<ResolvedCondition> {
   if (condition.kind === 'json') await checkJsonPaths(runner, condition);
+  if (condition.kind === 'related') {
+    const { levels } = await searchBreadthFirst(runner, await productId(runner, condition.walk.from), condition.walk);
+    return onField('id', { op: 'in', values: levels.slice(1).flat() });
+  }
   if (condition.kind !== 'under') return condition;
   const codes = await codesUnder(runner, condition.tree, condition.code);
   return condition.tree === 'category'

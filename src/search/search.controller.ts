@@ -18,6 +18,7 @@ export class SearchController {
     body: SEARCH,
     bodyIsOptional: true,
     answers: { 200: SEARCH_RESULT },
+    errors: [404],
   })
   search(@JsonBody() body: Json | undefined): Promise<SearchResult> {
     return this.searches.search(body);
@@ -31,6 +32,7 @@ export class SearchController {
     parameters: SEARCH_PARAMETERS,
     checksParameters: true,
     answers: { 200: SEARCH_RESULT },
+    errors: [404],
   })
   list(@UrlParameters() parameters: Parameters): Promise<SearchResult> {
     return this.searches.search(toSearchBody(parameters));

@@ -25,7 +25,7 @@ export class Catalog extends Client {
 
   sql = async (text: string, values?: unknown[]) => (await this.connection.query(text, values)).rows;
   cli = (args: string[], options?) => runCli(args, { DATABASE_URL: this.databaseUrl }, options);
-  empty = () => this.sql('TRUNCATE "Product", "Category", "Collection" CASCADE');
+  empty = () => this.sql('TRUNCATE "Product", "Category", "Collection", "RelationshipType" CASCADE');
 }
 
 /** A catalog for this file or `describe`, emptied before each test unless told to `keep` its data. */

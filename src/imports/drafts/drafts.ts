@@ -1,20 +1,13 @@
-import type { Json } from '../../json/json.js';
-import type { ProductContent } from '../../products/product.js';
+import type { RelationshipKey } from '../../graph/relationship.js';
+import type { Schema } from '../../json/json-schema.js';
+import type { Json, JsonObject } from '../../json/json.js';
+import { CONTENT_FIELDS, type ProductContent } from '../../products/product.js';
 import type { Note } from '../import-report.js';
 
-export const KINDS = ['products'] as const;
+export const KINDS = ['products', 'categories', 'collections', 'relationship-types', 'relationships'] as const;
 export type Kind = (typeof KINDS)[number];
 
-export const MAPPABLE_FIELDS = [
-  'sku',
-  'name',
-  'description',
-  'category',
-  'parent',
-  'collections',
-  'media',
-  'properties',
-];
+export const MAPPABLE_FIELDS = [...CONTENT_FIELDS, 'code', 'schema', 'source', 'type', 'target', 'acyclic', 'group'];
 
 /** What a row says about a product. A field that it does not mention is undefined. */
 export interface ProductDraft extends Partial<ProductContent> {
@@ -23,13 +16,44 @@ export interface ProductDraft extends Partial<ProductContent> {
   skuIsDerived?: boolean;
 }
 
+export interface NodeDraft {
+  code: string;
+  name?: string;
+  parent?: string | null;
+}
+
+export interface CategoryDraft extends NodeDraft {
+  schema?: Schema | null;
+}
+
+export interface CollectionDraft extends NodeDraft {
+  properties?: JsonObject | null;
+}
+
+export interface TypeDraft {
+  type: string;
+  acyclic?: boolean;
+  group?: string | null;
+}
+
+export interface RelationshipDraft extends RelationshipKey {
+  properties?: JsonObject | null;
+}
+
 export interface Drafts {
   products: ProductDraft;
+  categories: CategoryDraft;
+  collections: CollectionDraft;
+  'relationship-types': TypeDraft;
+  relationships: RelationshipDraft;
 }
 
 export type Remark = Pick<Note, 'column' | 'detail'>;
 
-export type DraftEntry = { [K in Kind]: { kind: K; row: number; draft: Drafts[K] } }[Kind];
+/** An `implied` draft is no row of the file, but something that a row names. */
+export type DraftEntry<Kinds extends Kind = Kind> = {
+  [K in Kinds]: { kind: K; row: number; draft: Drafts[K]; implied?: boolean };
+}[Kinds];
 
 /** What readers hand to the import. */
 export type Entry =

@@ -2,16 +2,26 @@ import { isJsonObject, keysOfPointer, type Json, type JsonObject } from '../../j
 import { parseJson } from '../../json/parse-json.js';
 import { invalid, Problem } from '../../problem.js';
 import type { ImportOptions } from '../import-options.js';
-import { rejection, RowFault, type Entry } from './drafts.js';
+import { rejection, RowFault, warning, type DraftEntry, type Drafts, type Entry, type Kind } from './drafts.js';
+import { detectKind, toCategoryDraft, toCollectionDraft, toRelationshipDraft, toTypeDraft } from './other-drafts.js';
 import { toProductDraft } from './product-draft.js';
 import { SourceRecord } from './record.js';
 
 export const ROW_TOO_LARGE = 'is over the limit of 2 MiB for one row';
 
+const TO_DRAFT: { [K in Kind]: (record: SourceRecord, defaultCategory: string | undefined) => Drafts[K] } = {
+  products: toProductDraft,
+  categories: toCategoryDraft,
+  collections: toCollectionDraft,
+  'relationship-types': toTypeDraft,
+  relationships: toRelationshipDraft,
+};
+
 /** Turns the records of one file, of whatever format, into entries. */
 export class RecordReader {
   private readonly unseenFields: Set<string>;
-  private records = 0;
+  private readonly unusedKeys = new Set<string>();
+  private kind: Kind | undefined;
 
   constructor(private readonly options: ImportOptions) {
     this.unseenFields = new Set(Object.keys(options.map ?? {}));
@@ -25,15 +35,22 @@ export class RecordReader {
 
   fromObject(row: number, object: JsonObject): Entry {
     const record = new SourceRecord(object, this.options.map);
-    this.records++;
     for (const field of this.unseenFields) if (record.has(field)) this.unseenFields.delete(field);
-    return { kind: 'products', row, draft: toProductDraft(record, this.options.category) };
+    const kind = (this.kind ??= this.options.kind ?? detectKind(record));
+    const draft = TO_DRAFT[kind](record, this.options.category);
+    if (kind === 'categories' || kind === 'relationship-types')
+      for (const [key] of record.rest()) this.unusedKeys.add(key);
+    return { kind, row, draft } as DraftEntry;
   }
 
-  /** A misspelt `map` must not pass for a file without that field. */
-  finish(): void {
+  /** What is left to say once every record has been read. */
+  finish(): Entry[] {
     const [field] = this.unseenFields;
-    if (field && this.records > 0) throw invalid('/map', `names "${this.options.map?.[field]}", which no row has`);
+    // A misspelt `map` must not pass for a file without that field.
+    if (field && this.kind) throw invalid('/map', `names "${this.options.map?.[field]}", which no row has`);
+    return [...this.unusedKeys].map((key) =>
+      warning(null, key, `was not imported, since ${this.kind} have no such field.`),
+    );
   }
 }
 

@@ -9,7 +9,7 @@ export async function* readJsonLines(text: TextFile, options: ImportOptions): As
   const records = new RecordReader(options);
   for await (const lines of text.lines())
     yield lines.filter(isFilled).map((line) => records.fromJson(line.number, line.text?.trim()));
-  records.finish();
+  yield records.finish();
 }
 
 /** Whether one of the first lines is a whole object with more after it. Even the first line may be a broken one. */

@@ -43,7 +43,7 @@ export async function* readJsonDocument(text: TextFile, options: ImportOptions):
     }
     yield entries;
   }
-  records.finish();
+  yield records.finish();
 }
 
 /** Undefined when the file is an array. */

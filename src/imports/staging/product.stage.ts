@@ -44,18 +44,21 @@ export class ProductStage implements Stage<ProductDraft> {
     );
   }
 
-  async check(): Promise<void> {
+  async apply(isPointless: () => boolean): Promise<void> {
     if (this.hasDerivedSkus) await this.numberRepeats();
     await this.staged.removeRepeats('SKU', 'sku');
     await this.staged.compare();
     await this.rejectTooLarge();
     await this.rejectViolations();
-    if (!this.hasParents) return;
-    await rejectLoops(this.staged, 'product');
-    await rejectOrphans(this.staged, 'product');
+    if (this.hasParents) {
+      // A rejected move leaves the stored parent in place, which may close a loop.
+      do await rejectLoops(this.staged, 'product');
+      while ((await rejectOrphans(this.staged)) > 0);
+    }
+    if (!isPointless()) await this.write();
   }
 
-  async write(): Promise<void> {
+  private async write(): Promise<void> {
     const { table } = this.staged;
     await this.staged.execute(sql`
       INSERT INTO "Category" (code, name) SELECT DISTINCT category, category FROM ${table} WHERE category IS NOT NULL

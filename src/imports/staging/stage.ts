@@ -4,7 +4,6 @@ import type { Origin, StagedTable } from './staged-table.js';
 export interface Stage<Draft> {
   readonly staged: StagedTable;
   add(origin: Origin, draft: Draft): void;
-  /** Rejects what cannot be stored. The kinds before this one have been written. */
-  check(): Promise<void>;
-  write(): Promise<void>;
+  /** Rejects what cannot be stored and writes the rest, unless by then that `isPointless`. */
+  apply(isPointless: () => boolean): Promise<void>;
 }

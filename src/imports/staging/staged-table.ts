@@ -114,31 +114,39 @@ export class StagedTable {
     return sql`${1 << this.shape.values.findIndex((column) => column.name === name)}::int`;
   }
 
-  /** Deletes the rows that `faults` (seq, "column", detail) names, and notes them. Returns how many there were. */
+  /**
+   * Deletes the rows that `faults` (seq, "column", detail) names, and returns how many there were. The fault of an
+   * implied row is only ever a warning.
+   */
   async remove(faults: Sql, notes: Notes = this.run.log.errors): Promise<number> {
-    const rows = await this.run.session.$queryRaw<(FiledNote & { count: number })[]>(sql`
+    const groups = await this.run.session.$queryRaw<{ implied: boolean; count: number; notes: FiledNote[] }[]>(sql`
       WITH fault (seq, "column", detail) AS (${faults}),
-      removed AS (DELETE FROM ${this.table} WHERE seq IN (SELECT seq FROM fault) RETURNING seq, file, row)
-      SELECT file, row, "column", detail, (SELECT count(*)::int FROM removed) AS count
-      FROM removed JOIN fault USING (seq) ORDER BY seq LIMIT ${Notes.LISTED}::int`);
-    const count = rows[0]?.count ?? 0;
-    notes.add(
-      rows.map(({ count, ...note }) => note),
-      count,
-    );
-    return count;
+      removed AS (DELETE FROM ${this.table} WHERE seq IN (SELECT seq FROM fault) RETURNING seq, file, row, implied)
+      SELECT implied, count(*)::int, (
+        SELECT json_agg(note) FROM (
+          SELECT file, row, "column", detail FROM removed listed JOIN fault USING (seq)
+          WHERE listed.implied = removed.implied ORDER BY seq LIMIT ${Notes.LISTED}::int
+        ) note
+      ) AS notes
+      FROM removed GROUP BY implied`);
+    for (const group of groups) (group.implied ? this.run.log.warnings : notes).add(group.notes, group.count);
+    return groups.reduce((sum, { count }) => sum + count, 0);
   }
 
-  async reject(faults: readonly (Remark & { seq: number })[], notes?: Notes): Promise<number> {
+  async reject(faults: readonly (Remark & { seq: number })[]): Promise<number> {
     if (faults.length === 0) return 0;
     const [seqs, columns, details] = (['seq', 'column', 'detail'] as const).map((key) =>
       faults.map((fault) => fault[key]),
     );
-    return this.remove(sql`SELECT * FROM unnest(${seqs}::int[], ${columns}::text[], ${details}::text[])`, notes);
+    return this.remove(sql`SELECT * FROM unnest(${seqs}::int[], ${columns}::text[], ${details}::text[])`);
   }
 
   /** Keeps the first row of each key. A repeat is a warning when it is equal, and an error when it is not. */
-  async removeRepeats(noun: string, column: string | null): Promise<void> {
+  async removeRepeats(
+    noun: string,
+    column: string | null,
+    shown = this.shape.keys.map(({ name }) => name),
+  ): Promise<void> {
     const { keys, values } = this.shape;
     const { log } = this.run;
     await this.execute(sql`
@@ -151,7 +159,7 @@ export class StagedTable {
     const inFile = log.hasSeveralFiles ? sql`' of ' || (${log.fileNames}::text[])[first.file + 1]` : sql`''`;
     const repeats = (test: Sql, remark: string): Sql => sql`
       SELECT later.seq, ${column}::text, format('Row %s has the same %s ("%s") as row %s%s%s', later.row, ${noun}::text,
-        concat_ws(' ', ${names(keys, sql`later.`)}), first.row, ${inFile}, ${remark}::text)
+        concat_ws(' ', ${commaList(shown.map((name) => sql`later.${identifier(name)}`))}), first.row, ${inFile}, ${remark}::text)
       FROM repeat JOIN ${this.table} later USING (seq) JOIN ${this.table} first ON first.seq = repeat.first
       WHERE (${names(values, sql`later.`)}) ${test} (${names(values, sql`first.`)})`;
     await this.remove(repeats(sql`IS NOT DISTINCT FROM`, ' and is equal to it, so it was left out.'), log.warnings);

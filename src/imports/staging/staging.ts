@@ -1,8 +1,11 @@
 import { sql } from '../../database/sql.js';
 import type { DraftEntry, Drafts, Entry, Kind } from '../drafts/drafts.js';
 import { ProductStage } from './product.stage.js';
+import { RelationshipStage } from './relationship.stage.js';
 import type { Stage } from './stage.js';
 import type { ImportRun } from './staged-table.js';
+import { TreeStage } from './tree.stage.js';
+import { TypeStage } from './type.stage.js';
 
 const IMPORT_LOCK = 72707370;
 
@@ -13,7 +16,13 @@ export class Staging {
   private copying: Promise<void> = Promise.resolve();
 
   constructor(private readonly run: ImportRun) {
-    this.stages = { products: new ProductStage(run) };
+    this.stages = {
+      'relationship-types': new TypeStage(run),
+      categories: new TreeStage(run, 'category'),
+      collections: new TreeStage(run, 'collection'),
+      products: new ProductStage(run),
+      relationships: new RelationshipStage(run),
+    };
   }
 
   async add(file: number, entries: readonly Entry[]): Promise<void> {
@@ -35,8 +44,8 @@ export class Staging {
     this.copying.catch(() => undefined);
   }
 
-  private addDraft(file: number, { kind, row, draft }: DraftEntry): void {
-    this.stages[kind].add({ file, row, implied: false }, draft);
+  private addDraft<K extends Kind>(file: number, { kind, row, draft, implied = false }: DraftEntry<K>): void {
+    this.stages[kind].add({ file, row, implied }, draft);
   }
 
   private async flush(): Promise<void> {
@@ -57,9 +66,7 @@ export class Staging {
     const filled = Object.values(this.stages).filter((stage) => stage.staged.size > 0);
     for (const stage of filled) {
       await stage.staged.analyze();
-      await stage.check();
-      if (stage === filled.at(-1) && options.onError !== 'skip' && log.errors.count > 0) return;
-      await stage.write();
+      await stage.apply(() => stage === filled.at(-1) && options.onError !== 'skip' && log.errors.count > 0);
       await stage.staged.count();
     }
   }

@@ -33,11 +33,13 @@ export async function rejectLoops(staged: StagedTable, tree: Tree): Promise<void
   }
 }
 
-/** Rejects the rows whose parent is nowhere, and with them the new rows below them. */
-export async function rejectOrphans(staged: StagedTable, tree: Tree): Promise<void> {
-  const { table, key } = treeTable(tree);
-  await staged.execute(sql`CREATE INDEX ON ${staged.table} (parent) WHERE parent IS NOT NULL`);
-  await staged.remove(sql`
+/** Rejects the products whose parent is nowhere, and with them the new rows below them. */
+export async function rejectOrphans(staged: StagedTable): Promise<number> {
+  const { table, key } = treeTable('product');
+  await staged.execute(
+    sql`CREATE INDEX IF NOT EXISTS staged_parent ON ${staged.table} (parent) WHERE parent IS NOT NULL`,
+  );
+  return staged.remove(sql`
     WITH RECURSIVE orphan AS (
       SELECT seq, ${key}, parent, "isStored" FROM ${staged.table} child
       WHERE parent IS NOT NULL

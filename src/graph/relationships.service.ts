@@ -1,0 +1,87 @@
+import { Injectable } from '@nestjs/common';
+import { cycleIn, cycleProblem } from '../database/database-errors.js';
+import { Database } from '../database/database.js';
+import { Prisma } from '../database/generated/client.js';
+import { sealed } from '../database/prisma-json.js';
+import { sql, sqlAnd, type Sql } from '../database/sql.js';
+import { toDto } from '../dto/to-dto.js';
+import type { Direction } from '../filter/filter.js';
+import { decodeCursor, toPage, type Page } from '../json/cursor.js';
+import { expectInteger, expectList, expectString } from '../json/expect.js';
+import type { Json } from '../json/json.js';
+import type { PageRequest } from '../json/parameters.js';
+import { codeFault } from '../json/text.js';
+import { MAX_INT32 } from '../limits.js';
+import { invalid, Problem } from '../problem.js';
+import { EDGE_KEY, RelationshipDto, relationshipsSql, toRelationship } from './relationship.js';
+import type { Relationship, RelationshipKey, RelationshipRow } from './relationship.js';
+import { productId, usableEdge } from './walk.sql.js';
+
+export interface RelationshipsRequest extends PageRequest {
+  /** Without it, the edges of all products. */
+  sku?: string;
+  direction?: Direction;
+  types?: string[];
+}
+
+@Injectable()
+export class RelationshipsService {
+  constructor(private readonly database: Database) {}
+
+  async list({ sku, direction = 'out', types, take, after }: RelationshipsRequest): Promise<Page<Relationship>> {
+    const { prisma } = this.database;
+    const conditions = [usableEdge({ types: types?.length ? types : undefined })];
+    if (after !== undefined) conditions.push(afterSql(after));
+    if (sku !== undefined) {
+      const ends = { out: sql`"sourceId"`, in: sql`"targetId"`, both: sql`"sourceId", "targetId"` }[direction];
+      conditions.push(sql`${await productId(prisma, sku)}::int IN (${ends})`);
+    }
+    const rows = await prisma.$queryRaw<RelationshipRow[]>(relationshipsSql(sqlAnd(conditions), take + 1));
+    const { items, next } = toPage(rows, take, (row) => [row.sourceId, row.type, row.targetId]);
+    return { items: items.map(toRelationship), next };
+  }
+
+  async put(
+    key: RelationshipKey,
+    body: Json | undefined = {},
+  ): Promise<{ relationship: Relationship; created: boolean }> {
+    const { properties = null } = toDto(RelationshipDto, body);
+    const fault = codeFault(key.type);
+    if (fault) throw invalid('/type', fault);
+    if (key.source === key.target)
+      throw invalid('/target', 'is the source itself; a product cannot be related to itself');
+    const data = { properties: properties ? sealed(properties) : Prisma.DbNull };
+
+    return this.database.write(async (tx) => {
+      const ids = {
+        sourceId: await productId(tx, key.source),
+        type: key.type,
+        targetId: await productId(tx, key.target),
+      };
+      const { count } = await tx.relationship
+        .createMany({ data: { ...ids, ...data }, skipDuplicates: true })
+        .catch((error: unknown) => {
+          const cycle = cycleIn(error);
+          throw cycle ? cycleProblem(cycle, key.source) : error;
+        });
+      if (count === 0) await tx.relationship.updateMany({ where: ids, data });
+      return { relationship: { ...key, properties }, created: count === 1 };
+    });
+  }
+
+  async delete({ source, type, target }: RelationshipKey): Promise<void> {
+    const { count } = await this.database.prisma.relationship.deleteMany({
+      where: { source: { sku: source }, type, target: { sku: target } },
+    });
+    if (count === 0)
+      throw new Problem('not_found', `There is no ${type} relationship from "${source}" to "${target}".`);
+  }
+}
+
+const expectId = expectInteger(-MAX_INT32 - 1, MAX_INT32);
+
+const afterSql = (cursor: string): Sql =>
+  decodeCursor(cursor, (position) => {
+    const [source, type, target] = expectList((value) => value)(position, '');
+    return sql`(${EDGE_KEY}) > (${expectId(source, '')}::int, ${expectString(type, '')}, ${expectId(target, '')}::int)`;
+  });

@@ -1,0 +1,35 @@
+import { sql, type SqlRunner } from '../database/sql.js';
+import { searchBreadthFirst } from './breadth-first.js';
+import type { PathRequest } from './graph-requests.js';
+import { relationshipsSql, toRelationship, type Relationship, type RelationshipRow } from './relationship.js';
+import { productId, usableEdge } from './walk.sql.js';
+
+export interface ShortestPath {
+  path: string[] | null;
+  edges: Relationship[];
+}
+
+export async function shortestPath(runner: SqlRunner, request: PathRequest): Promise<ShortestPath> {
+  const [start, goal] = [await productId(runner, request.from), await productId(runner, request.to)];
+  const { cameFrom } = await searchBreadthFirst(runner, start, request, goal);
+  if (!cameFrom.has(goal)) return { path: null, edges: [] };
+  const ids = [goal];
+  for (let id = goal; id !== start; ids.push(id)) id = cameFrom.get(id) ?? start;
+  ids.reverse();
+
+  const [heres, theres] = [ids.slice(0, -1), ids.slice(1)];
+  const pairs = sql`SELECT * FROM unnest(${heres}::int[], ${theres}::int[]) UNION ALL SELECT * FROM unnest(${theres}::int[], ${heres}::int[])`;
+  const rows = await runner.$queryRaw<RelationshipRow[]>(
+    relationshipsSql(sql`(edge."sourceId", edge."targetId") IN (${pairs}) AND ${usableEdge(request)}`),
+  );
+  const between = new Map(rows.toReversed().map((row) => [`${row.sourceId}>${row.targetId}`, row]));
+
+  const path = [request.from];
+  const edges = heres.flatMap((here, step) => {
+    const forward = request.direction === 'in' ? undefined : between.get(`${here}>${theres[step]}`);
+    const edge = forward ?? between.get(`${theres[step]}>${here}`);
+    if (edge) path.push(forward ? edge.target : edge.source);
+    return edge ? [toRelationship(edge)] : [];
+  });
+  return { path, edges };
+}

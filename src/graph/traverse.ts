@@ -1,0 +1,57 @@
+import { sql, sqlAnd, type SqlRunner } from '../database/sql.js';
+import { leavesOf, type Filter } from '../filter/filter.js';
+import { toPage, type Page } from '../json/cursor.js';
+import { PRODUCT_COLUMNS, toProduct, type Product, type ProductRow } from '../products/product.js';
+import { checkJsonPaths, resolveFilters } from '../search/resolve-filter.js';
+import { filterSql } from '../search/sql/filter.sql.js';
+import { searchBreadthFirst } from './breadth-first.js';
+import type { TraverseRequest } from './graph-requests.js';
+import { relationshipsSql, toRelationship, type Relationship, type RelationshipRow } from './relationship.js';
+import { productId, queryPacked, startingAt, usableEdge } from './walk.sql.js';
+
+export interface Traversal extends Page<{ depth: number; product: Product }> {
+  total: number;
+  edges?: Relationship[];
+}
+
+export async function traverse(runner: SqlRunner, request: TraverseRequest): Promise<Traversal> {
+  for (const condition of request.edgeWhere ? leavesOf(request.edgeWhere) : []) await checkJsonPaths(runner, condition);
+  const start = await productId(runner, request.from);
+  const levels = (await searchBreadthFirst(runner, start, request)).levels.slice(1);
+  const passes = await filterTest(runner, levels, request.where);
+
+  const [afterDepth = 0, afterId = 0] = request.after ?? [];
+  const found: [depth: number, id: number][] = [];
+  let total = 0;
+  for (const [index, level] of levels.entries()) {
+    const depth = index + 1;
+    for (const id of level.filter(passes)) {
+      total++;
+      if (found.length <= request.take && (depth - afterDepth || id - afterId) > 0) found.push([depth, id]);
+    }
+  }
+
+  const { items, next } = toPage(found, request.take, (position) => position);
+  const ids = items.map(([, id]) => id);
+  const rows = await runner.$queryRaw<(ProductRow & { depth: number })[]>(sql`
+    SELECT depth, ${PRODUCT_COLUMNS} FROM unnest(${items.map(([depth]) => depth)}::int[], ${ids}::int[]) page (depth, id)
+    JOIN "Product" product USING (id) ORDER BY depth, id`);
+  const traversal = { items: rows.map((row) => ({ depth: row.depth, product: toProduct(row) })), total, next };
+  if (!request.edges) return traversal;
+
+  const among = sql`ANY (${[start, ...ids]}::int[])`;
+  // The addition keeps the planner from probing the index with every pair of ids.
+  const condition = sql`edge."sourceId" = ${among} AND edge."targetId" + 0 = ${among} AND ${usableEdge(request)}`;
+  return {
+    ...traversal,
+    edges: (await runner.$queryRaw<RelationshipRow[]>(relationshipsSql(condition))).map(toRelationship),
+  };
+}
+
+async function filterTest(runner: SqlRunner, levels: number[][], where: Filter[]): Promise<(id: number) => boolean> {
+  if (where.length === 0) return () => true;
+  const condition = sqlAnd((await resolveFilters(runner, where)).map(filterSql));
+  const from = sql`reached JOIN "Product" product USING (id) WHERE ${condition}`;
+  const passing = new Set(await queryPacked<number>(runner, startingAt(levels.flat()), sql`id`, from));
+  return (id) => passing.has(id);
+}

@@ -1,0 +1,76 @@
+import { compileSchema } from '../../json/json-schema.js';
+import { isJsonObject } from '../../json/json.js';
+import {
+  RowFault,
+  type CategoryDraft,
+  type CollectionDraft,
+  type Kind,
+  type NodeDraft,
+  type RelationshipDraft,
+  type TypeDraft,
+} from './drafts.js';
+import { fitProperties, withMembers } from './product-draft.js';
+import { fitCode, fitText, type Fit, type SourceRecord } from './record.js';
+
+/** Our own exports are known by their fields. */
+export function detectKind(record: SourceRecord): Kind {
+  const hasExactly = (...fields: string[]): boolean =>
+    fields.every((field) => record.has(field)) && record.rest().length === fields.length;
+  if (hasExactly('code', 'name', 'parent', 'schema')) return 'categories';
+  if (hasExactly('code', 'name', 'parent', 'properties')) return 'collections';
+  if (hasExactly('type', 'acyclic', 'group') || hasExactly('type', 'acyclic')) return 'relationship-types';
+  const isEdge = ['source', 'type', 'target'].every((field) => record.has(field));
+  return isEdge && !['sku', 'name', 'title'].some((field) => record.has(field)) ? 'relationships' : 'products';
+}
+
+/** These kinds have no place for a value that does not fit its field. */
+const strictly =
+  <T>(fit: Fit<T>, expected: string): Fit<T> =>
+  (value) => {
+    const fitted = fit(value);
+    if (fitted === undefined) throw new RowFault(null, `must be ${expected}`);
+    return fitted;
+  };
+
+const code = strictly(fitCode, 'text');
+const fitSchema = strictly(
+  (value) => (value === null || typeof value === 'boolean' || isJsonObject(value) ? value : undefined),
+  'a JSON Schema',
+);
+const fitBoolean = strictly((value) => (typeof value === 'boolean' ? value : undefined), 'true or false');
+
+function requiredCode(record: SourceRecord, field: string): string {
+  const value = record.take(field, code);
+  if (!value) throw new RowFault(field, `is required; use map=${field}:COLUMN if it has another name`);
+  return value;
+}
+
+const toNodeDraft = (record: SourceRecord): NodeDraft => ({
+  code: requiredCode(record, 'code'),
+  name: record.take('name', fitText) ?? undefined,
+  parent: record.take('parent', code),
+});
+
+export function toCategoryDraft(record: SourceRecord): CategoryDraft {
+  const draft = { ...toNodeDraft(record), schema: record.take('schema', fitSchema) };
+  if (draft.schema) compileSchema(draft.schema, '/schema');
+  return draft;
+}
+
+export const toCollectionDraft = (record: SourceRecord): CollectionDraft => ({
+  ...toNodeDraft(record),
+  properties: withMembers(record.take('properties', fitProperties), record.rest()),
+});
+
+export const toTypeDraft = (record: SourceRecord): TypeDraft => ({
+  type: requiredCode(record, 'type'),
+  acyclic: record.take('acyclic', fitBoolean),
+  group: record.take('group', code),
+});
+
+export const toRelationshipDraft = (record: SourceRecord): RelationshipDraft => ({
+  source: requiredCode(record, 'source'),
+  type: requiredCode(record, 'type'),
+  target: requiredCode(record, 'target'),
+  properties: withMembers(record.take('properties', fitProperties), record.rest()),
+});

@@ -1,0 +1,95 @@
+import { cycleIn, describeCycle } from '../../database/database-errors.js';
+import { sql } from '../../database/sql.js';
+import { Problem } from '../../problem.js';
+import type { RelationshipDraft } from '../drafts/drafts.js';
+import { Notes } from '../import-report.js';
+import { breakCycles, type Link } from './cycle-breaker.js';
+import type { Stage } from './stage.js';
+import { JSONB, jsonText, StagedTable, TEXT, type ImportRun, type Origin } from './staged-table.js';
+
+const ID = sql`int`;
+
+export class RelationshipStage implements Stage<RelationshipDraft> {
+  readonly staged: StagedTable;
+
+  constructor(private readonly run: ImportRun) {
+    this.staged = new StagedTable(run, {
+      target: 'Relationship',
+      keys: [
+        { name: 'sourceId', type: ID },
+        { name: 'type', type: TEXT },
+        { name: 'targetId', type: ID },
+      ],
+      values: [{ name: 'properties', type: JSONB, merges: true }],
+      extras: [
+        { name: 'source', type: TEXT },
+        { name: 'target', type: TEXT },
+      ],
+    });
+  }
+
+  add(origin: Origin, { source, type, target, properties }: RelationshipDraft): void {
+    this.staged.add(origin, [null, type, null], [jsonText(properties)], [null], [source, target]);
+  }
+
+  async apply(): Promise<void> {
+    const { table } = this.staged;
+    await this.staged.execute(sql`
+      UPDATE ${table} staged SET "sourceId" = source.id, "targetId" = target.id
+      FROM "Product" source, "Product" target WHERE source.sku = staged.source AND target.sku = staged.target`);
+    await this.staged.analyze();
+    await this.staged.remove(sql`
+      SELECT seq, side, format('names "%s", which is no product (%s from "%s")', sku, type, source)
+      FROM ${table}, LATERAL (VALUES ('source', source), ('target', target)) named (side, sku)
+      WHERE "sourceId" IS NULL AND NOT EXISTS (SELECT FROM "Product" WHERE sku = named.sku)
+      UNION ALL
+      SELECT seq, 'target', 'is the source itself; a product cannot be related to itself' FROM ${table} WHERE "sourceId" = "targetId"`);
+    await this.staged.removeRepeats('edge', null, ['source', 'type', 'target']);
+    await this.staged.compare();
+
+    // The database checks the whole file for cycles, once. Only when it finds one are the rows to blame looked for.
+    while (await this.run.session.attempt(() => this.staged.write(), cycleIn)) {
+      if ((await this.rejectCycles()) === 0)
+        throw new Problem('conflict', 'Other writes changed the graph meanwhile. Try again.');
+    }
+  }
+
+  private async rejectCycles(): Promise<number> {
+    const { session } = this.run;
+    const groupOfType = sql`(SELECT CASE WHEN coalesce(bool_and(acyclic), TRUE) THEN coalesce(min("group"), edge.type) END FROM "RelationshipType" WHERE type = edge.type)`;
+    const groups = await session.$queryRaw<{ types: string[] }[]>(sql`
+      SELECT array_agg(type) AS types FROM (
+        SELECT type, ${groupOfType} AS name FROM (SELECT type FROM ${this.staged.table} UNION SELECT type FROM "RelationshipType") edge
+      ) grouped WHERE name IS NOT NULL GROUP BY name`);
+
+    let rejected = 0;
+    for (const { types } of groups) {
+      const links: Link<number>[] = [];
+      const query = sql`
+        SELECT "sourceId" AS source, "targetId" AS target, 0 AS seq FROM "Relationship" WHERE type = ANY (${types}::text[])
+        UNION ALL
+        SELECT "sourceId", "targetId", seq FROM ${this.staged.table} WHERE type = ANY (${types}::text[]) AND NOT "isStored"`;
+      for await (const batch of session.batches<Link<number>>(query, 10_000)) links.push(...batch);
+
+      // Only the rows that the report will list need their cycle spelt out.
+      const faults = [];
+      for (const { seq, cycle } of breakCycles(links)) {
+        const named: string = faults.length < Notes.LISTED ? `: ${describeCycle(await this.skusOf(cycle))}` : '';
+        faults.push({
+          seq,
+          column: 'target',
+          detail: `would close a cycle${named}. If this type may loop, declare it with "acyclic": false`,
+        });
+      }
+      rejected += await this.staged.reject(faults);
+    }
+    return rejected;
+  }
+
+  private async skusOf(ids: number[]): Promise<string[]> {
+    const rows = await this.run.session.$queryRaw<{ sku: string }[]>(
+      sql`SELECT sku FROM unnest(${ids}::int[]) WITH ORDINALITY step (id, place) JOIN "Product" USING (id) ORDER BY place`,
+    );
+    return rows.map(({ sku }) => sku);
+  }
+}

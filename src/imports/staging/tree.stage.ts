@@ -1,0 +1,80 @@
+import { CategoryRules } from '../../categories/category-rules.js';
+import { findBreakage } from '../../categories/stored-violations.js';
+import { sql } from '../../database/sql.js';
+import { treeTable } from '../../database/tree.sql.js';
+import type { CategoryDraft, CollectionDraft, Remark } from '../drafts/drafts.js';
+import type { Stage } from './stage.js';
+import { JSONB, jsonText, StagedTable, TEXT, type ImportRun, type Origin } from './staged-table.js';
+import { rejectLoops } from './tree-checks.js';
+
+const SHAPES = {
+  category: { target: 'Category', json: { name: 'schema', type: JSONB } },
+  collection: { target: 'Collection', json: { name: 'properties', type: JSONB, merges: true } },
+};
+
+/** Categories or collections. */
+export class TreeStage implements Stage<CategoryDraft & CollectionDraft> {
+  readonly staged: StagedTable;
+
+  constructor(
+    private readonly run: ImportRun,
+    private readonly tree: keyof typeof SHAPES,
+  ) {
+    const { target, json } = SHAPES[tree];
+    const values = [{ name: 'name', type: TEXT }, { name: 'parent', type: TEXT }, json];
+    this.staged = new StagedTable(run, { target, keys: [{ name: 'code', type: TEXT }], values });
+  }
+
+  add(origin: Origin, { code, name, parent, schema, properties }: CategoryDraft & CollectionDraft): void {
+    this.staged.add(
+      origin,
+      [code],
+      [name, parent, jsonText(this.tree === 'category' ? schema : properties)],
+      [code, null, null],
+    );
+  }
+
+  async apply(): Promise<void> {
+    await this.staged.removeRepeats('code', 'code');
+    await this.staged.compare();
+    // A rejected move leaves the stored parent in place, which may close a loop.
+    do await rejectLoops(this.staged, this.tree);
+    while ((await this.staged.reject(await this.tryWriting())) > 0);
+  }
+
+  /** Writes the rows, or else names those whose new rules stored products would break. */
+  private async tryWriting(): Promise<(Remark & { seq: number })[]> {
+    const { session } = this.run;
+    if (this.tree === 'collection') return this.write().then(() => []);
+    const changed = await session.$queryRaw<{ seq: number; code: string }[]>(sql`
+      SELECT seq, code FROM ${this.staged.table} staged JOIN "Category" stored USING (code)
+      WHERE (staged.parent, staged.schema) IS DISTINCT FROM (stored.parent, stored.schema) FOR UPDATE OF stored`);
+    const codes = changed.map(({ code }) => code);
+    const before = await CategoryRules.lock(session, codes);
+
+    await session.$executeRaw(sql`SAVEPOINT categories`);
+    await this.write();
+    const now = await CategoryRules.lock(session, codes);
+    const faults = [];
+    for (const { seq, code } of changed) {
+      const { count, skus } = await findBreakage(session, code, before, now);
+      if (count > 0)
+        faults.push({
+          seq,
+          column: 'schema',
+          detail: `would be broken by ${count} stored product(s), such as "${skus[0]}"; correct them first`,
+        });
+    }
+    if (faults.length > 0) await session.$executeRaw(sql`ROLLBACK TO categories`);
+    return faults;
+  }
+
+  private async write(): Promise<void> {
+    const { table } = this.staged;
+    await this.staged.execute(sql`
+      INSERT INTO ${treeTable(this.tree).table} (code, name)
+      SELECT DISTINCT parent, parent FROM ${table} child
+      WHERE parent IS NOT NULL AND NOT EXISTS (SELECT FROM ${table} WHERE code = child.parent) ON CONFLICT DO NOTHING`);
+    await this.staged.write();
+  }
+}

@@ -1,0 +1,43 @@
+import { cycleIn, describeCycle } from '../../database/database-errors.js';
+import { sql } from '../../database/sql.js';
+import type { TypeDraft } from '../drafts/drafts.js';
+import type { Stage } from './stage.js';
+import { BOOLEAN, StagedTable, TEXT, type ImportRun, type Origin } from './staged-table.js';
+
+export class TypeStage implements Stage<TypeDraft> {
+  readonly staged: StagedTable;
+
+  constructor(private readonly run: ImportRun) {
+    const values = [
+      { name: 'acyclic', type: BOOLEAN },
+      { name: 'group', type: TEXT },
+    ];
+    this.staged = new StagedTable(run, { target: 'RelationshipType', keys: [{ name: 'type', type: TEXT }], values });
+  }
+
+  add(origin: Origin, { type, acyclic, group }: TypeDraft): void {
+    this.staged.add(origin, [type], [acyclic, group === type ? null : group], [true, null]);
+  }
+
+  async apply(): Promise<void> {
+    const { session } = this.run;
+    const { table } = this.staged;
+    await this.staged.removeRepeats('type', 'type');
+    await this.staged.compare();
+    // One by one, so that a cycle among the stored edges is laid at the right row.
+    const changed = await session.$queryRaw<{ seq: number }[]>(
+      sql`SELECT seq FROM ${table} WHERE "isStored" ORDER BY acyclic, seq`,
+    );
+    for (const { seq } of changed) {
+      const update = sql`
+        UPDATE "RelationshipType" stored SET acyclic = staged.acyclic, "group" = staged."group"
+        FROM ${table} staged WHERE seq = ${seq} AND stored.type = staged.type`;
+      const cycle = await session.attempt(() => session.$executeRaw(update), cycleIn);
+      if (cycle)
+        await this.staged.reject([
+          { seq, column: 'acyclic', detail: `cannot hold, since stored edges form a cycle: ${describeCycle(cycle)}` },
+        ]);
+    }
+    await this.staged.write();
+  }
+}
