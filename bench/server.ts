@@ -1,0 +1,81 @@
+import { spawn, type ChildProcess } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { Agent, request, type IncomingMessage } from 'node:http';
+import { Readable } from 'node:stream';
+
+export interface Answer {
+  items?: { sku?: string; product?: { sku: string } }[];
+  total?: number;
+  sum?: number;
+  facets?: object;
+  cycle?: unknown;
+  plan?: { engine: string };
+  created?: number;
+}
+
+/** A server in a process of its own, on loopback. */
+export class Server {
+  private readonly agent = new Agent({ keepAlive: true });
+
+  private constructor(
+    private readonly child: ChildProcess,
+    readonly origin: string,
+  ) {}
+
+  static shelfmark(env: Record<string, string>): Promise<Server> {
+    return Server.start(['dist/main.js', 'serve'], {
+      HOST: '127.0.0.1',
+      PORT: '0',
+      API_KEYS: '',
+      DATABASE_REPLICA_URL: '',
+      ...env,
+    });
+  }
+
+  static async start(args: string[], env: Record<string, string>): Promise<Server> {
+    const child = spawn(process.execPath, args, {
+      env: { ...process.env, ...env },
+      stdio: ['ignore', 'pipe', 'inherit'],
+    });
+    process.once('exit', () => child.kill());
+    const origin = await new Promise<string>((resolve, reject) => {
+      child.once('exit', () => reject(new Error(`${args[0]} did not start.`)));
+      child.stdout.on('data', function listen(text: Buffer) {
+        const found = /listening on (http:\/\/[\w.:]+)/.exec(text.toString())?.[1];
+        if (found) resolve(found);
+        if (found) child.stdout.off('data', listen).resume();
+      });
+    });
+    return new Server(child, origin);
+  }
+
+  async call(method: string, path: string, body?: unknown, type = 'application/json'): Promise<Answer> {
+    const outgoing = request(this.origin + path, {
+      method,
+      agent: this.agent,
+      headers: body ? { 'content-type': type } : {},
+    });
+    if (body instanceof Readable) body.pipe(outgoing);
+    else outgoing.end(JSON.stringify(body));
+    const [response] = (await once(outgoing, 'response')) as [IncomingMessage];
+    let text = '';
+    response.setEncoding('utf8').on('data', (chunk: string) => (text += chunk));
+    await once(response, 'end');
+    if ((response.statusCode ?? 0) >= 300)
+      throw new Error(`${method} ${path} answered ${response.statusCode}: ${text}`);
+    return JSON.parse(text || '{}') as Answer;
+  }
+
+  /** The most memory that the process has held. Only Linux tells. */
+  peakMb(): number {
+    if (process.platform !== 'linux') return NaN;
+    return Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${this.child.pid}/status`, 'utf8'))?.[1]) / 1024;
+  }
+
+  async stop(): Promise<void> {
+    this.agent.destroy();
+    this.child.kill();
+    await once(this.child, 'exit');
+  }
+}

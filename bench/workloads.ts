@@ -1,0 +1,205 @@
+import { strictEqual } from 'node:assert';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { bareListing } from './bare-loop.js';
+import {
+  categoriesOf,
+  COLORS,
+  DEPARTMENTS,
+  Dice,
+  gtinOf,
+  layerWidth,
+  MATERIALS,
+  skuOf,
+  STYLES,
+  type Department,
+} from './catalog.js';
+import { compare, summarize, timed, type Result, type Round, type Schedule } from './measure.js';
+import { Server } from './server.js';
+
+export interface Servers {
+  size: number;
+  url: string;
+  ours: Server;
+  baseline: Server;
+}
+
+const dice = new Dice(20_260_103);
+const FACETS = Object.fromEntries(['brand', 'color', 'material'].map((key) => [key, { path: [key] }]));
+const on = (key: string, test: object): object => ({ properties: { path: [key], ...test } });
+
+type Question = [search: object, baselinePath: string, baselineBody: object];
+
+const equalities = (values: Record<string, string>): Question => [
+  { where: { AND: Object.entries(values).map(([key, equals]) => on(key, { equals })) } },
+  '/equal',
+  values,
+];
+
+function shopper(): [Department, string[]] {
+  const first = dice.between(0, 5);
+  return [dice.among(DEPARTMENTS), [COLORS[first], COLORS[first + dice.between(1, 5)]] as string[]];
+}
+
+const listing = ([department, colors] = shopper()): Question => [
+  {
+    where: { category: { under: department }, AND: [on('color', { in: colors })] },
+    orderBy: [{ path: ['price'] }],
+    facets: FACETS,
+  },
+  '/listing',
+  { categories: categoriesOf(department), colors },
+];
+
+/** Waits until the columns that the first such search asked for are built. */
+async function settle(server: Server, [search]: Question): Promise<void> {
+  for (let tries = 0; tries < 60; tries++) {
+    await sleep(500);
+    if ((await server.call('POST', '/search', { ...search, take: 1, explain: true })).plan?.engine === 'columns')
+      return;
+  }
+}
+
+function compareSearches(
+  work: string,
+  { ours, baseline }: Servers,
+  ask: () => Question,
+  isCached = true,
+): Promise<Result> {
+  const nextRound = (): Round => {
+    const [search, path, body] = ask();
+    return { ours: () => ours.call('POST', '/search', search), baseline: () => baseline.call('POST', path, body) };
+  };
+  return compare(work, nextRound, {
+    turns: 10,
+    requestsInTurn: 10,
+    settle: isCached ? () => settle(ours, ask()) : undefined,
+  });
+}
+
+async function requestsPerSecond(server: Server, size: number, seconds: number): Promise<number> {
+  const end = performance.now() + 1000 * seconds;
+  let count = 0;
+  const connection = async (): Promise<void> => {
+    for (; performance.now() < end; count++) await server.call('GET', `/products/${skuOf(dice.between(0, size - 1))}`);
+  };
+  await Promise.all(Array.from({ length: 16 }, connection));
+  return count / seconds;
+}
+
+async function listingTimes(server: Server, seconds: number): Promise<number[]> {
+  const times = [];
+  for (const end = performance.now() + 1000 * seconds; performance.now() < end; await sleep(20)) {
+    times.push((await timed(() => server.call('POST', '/search', listing()[0])))[0]);
+  }
+  return times;
+}
+
+export const WORKLOADS: Record<string, (servers: Servers) => AsyncGenerator<Result>> = {
+  async *W1({ ours, baseline, size }) {
+    const rates: [number[], number[]] = [[], []];
+    for (let turn = 0; turn < 4; turn++) {
+      rates[0].push(await requestsPerSecond(ours, size, 3));
+      rates[1].push(await requestsPerSecond(baseline, size, 3));
+    }
+    yield {
+      work: 'W1 one product by SKU',
+      unit: '/s',
+      ours: { median: summarize(rates[0]).median },
+      baseline: { median: summarize(rates[1]).median },
+    };
+  },
+
+  async *W2(servers) {
+    yield await compareSearches('W2 two equalities', servers, () =>
+      equalities({ color: dice.among(COLORS), material: dice.among(MATERIALS) }),
+    );
+  },
+
+  async *W3(servers) {
+    yield await compareSearches('W3 price range, sorted', servers, () => {
+      const from = dice.between(5, 400);
+      const AND = [on('price', { gte: from, lt: 2 * from }), on('inStock', { equals: true })];
+      return [{ where: { AND }, orderBy: [{ path: ['price'], direction: 'desc' }] }, '/range', { from, to: 2 * from }];
+    });
+  },
+
+  async *W4(servers) {
+    const result = await compareSearches('W4 listing with facets', servers, () => listing());
+    yield result;
+    const loop = bareListing(servers.size);
+    const times = [];
+    for (let round = 0; round < 50; round++) {
+      const choice = shopper();
+      const [time, total] = await timed(() => loop(...choice));
+      strictEqual(total, (await servers.ours.call('POST', '/search', listing(choice)[0])).total);
+      times.push(time);
+    }
+    yield { ...result, work: 'W4 against a bare loop', baseline: summarize(times) };
+    yield { work: 'W2 to W4, peak memory', unit: 'MB', ours: { median: servers.ours.peakMb() } };
+  },
+
+  async *W5(servers) {
+    const ours = await Server.shelfmark({ DATABASE_URL: servers.url, COLUMN_CACHE_MB: '0' });
+    yield await compareSearches(
+      'W5 one GTIN, cache off',
+      { ...servers, ours },
+      () => equalities({ gtin: gtinOf(dice.between(0, servers.size - 1)) }),
+      false,
+    );
+    await ours.stop();
+  },
+
+  async *W6(servers) {
+    yield await compareSearches('W6 two words with facets', servers, () => {
+      const words = [dice.among(STYLES), dice.among(MATERIALS)];
+      return [{ q: words.join(' '), facets: FACETS }, '/words', { words }];
+    });
+  },
+
+  async *W8({ ours, baseline, size }) {
+    const schedule: Schedule = { turns: 1, requestsInTurn: 30 };
+    const from = skuOf(0);
+    for (const route of ['traverse', 'rollup']) {
+      const round = {
+        ours: () => ours.call('POST', `/graph/${route}`, { from, types: ['CONTAINS'], take: 24 }),
+        baseline: () => baseline.call('POST', `/${route}`, { from }),
+      };
+      yield await compare(`W8 ${route}`, () => round, schedule);
+    }
+    // From a part of other assemblies, so that the check has to see everything below the target.
+    const addEdge = (): Round => {
+      const source = skuOf(layerWidth(size) + dice.between(300, 400));
+      const path = `/products/${source}/relationships/CONTAINS/${from}`;
+      return {
+        ours: () => ours.call('PUT', path),
+        after: () => ours.call('DELETE', path),
+        baseline: () => baseline.call('POST', '/cycle', { source, target: from }),
+      };
+    };
+    yield await compare('W8 cycle check', addEdge, schedule);
+  },
+
+  async *W9({ ours, size }) {
+    await settle(ours, listing());
+    const quiet = summarize(await listingTimes(ours, 10));
+    const writes: Promise<unknown>[] = [];
+    const start = performance.now();
+    const writer = setInterval(() => {
+      while (writes.length < (performance.now() - start) / 10) {
+        const patch = { properties: { stock: dice.between(1, 1e9) } };
+        writes.push(
+          ours.call('PATCH', `/products/${skuOf(dice.between(0, size - 1))}`, patch, 'application/merge-patch+json'),
+        );
+      }
+    }, 5);
+    await listingTimes(ours, 3);
+    const busy = summarize(await listingTimes(ours, 10).finally(() => clearInterval(writer)));
+    await Promise.all(writes);
+    yield {
+      work: 'W9 p95 of W4 under 100 writes/s, against quiet',
+      unit: 'ms',
+      ours: { median: busy.p95 },
+      baseline: { median: quiet.p95 },
+    };
+  },
+};
