@@ -7,7 +7,13 @@ export default defineConfig(
   { ignores: ['dist', 'build', 'src/database/generated', '.data'] },
   js.configs.recommended,
   ts.configs.recommended,
-  { rules: { '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }] } },
+  {
+    rules: {
+      '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }],
+      // File formats are full of control characters.
+      'no-control-regex': 'off',
+    },
+  },
   { files: ['**/*.js', '**/*.mjs'], languageOptions: { globals: globals.node } },
   {
     files: ['src/**/*.ts'],

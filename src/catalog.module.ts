@@ -2,6 +2,7 @@ import { Module, type DynamicModule } from '@nestjs/common';
 import { CategoriesModule } from './categories/categories.module.js';
 import { CollectionsModule } from './collections/collections.module.js';
 import { DatabaseModule } from './database/database.module.js';
+import { ExportsModule } from './exports/exports.module.js';
 import { GraphModule } from './graph/graph.module.js';
 import { ImportsModule } from './imports/imports.module.js';
 import { ProductsModule } from './products/products.module.js';
@@ -13,7 +14,15 @@ export interface CatalogOptions {
   readTimeoutMs: number;
 }
 
-const FEATURES = [ProductsModule, SearchModule, CategoriesModule, CollectionsModule, GraphModule, ImportsModule];
+const FEATURES = [
+  ProductsModule,
+  SearchModule,
+  CategoriesModule,
+  CollectionsModule,
+  GraphModule,
+  ImportsModule,
+  ExportsModule,
+];
 
 @Module({})
 export class CatalogModule {

@@ -5,6 +5,7 @@ import { ImportsService } from '../imports/imports.service.js';
 import type { Parameters } from '../json/parameters.js';
 import { messageOf } from '../problem.js';
 import { printable, printJson } from './output.js';
+import { withProgressBar } from './progress-bar.js';
 import { withCatalog } from './with-catalog.js';
 
 const LISTED_NOTES = 10;
@@ -16,14 +17,13 @@ export async function importFiles(paths: string[], parameters: Parameters, asJso
     for (const path of paths) files.push(await openFile(path));
     await withCatalog(async (catalog, signal) => {
       let outcome = options.dryRun ? 'This was a dry run: nothing was stored.' : undefined;
-      const report = await catalog
-        .get(ImportsService)
-        .import(files, options, { signal })
-        .catch((error: unknown) => {
-          if (!(error instanceof ImportRejected)) throw error;
-          outcome = 'Nothing was stored. Correct the rejected rows, or store the others with --on-error skip.';
-          return error.report;
-        });
+      const report = await withProgressBar((onProgress) =>
+        catalog.get(ImportsService).import(files, options, { signal, onProgress }),
+      ).catch((error: unknown) => {
+        if (!(error instanceof ImportRejected)) throw error;
+        outcome = 'Nothing was stored. Correct the rejected rows, or store the others with --on-error skip.';
+        return error.report;
+      });
       if (asJson) printJson(report);
       else console.log([...summarize(report), outcome].filter(Boolean).join('\n'));
       process.exitCode = report.rejected > 0 ? 1 : 0;

@@ -1,8 +1,10 @@
 import { Command, Option } from 'commander';
 import type { ApiSchema } from '../http/api-schema.js';
+import { KINDS } from '../imports/drafts/drafts.js';
 import { IMPORT_PARAMETERS } from '../imports/imports.openapi.js';
 import { Parameters } from '../json/parameters.js';
 import { VERSION } from '../version.js';
+import type { ExportFlags } from './export.command.js';
 
 type Flags = Record<string, string[] | boolean | undefined>;
 
@@ -25,6 +27,18 @@ export function createProgram(): Command {
     .option('--json', 'print the report as JSON')
     .action(async (paths: string[], { json, ...flags }: Flags) =>
       (await import('./import.command.js')).importFiles(paths, toParameters(flags), json === true),
+    );
+
+  program
+    .command('export')
+    .description('export one kind of data, from one snapshot')
+    .argument('[file]', 'the same as --output')
+    .option('--kind <kind>', `${KINDS.join(', ')} (default: products)`)
+    .option('--format <format>', "jsonl, json, csv, xlsx (default: by the file's extension, else jsonl)")
+    .option('--where <json>', 'a filter')
+    .option('-o, --output <file>', 'where to write (default: standard output)')
+    .action(async (output: string | undefined, flags: ExportFlags) =>
+      (await import('./export.command.js')).exportFile({ output, ...flags }),
     );
 
   program

@@ -18,15 +18,16 @@ export interface DatabaseOptions {
 const ATTEMPTS = 5;
 const ignore = (): void => undefined;
 
-/** Prisma Client and COPY, on one pool. */
+/** Prisma Client, and sessions for what it cannot do. */
 export class Database {
   readonly prisma: PrismaClient;
   private readonly pool: pg.Pool;
+  /** Apart, so that imports and exports cannot take every connection from the readers. */
+  private readonly bulkPool: pg.Pool;
 
   constructor(private readonly options: DatabaseOptions) {
-    this.pool = new pg.Pool({ ...connectionConfig(options.url, options.readTimeoutMs), max: options.poolSize });
-    // A lost connection also fails whatever uses it. Unheard, the event would end the process.
-    this.pool.on('error', ignore).on('connect', (client) => client.on('error', ignore));
+    this.pool = createPool({ ...connectionConfig(options.url, options.readTimeoutMs), max: options.poolSize });
+    this.bulkPool = createPool({ ...connectionConfig(options.url), max: options.poolSize });
     this.prisma = new PrismaClient({ adapter: new PrismaPg(this.pool, { schema: schemaOf(options.url) }) });
   }
 
@@ -43,33 +44,42 @@ export class Database {
 
   /** Like `write`, for work that has no time limit. Aborting `signal` rolls it back. */
   bulk<T>(work: (session: Session) => Promise<T>, signal?: AbortSignal): Promise<T> {
-    return retrying(async () => {
-      const client = await this.pool.connect();
-      // The server notices the closed socket, even in the middle of a statement, and rolls back.
-      const hangUp = (): void => void (client as unknown as pg.Client).end();
-      signal?.addEventListener('abort', hangUp);
-      try {
-        signal?.throwIfAborted();
-        await client.query('SET client_connection_check_interval = 500').catch(ignore);
-        await client.query('BEGIN; SET LOCAL statement_timeout = 0');
-        const result = await work(new Session(client));
-        await client.query('COMMIT');
-        return result;
-      } catch (error) {
-        await client.query('ROLLBACK').catch(ignore);
-        throw error;
-      } finally {
-        signal?.removeEventListener('abort', hangUp);
-        // Closed, not reused: it holds temporary tables, and plans made for the data as it was.
-        client.release(true);
-      }
-    });
+    return retrying(() => this.inSession('BEGIN', work, signal));
+  }
+
+  /** Like `read`, for work that has no time limit. */
+  snapshot<T>(work: (session: Session) => Promise<T>, signal?: AbortSignal): Promise<T> {
+    return this.inSession('BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY', work, signal);
+  }
+
+  private async inSession<T>(begin: string, work: (session: Session) => Promise<T>, signal?: AbortSignal): Promise<T> {
+    const client = await this.bulkPool.connect();
+    // The server notices the closed socket, even in the middle of a statement, and rolls back.
+    const hangUp = (): void => void (client as unknown as pg.Client).end();
+    signal?.addEventListener('abort', hangUp);
+    try {
+      signal?.throwIfAborted();
+      await client.query('SET client_connection_check_interval = 500').catch(ignore);
+      await client.query(begin);
+      const result = await work(new Session(client));
+      await client.query('COMMIT');
+      return result;
+    } finally {
+      signal?.removeEventListener('abort', hangUp);
+      // Closing rolls back what is not committed, and drops temporary tables and plans made for the data as it was.
+      client.release(true);
+    }
   }
 
   async onApplicationShutdown(): Promise<void> {
     await this.prisma.$disconnect();
-    await this.pool.end();
+    await Promise.all([this.pool.end(), this.bulkPool.end()]);
   }
+}
+
+function createPool(config: pg.PoolConfig): pg.Pool {
+  // A lost connection also fails whatever uses it. Unheard, the event would end the process.
+  return new pg.Pool(config).on('error', ignore).on('connect', (client) => client.on('error', ignore));
 }
 
 async function retrying<T>(attempt: () => Promise<T>): Promise<T> {

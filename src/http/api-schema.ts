@@ -20,6 +20,7 @@ export const NUMBER = { type: 'number' };
 export const INTEGER = { type: 'integer' };
 export const BOOLEAN = { type: 'boolean' };
 export const TIME = { type: 'string', format: 'date-time' };
+export const FILE = { type: 'string', format: 'binary' };
 export const ANY_JSON = {};
 export const ANY_OBJECT = { type: 'object', additionalProperties: true };
 export const CODE = { type: 'string', minLength: 1, maxLength: LIMITS.codeLength };

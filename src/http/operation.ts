@@ -21,6 +21,8 @@ export interface OperationSpec {
   bodyIsOptional?: boolean;
   /** By status. The lowest is the default. */
   answers: Record<number, ApiSchema | null>;
+  /** The media types of a successful answer, where that is not just JSON. */
+  answerTypes?: string[];
   /** Beyond those that any route can give. */
   errors?: number[];
 }
@@ -36,6 +38,7 @@ export function Operation(route: `${Method} /${string}`, spec: OperationSpec): M
     ...Object.fromEntries(errors.map((status) => [status, PROBLEM])),
     ...spec.answers,
   };
+  const typesOf = (status: number): string[] => (status < 400 ? (spec.answerTypes ?? [JSON_TYPE]) : [PROBLEM_TYPE]);
 
   return applyDecorators(
     RequestMapping({ method: RequestMethod[method], path }),
@@ -56,7 +59,7 @@ export function Operation(route: `${Method} /${string}`, spec: OperationSpec): M
       ApiResponse({
         status: Number(status),
         description: STATUS_CODES[status],
-        ...(schema && { content: content({ [Number(status) < 400 ? JSON_TYPE : PROBLEM_TYPE]: schema }) }),
+        ...(schema && { content: content(Object.fromEntries(typesOf(Number(status)).map((type) => [type, schema]))) }),
       }),
     ),
   );

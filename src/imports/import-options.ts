@@ -1,14 +1,19 @@
 import type { Parameters } from '../json/parameters.js';
 import { codeFault } from '../json/text.js';
 import { invalid } from '../problem.js';
-import { KINDS, MAPPABLE_FIELDS, type Kind } from './drafts/drafts.js';
+import type { DecimalMark } from '../tables/cell-numbers.js';
+import { FIELDS_OF_KIND, KINDS, type Kind } from './drafts/drafts.js';
 import { isKnownEncoding } from './files/encoding.js';
 
-export const FORMATS = ['json', 'jsonl'] as const;
+export const FORMATS = ['json', 'jsonl', 'csv', 'xlsx', 'shopify', 'woocommerce', 'akeneo', 'taxonomy'] as const;
 export type Format = (typeof FORMATS)[number];
 
 export const ON_ERROR = ['abort', 'skip'] as const;
+export const DATE_ORDERS = ['dmy', 'mdy'] as const;
 export const MODES = ['merge', 'replace'] as const;
+
+const DECIMAL_MARKS = { '.': '.', ',': ',', point: '.', comma: ',' } as const;
+const MAPPABLE_FIELDS = [...new Set(Object.values(FIELDS_OF_KIND).flat())];
 
 export interface ImportOptions {
   kind?: Kind;
@@ -20,6 +25,12 @@ export interface ImportOptions {
   /** For a field, the column or key that it comes from. */
   map?: Record<string, string>;
   encoding?: string;
+  delimiter?: string;
+  decimal?: DecimalMark;
+  dates?: (typeof DATE_ORDERS)[number];
+  sheet?: string;
+  /** The names of the columns, for a file without a header. */
+  columns?: string[];
 }
 
 export function parseImportOptions(parameters: Parameters): ImportOptions {
@@ -30,6 +41,8 @@ export function parseImportOptions(parameters: Parameters): ImportOptions {
   if (encoding !== undefined && !isKnownEncoding(encoding)) {
     throw invalid('/encoding', 'is not a known encoding; examples are utf-8, utf-16le and windows-1252');
   }
+  const decimal = parameters.choice('decimal', ['.', ',', 'point', 'comma']);
+  const columns = parameters.all('columns').flatMap((names) => names.split(','));
   return {
     kind: parameters.choice('kind', KINDS),
     format: parameters.choice('format', FORMATS),
@@ -39,7 +52,26 @@ export function parseImportOptions(parameters: Parameters): ImportOptions {
     category,
     map: parseMap(parameters.all('map')),
     encoding,
+    delimiter: parseDelimiter(parameters.text('delimiter')),
+    decimal: decimal && DECIMAL_MARKS[decimal],
+    dates: parameters.choice('dates', DATE_ORDERS),
+    sheet: parameters.text('sheet'),
+    columns: columns.length > 0 ? columns : undefined,
   };
+}
+
+function parseDelimiter(given: string | undefined): string | undefined {
+  const delimiter =
+    new Map([
+      ['tab', '\t'],
+      ['\\t', '\t'],
+      ['comma', ','],
+      ['semicolon', ';'],
+      ['pipe', '|'],
+    ]).get(given ?? '') ?? given;
+  if (delimiter !== undefined && !/^[^"\r\n]$/u.test(delimiter))
+    throw invalid('/delimiter', 'must be one character, or the word tab');
+  return delimiter;
 }
 
 function parseMap(entries: string[]): Record<string, string> {

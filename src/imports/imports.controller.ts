@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import { FILE } from '../http/api-schema.js';
 import { CatalogController } from '../http/catalog-controller.js';
 import { ClientLeft, RawRequest } from '../http/exchange.js';
 import { bodyChunks } from '../http/json-body.js';
@@ -21,7 +22,7 @@ export class ImportsController {
     summary: 'Import a file',
     description: "The body is the file's bytes, gzipped or not, whatever the Content-Type.",
     parameters: IMPORT_PARAMETERS,
-    bodies: { 'application/octet-stream': { type: 'string', format: 'binary' } },
+    bodies: { 'application/octet-stream': FILE },
     answers: { 200: IMPORT_REPORT, 422: IMPORT_PROBLEM },
     errors: [409],
   })

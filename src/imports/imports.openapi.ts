@@ -1,6 +1,6 @@
 import * as api from '../http/api-schema.js';
 import { KINDS } from './drafts/drafts.js';
-import { FORMATS, MODES, ON_ERROR } from './import-options.js';
+import { DATE_ORDERS, FORMATS, MODES, ON_ERROR } from './import-options.js';
 
 /** The route's parameters and the command's flags. */
 export const IMPORT_PARAMETERS = {
@@ -15,6 +15,14 @@ export const IMPORT_PARAMETERS = {
   category: api.described(api.STRING, 'For rows that name none.'),
   map: api.described(api.listOf(api.STRING), 'FIELD:COLUMN, such as sku:set_num. Repeatable.'),
   encoding: api.described(api.STRING, 'Such as windows-1250. Only to overrule detection.'),
+  delimiter: api.described(api.STRING, 'One character, or tab. Only to overrule detection.'),
+  decimal: api.described(api.STRING, 'The decimal mark, . or , where the numbers leave it open.'),
+  dates: api.described(
+    api.oneOfTexts(DATE_ORDERS),
+    'Rewrites dates such as 01/02/2026, day or month first, as ISO 8601.',
+  ),
+  sheet: api.described(api.STRING, "A worksheet's name or number."),
+  columns: api.described(api.STRING, 'Comma-separated names, for a table without a header.'),
 };
 
 const NOTES = api.listOf(

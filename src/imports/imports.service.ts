@@ -8,7 +8,9 @@ import type { ImportFile } from './files/import-file.js';
 import type { ImportOptions } from './import-options.js';
 import { ImportLog, ImportRejected, type ImportReport } from './import-report.js';
 import { openReader } from './readers/open-reader.js';
+import type { Reader, ReaderContext } from './readers/reader.js';
 import { Staging } from './staging/staging.js';
+import { SchemaTypes } from './tables/schema-types.js';
 
 export interface ImportControl {
   signal?: AbortSignal;
@@ -47,27 +49,7 @@ async function runImport(
   const log = new ImportLog(files.map((file) => file.name));
   const staging = new Staging({ session, options, log });
   await session.$executeRaw(sql`SAVEPOINT untouched`);
-  for (const [index, file] of files.entries()) {
-    file.onRead = (position) => {
-      control.signal?.throwIfAborted();
-      control.onProgress?.({ file: file.name, done: position / file.size });
-    };
-    try {
-      const { format, entries } = await openReader(file, options);
-      log.formats.add(format);
-      let isEmpty = true;
-      for await (const batch of entries) {
-        isEmpty &&= batch.every((entry) => entry.kind === 'warning');
-        await staging.add(index, batch);
-      }
-      if (isEmpty) await staging.add(index, [warning(null, null, 'The file holds no rows.')]);
-    } catch (error) {
-      await staging.settle();
-      if (error instanceof Problem && log.hasSeveralFiles) error.message = `${file.name}: ${error.message}`;
-      throw error;
-    }
-  }
-
+  await readFiles(files, { options, session, schemas: await SchemaTypes.load(session) }, staging, log, control);
   control.onProgress?.({ done: 1 });
   await staging.apply();
   const report = log.report();
@@ -75,6 +57,48 @@ async function runImport(
     throw new ImportRejected({ ...report, created: 0, updated: 0, unchanged: 0 });
   if (options.dryRun) await session.$executeRaw(sql`ROLLBACK TO untouched`);
   return report;
+}
+
+async function readFiles(
+  files: readonly ImportFile[],
+  context: ReaderContext,
+  staging: Staging,
+  log: ImportLog,
+  control: ImportControl,
+): Promise<void> {
+  const naming =
+    (index: number) =>
+    (error: unknown): never => {
+      if (error instanceof Problem && log.hasSeveralFiles) error.message = `${log.fileName(index)}: ${error.message}`;
+      throw error;
+    };
+  const stage = async (index: number, { format, entries }: Reader): Promise<void> => {
+    log.formats.add(format);
+    let isEmpty = true;
+    for await (const batch of entries) {
+      isEmpty &&= batch.every((entry) => entry.kind === 'warning');
+      for (const entry of batch) if (entry.kind === 'categories' && !entry.implied) context.schemas.update(entry.draft);
+      await staging.add(index, batch);
+    }
+    if (isEmpty) await staging.add(index, [warning(null, null, 'The file holds no rows.')]);
+  };
+
+  const readers: Reader[] = [];
+  try {
+    for (const [index, file] of files.entries()) {
+      file.onRead = (done) => {
+        control.signal?.throwIfAborted();
+        control.onProgress?.({ file: file.name, done });
+      };
+      readers.push(await openReader(file, context).catch(naming(index)));
+    }
+    const inOrder = [...readers.entries()].sort(
+      ([, a], [, b]) => Number(a.usesSchemas ?? false) - Number(b.usesSchemas ?? false),
+    );
+    for (const [index, reader] of inOrder) await stage(index, reader).catch(naming(index));
+  } finally {
+    for (const reader of readers) await reader.close?.();
+  }
 }
 
 async function refreshStatistics(session: Session): Promise<void> {

@@ -10,8 +10,13 @@ const rowsOf = (name: string) =>
     .map((line) => line.split('\t'));
 
 it('AdventureWorks has its bills of materials', async () => {
-  const products = rowsOf('Product').map((cells) => ({ sku: cells[0], name: cells[1], cost: Number(cells[8]) }));
-  expect(await api.import(products)).toMatchObject({ created: 504 });
+  const columns = Array.from(
+    { length: 25 },
+    (_, n) => ({ 0: 'sku', 1: 'name', 2: 'number', 8: 'cost' })[n] ?? `c${n + 1}`,
+  );
+  const importProducts = () => api.import(dataFile('adventureworks/Product.csv'), `columns=${columns}`);
+  expect(await importProducts()).toMatchObject({ created: 504 });
+  expect(await importProducts()).toMatchObject({ unchanged: 504 });
   const current = rowsOf('BillOfMaterials').filter((cells) => cells[1] && !cells[4]);
   const edges = current.map((cells) => ({
     source: cells[1],

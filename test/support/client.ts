@@ -54,6 +54,12 @@ export class Client {
   seed = (products: Record<string, unknown>) =>
     this.import(Object.entries(products).map(([sku, properties]) => ({ sku, name: sku, properties })));
 
+  export = async (body: object = {}) => (await this.post('/exports', body)).bytes;
+
+  /** What was written, without ids, versions and times. */
+  contents = async () =>
+    (await this.all('/products?take=1000')).map(({ id, version, createdAt, updatedAt, ...content }) => content);
+
   /** Every item of a list, page by page. */
   async all(url: string) {
     const items = [];

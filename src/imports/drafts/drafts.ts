@@ -7,13 +7,21 @@ import type { Note } from '../import-report.js';
 export const KINDS = ['products', 'categories', 'collections', 'relationship-types', 'relationships'] as const;
 export type Kind = (typeof KINDS)[number];
 
-export const MAPPABLE_FIELDS = [...CONTENT_FIELDS, 'code', 'schema', 'source', 'type', 'target', 'acyclic', 'group'];
+export const FIELDS_OF_KIND: Record<Kind, readonly string[]> = {
+  products: CONTENT_FIELDS,
+  categories: ['code', 'name', 'parent', 'schema'],
+  collections: ['code', 'name', 'parent', 'properties'],
+  'relationship-types': ['type', 'acyclic', 'group'],
+  relationships: ['source', 'type', 'target', 'properties'],
+};
 
 /** What a row says about a product. A field that it does not mention is undefined. */
 export interface ProductDraft extends Partial<ProductContent> {
   sku: string;
   /** The SKU was made up, and gets `~2`, `~3` where it repeats. */
   skuIsDerived?: boolean;
+  /** It inherits from its parent, which it may name as its shop does. */
+  isFromShop?: boolean;
 }
 
 export interface NodeDraft {

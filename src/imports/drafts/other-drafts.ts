@@ -1,6 +1,7 @@
 import { compileSchema } from '../../json/json-schema.js';
 import { isJsonObject } from '../../json/json.js';
 import {
+  FIELDS_OF_KIND,
   RowFault,
   type CategoryDraft,
   type CollectionDraft,
@@ -14,11 +15,11 @@ import { fitCode, fitText, type Fit, type SourceRecord } from './record.js';
 
 /** Our own exports are known by their fields. */
 export function detectKind(record: SourceRecord): Kind {
-  const hasExactly = (...fields: string[]): boolean =>
+  const hasExactly = (fields: readonly string[]): boolean =>
     fields.every((field) => record.has(field)) && record.rest().length === fields.length;
-  if (hasExactly('code', 'name', 'parent', 'schema')) return 'categories';
-  if (hasExactly('code', 'name', 'parent', 'properties')) return 'collections';
-  if (hasExactly('type', 'acyclic', 'group') || hasExactly('type', 'acyclic')) return 'relationship-types';
+  if (hasExactly(FIELDS_OF_KIND.categories)) return 'categories';
+  if (hasExactly(FIELDS_OF_KIND.collections)) return 'collections';
+  if (hasExactly(FIELDS_OF_KIND['relationship-types']) || hasExactly(['type', 'acyclic'])) return 'relationship-types';
   const isEdge = ['source', 'type', 'target'].every((field) => record.has(field));
   return isEdge && !['sku', 'name', 'title'].some((field) => record.has(field)) ? 'relationships' : 'products';
 }

@@ -53,8 +53,9 @@ function joined(object: JsonObject, members: Members, prefix: string): JsonObjec
     const present = member(result, key);
     if (isJsonObject(present) && isJsonObject(value))
       result[key] = joined(present, Object.entries(value), `${prefix}${key}.`);
-    else if (present === undefined || JSON.stringify(present) === JSON.stringify(value)) result[key] = value;
-    else throw new RowFault(prefix + key, 'has one value inside "properties" and another beside it; keep one');
+    else if (present === undefined || present === null || JSON.stringify(present) === JSON.stringify(value))
+      result[key] = value;
+    else throw new RowFault(prefix + key, 'is given twice, with different values (look in "properties" too); keep one');
   }
   return result;
 }

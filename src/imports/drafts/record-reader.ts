@@ -2,10 +2,20 @@ import { isJsonObject, keysOfPointer, type Json, type JsonObject } from '../../j
 import { parseJson } from '../../json/parse-json.js';
 import { invalid, Problem } from '../../problem.js';
 import type { ImportOptions } from '../import-options.js';
-import { rejection, RowFault, warning, type DraftEntry, type Drafts, type Entry, type Kind } from './drafts.js';
+import {
+  FIELDS_OF_KIND,
+  rejection,
+  RowFault,
+  warning,
+  type DraftEntry,
+  type Drafts,
+  type Entry,
+  type Kind,
+  type Members,
+} from './drafts.js';
 import { detectKind, toCategoryDraft, toCollectionDraft, toRelationshipDraft, toTypeDraft } from './other-drafts.js';
 import { toProductDraft } from './product-draft.js';
-import { SourceRecord } from './record.js';
+import { fieldName, SourceRecord } from './record.js';
 
 export const ROW_TOO_LARGE = 'is over the limit of 2 MiB for one row';
 
@@ -23,8 +33,15 @@ export class RecordReader {
   private readonly unusedKeys = new Set<string>();
   private kind: Kind | undefined;
 
-  constructor(private readonly options: ImportOptions) {
-    this.unseenFields = new Set(Object.keys(options.map ?? {}));
+  /** A table tells its `headers`, since a column may be there and yet be empty in every row. */
+  constructor(
+    private readonly options: ImportOptions,
+    headers: string[] = [],
+  ) {
+    const unseen = Object.entries(options.map ?? {}).filter(
+      ([, source]) => !headers.map(fieldName).includes(fieldName(source)),
+    );
+    this.unseenFields = new Set(unseen.map(([field]) => field));
   }
 
   /** `text` is undefined for a record that was too large to keep. */
@@ -33,8 +50,8 @@ export class RecordReader {
     return catchRowFaults(row, () => this.fromObject(row, expectRecord(parseJson(text))));
   }
 
-  fromObject(row: number, object: JsonObject): Entry {
-    const record = new SourceRecord(object, this.options.map);
+  fromObject(row: number, object: JsonObject, nested: Members = []): Entry {
+    const record = new SourceRecord(object, this.options.map, nested);
     for (const field of this.unseenFields) if (record.has(field)) this.unseenFields.delete(field);
     const kind = (this.kind ??= this.options.kind ?? detectKind(record));
     const draft = TO_DRAFT[kind](record, this.options.category);
@@ -48,6 +65,10 @@ export class RecordReader {
     const [field] = this.unseenFields;
     // A misspelt `map` must not pass for a file without that field.
     if (field && this.kind) throw invalid('/map', `names "${this.options.map?.[field]}", which no row has`);
+    const foreign = Object.keys(this.options.map ?? {}).find(
+      (name) => this.kind && !FIELDS_OF_KIND[this.kind].includes(name),
+    );
+    if (foreign) throw invalid('/map', `names the field ${foreign}, which ${this.kind} do not have; set "kind"`);
     return [...this.unusedKeys].map((key) =>
       warning(null, key, `was not imported, since ${this.kind} have no such field.`),
     );

@@ -16,6 +16,8 @@ export class SourceRecord {
   constructor(
     record: JsonObject,
     private readonly map: Record<string, string> = {},
+    /** Properties that no field may take, whatever their names. */
+    private readonly nested: Members = [],
   ) {
     this.members = Object.entries(record);
     this.names = this.members.map(([key]) => fieldName(key));
@@ -40,7 +42,7 @@ export class SourceRecord {
   }
 
   rest(): Members {
-    return this.members.filter((_, index) => !this.taken.has(index));
+    return [...this.members.filter((_, index) => !this.taken.has(index)), ...this.nested];
   }
 
   private indexOf(field: string): number {

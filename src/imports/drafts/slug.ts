@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { LIMITS } from '../../limits.js';
 
 const PLAIN: Record<string, string> = { ß: 'ss', æ: 'ae', œ: 'oe', ø: 'o', ł: 'l', đ: 'd', ð: 'd', þ: 'th', ı: 'i' };
@@ -15,5 +16,7 @@ export function slug(...parts: (string | null | undefined)[]): string {
     .normalize('NFC')
     .replace(/[ßæœøłđðþı]/g, (letter) => PLAIN[letter] ?? letter);
   const words = (folded.match(/[\p{L}\p{M}\p{N}]+/gu) ?? []).join('-');
-  return words.length <= MAX_LENGTH ? words : [...words].slice(0, MAX_LENGTH).join('').replace(/-$/, '');
+  if (words.length <= MAX_LENGTH) return words;
+  // Paths that differ only near their end must still differ.
+  return `${[...words].slice(0, MAX_LENGTH - 9).join('')}-${createHash('sha256').update(words).digest('hex').slice(0, 8)}`;
 }

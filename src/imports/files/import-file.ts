@@ -14,8 +14,8 @@ export const importTooLarge = (): Problem =>
 
 /** Uncompressed bytes on disk, so that a reader can take several passes in little memory. */
 export class ImportFile {
-  /** Hears how far each pass has come, and stops it by throwing. */
-  onRead: (position: number) => void = () => undefined;
+  /** Hears what share of the file each pass has read, and stops it by throwing. */
+  onRead: (done: number) => void = () => undefined;
 
   private constructor(
     readonly name: string,
@@ -91,7 +91,7 @@ export class ImportFile {
 
   async *bytes(start = 0, end = this.size): AsyncGenerator<Buffer> {
     for (let position = start; position < end; position += CHUNK_BYTES) {
-      this.onRead(position);
+      this.onRead(position / this.size);
       yield await this.read(position, Math.min(CHUNK_BYTES, end - position));
     }
   }

@@ -1,26 +1,106 @@
+import { Problem } from '../../problem.js';
+import { csvSheet } from '../../tables/csv.js';
+import type { Sheet } from '../../tables/sheet.js';
+import { xlsxSheet } from '../../tables/xlsx/read-xlsx.js';
 import { warning, type Entry } from '../drafts/drafts.js';
 import { detectEncoding } from '../files/encoding.js';
-import type { ImportFile } from '../files/import-file.js';
+import { openScratchFile, type ImportFile } from '../files/import-file.js';
 import { TextFile } from '../files/text-file.js';
-import type { ImportOptions } from '../import-options.js';
+import { AKENEO } from '../shops/akeneo.js';
+import { SHOPIFY } from '../shops/shopify.js';
+import { WOOCOMMERCE } from '../shops/woocommerce.js';
+import { knownHeaderTest, Table } from '../tables/table.js';
 import { isJsonLines, readJsonLines } from './json-lines.reader.js';
 import { readJsonDocument } from './json.reader.js';
-import type { Reader } from './reader.js';
+import type { Reader, ReaderContext } from './reader.js';
+import { tableReader } from './table.reader.js';
+import { isTaxonomy, readTaxonomy } from './taxonomy.reader.js';
+
+const SHOPS = [SHOPIFY, WOOCOMMERCE, AKENEO];
+
+const UNSUPPORTED: [signature: RegExp, what: string][] = [
+  [/^\xd0\xcf\x11\xe0/, 'an old or password-protected Excel workbook'],
+  [/^PK.{28}mimetypeapplication\/vnd\.oasis/s, 'an OpenDocument file'],
+  [/^(%PDF|\x89PNG|\xff\xd8\xff|GIF8|7z\xbc|BZh\d|Rar!)/, 'not a text file'],
+];
 
 /** Recognises a file by its content, unless `format` says what it is. */
-export async function openReader(file: ImportFile, options: ImportOptions): Promise<Reader> {
-  const encoding = await detectEncoding(file, options.encoding);
-  const text = new TextFile(file, encoding.name);
-  const { format, entries } = await openText(text, options);
-  return { format, entries: withWarning(encoding.warning, entries) };
+export async function openReader(file: ImportFile, context: ReaderContext): Promise<Reader> {
+  const magic = (await file.head(100)).toString('latin1');
+  const unsupported = UNSUPPORTED.find(([signature]) => signature.test(magic));
+  if (unsupported) throw unsupportedFile(unsupported[1]);
+  if (magic.startsWith('PK\x03\x04') || context.options.format === 'xlsx') return openWorkbook(file, context);
+
+  const encoding = await detectEncoding(file, context.options.encoding);
+  const reader = await openText(new TextFile(file, encoding.name), context);
+  return encoding.warning
+    ? { ...reader, entries: startingWith([warning(null, null, encoding.warning)], reader.entries) }
+    : reader;
 }
 
-async function openText(text: TextFile, options: ImportOptions): Promise<Reader> {
-  const format = options.format ?? ((await isJsonLines(text)) ? 'jsonl' : 'json');
-  return { format, entries: format === 'jsonl' ? readJsonLines(text, options) : readJsonDocument(text, options) };
+const unsupportedFile = (what: string): Problem =>
+  new Problem('unsupported_media_type', `The file is ${what}. Save the data as CSV, XLSX, JSON or JSON Lines.`);
+
+async function openWorkbook(file: ImportFile, context: ReaderContext): Promise<Reader> {
+  const scratch = await openScratchFile();
+  try {
+    const onRead = (done: number): void => file.onRead(done);
+    return await openSheet(
+      await xlsxSheet({ fd: file.handle.fd, sheet: context.options.sheet, scratch, onRead }),
+      context,
+    );
+  } catch (error) {
+    await scratch.close();
+    throw error;
+  }
 }
 
-async function* withWarning(detail: string | undefined, entries: AsyncIterable<Entry[]>): AsyncGenerator<Entry[]> {
-  if (detail) yield [warning(null, null, detail)];
+async function openText(text: TextFile, context: ReaderContext): Promise<Reader> {
+  const { options } = context;
+  const head = await text.head();
+  const format = options.format ?? (await detectTextFormat(text, head, context));
+  if (format === 'json') return { format, entries: readJsonDocument(text, options) };
+  if (format === 'jsonl') return { format, entries: readJsonLines(text, options) };
+  if (format === 'taxonomy') return { format, entries: readTaxonomy(text, options) };
+  return openSheet(
+    csvSheet({
+      head,
+      chunks: () => text.chunks(),
+      delimiter: options.delimiter,
+      isKnownHeader: knownHeaderTest(options),
+    }),
+    context,
+  );
+}
+
+async function detectTextFormat(
+  text: TextFile,
+  head: string,
+  { options }: ReaderContext,
+): Promise<'json' | 'jsonl' | 'taxonomy' | 'csv'> {
+  const start = head.trimStart();
+  if (options.columns ?? options.delimiter) return 'csv';
+  if (/^(```|\/\/|\/\*)/.test(start))
+    throw new Problem('unreadable', 'The file starts with a comment or a Markdown code fence. Remove it.');
+  if (/^<[?!\w]/.test(start)) throw unsupportedFile('XML or HTML');
+  if (/^([[{]|$)/.test(start)) return (await isJsonLines(text)) ? 'jsonl' : 'json';
+  return isTaxonomy(head, options) ? 'taxonomy' : 'csv';
+}
+
+async function openSheet(sheet: Sheet, context: ReaderContext): Promise<Reader> {
+  const { format, map = {}, kind } = context.options;
+  const table = await Table.open(sheet, context.options);
+  const isMapped = Object.keys(map).length > 0;
+  const shop = SHOPS.find((candidate) =>
+    format ? candidate.format === format : !isMapped && candidate.recognises(table.headers, kind),
+  );
+  if (shop && isMapped)
+    throw new Problem('invalid', `"map" does not apply to the format ${shop.format}. Leave out one of the two.`);
+  const reader = shop ? shop.open(table, context) : tableReader(table, context);
+  return { ...reader, entries: startingWith(table.warnings, reader.entries), close: () => sheet.close() };
+}
+
+async function* startingWith(first: Entry[], entries: AsyncIterable<Entry[]>): AsyncGenerator<Entry[]> {
+  yield first;
   yield* entries;
 }

@@ -1,9 +1,21 @@
+import type { Session } from '../../database/session.js';
 import type { Entry } from '../drafts/drafts.js';
-import type { Format } from '../import-options.js';
+import type { Format, ImportOptions } from '../import-options.js';
+import type { SchemaTypes } from '../tables/schema-types.js';
 
 /** A file that has been recognised. To add a format, write one of these and name it in `open-reader.ts`. */
 export interface Reader {
   format: Format;
+  /** Its cells take their types from category schemas, so files that may bring some are read before it. */
+  usesSchemas?: boolean;
   /** In batches, so that the price of `await` is not paid for every row. */
   entries: AsyncIterable<Entry[]>;
+  close?(): Promise<void>;
+}
+
+export interface ReaderContext {
+  options: ImportOptions;
+  /** For a reader that must sort more rows than fit in memory. */
+  session: Session;
+  schemas: SchemaTypes;
 }

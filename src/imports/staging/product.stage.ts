@@ -6,6 +6,7 @@ import { isTooLarge } from '../../products/check-product.js';
 import type { ProductContent } from '../../products/product.js';
 import type { ProductDraft } from '../drafts/drafts.js';
 import { columnOf } from '../drafts/record-reader.js';
+import { inheritFromParents, noteAliases, resolveAliases } from './shop-variants.js';
 import type { Stage } from './stage.js';
 import { arrayText, BOOLEAN, JSONB, jsonText, StagedTable, TEXT, type ImportRun, type Origin } from './staged-table.js';
 import { rejectLoops, rejectOrphans } from './tree-checks.js';
@@ -14,6 +15,7 @@ export class ProductStage implements Stage<ProductDraft> {
   readonly staged: StagedTable;
   private hasDerivedSkus = false;
   private hasParents = false;
+  private hasShopRows = false;
 
   constructor(private readonly run: ImportRun) {
     this.staged = new StagedTable(run, {
@@ -25,28 +27,44 @@ export class ProductStage implements Stage<ProductDraft> {
         { name: 'media', type: JSONB },
         { name: 'properties', type: JSONB, merges: true },
       ],
-      extras: [{ name: 'skuIsDerived', type: BOOLEAN }],
+      extras: ['skuIsDerived', 'isFromShop'].map((name) => ({ name, type: BOOLEAN })),
     });
   }
 
   add(origin: Origin, draft: ProductDraft): void {
-    const { sku, name, description, category, parent, collections, media, skuIsDerived = false } = draft;
+    const {
+      sku,
+      name,
+      description,
+      category,
+      parent,
+      collections,
+      media,
+      skuIsDerived = false,
+      isFromShop = false,
+    } = draft;
     const properties =
       draft.properties === null && draft.propertiesNull === 'JsonNull' ? 'null' : jsonText(draft.properties);
     this.hasDerivedSkus ||= skuIsDerived;
+    this.hasShopRows ||= isFromShop;
     this.hasParents ||= Boolean(parent);
     this.staged.add(
       origin,
       [sku],
       [name, description, category, parent, collections && arrayText(collections), jsonText(media), properties],
       [sku, null, null, null, '{}', '[]', null],
-      [skuIsDerived],
+      [skuIsDerived, isFromShop],
     );
   }
 
   async apply(isPointless: () => boolean): Promise<void> {
     if (this.hasDerivedSkus) await this.numberRepeats();
     await this.staged.removeRepeats('SKU', 'sku');
+    if (this.hasShopRows) {
+      await noteAliases(this.staged);
+      await resolveAliases(this.staged, 'parent');
+      await inheritFromParents(this.staged);
+    }
     await this.staged.compare();
     await this.rejectTooLarge();
     await this.rejectViolations();

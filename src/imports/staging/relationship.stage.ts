@@ -4,6 +4,7 @@ import { Problem } from '../../problem.js';
 import type { RelationshipDraft } from '../drafts/drafts.js';
 import { Notes } from '../import-report.js';
 import { breakCycles, type Link } from './cycle-breaker.js';
+import { resolveAliases } from './shop-variants.js';
 import type { Stage } from './stage.js';
 import { JSONB, jsonText, StagedTable, TEXT, type ImportRun, type Origin } from './staged-table.js';
 
@@ -11,6 +12,7 @@ const ID = sql`int`;
 
 export class RelationshipStage implements Stage<RelationshipDraft> {
   readonly staged: StagedTable;
+  private hasShopLinks = false;
 
   constructor(private readonly run: ImportRun) {
     this.staged = new StagedTable(run, {
@@ -29,11 +31,13 @@ export class RelationshipStage implements Stage<RelationshipDraft> {
   }
 
   add(origin: Origin, { source, type, target, properties }: RelationshipDraft): void {
+    this.hasShopLinks ||= origin.implied;
     this.staged.add(origin, [null, type, null], [jsonText(properties)], [null], [source, target]);
   }
 
   async apply(): Promise<void> {
     const { table } = this.staged;
+    if (this.hasShopLinks) await resolveAliases(this.staged, 'target');
     await this.staged.execute(sql`
       UPDATE ${table} staged SET "sourceId" = source.id, "targetId" = target.id
       FROM "Product" source, "Product" target WHERE source.sku = staged.source AND target.sku = staged.target`);

@@ -13,7 +13,7 @@ export interface ImportRun {
 export interface Origin {
   file: number;
   row: number;
-  /** Not a row of the file, but something that a row names. It is not counted, and changes nothing that exists. */
+  /** Not a row of the file, but something that a row names. It changes nothing that exists. */
   implied: boolean;
 }
 
@@ -57,6 +57,7 @@ export class StagedTable {
   private readonly sameKey: Sql;
   private pending = '';
   private isCreated = false;
+  private hasOwnRows = false;
 
   constructor(
     readonly run: ImportRun,
@@ -77,6 +78,7 @@ export class StagedTable {
     extras: CopyValue[] = [],
   ): void {
     const given = values.reduce<number>((bits, value, index) => (value === undefined ? bits : bits | (1 << index)), 0);
+    this.hasOwnRows ||= !implied;
     const filled = values.map((value, index) => (value === undefined ? defaults[index] : value));
     this.pending += copyLine([++this.size, file, row, implied, false, given, ...keys, ...filled, ...extras]);
   }
@@ -203,9 +205,11 @@ export class StagedTable {
       FROM ${this.table} staged WHERE "isStored" AND ${this.sameKey}`);
   }
 
+  /** A kind that rows of another kind merely name is not counted. */
   async count(): Promise<void> {
+    if (!this.hasOwnRows) return;
     const rows = await this.run.session.$queryRaw<{ isStored: boolean; count: number }[]>(
-      sql`SELECT "isStored", count(*)::int FROM ${this.table} WHERE NOT implied GROUP BY 1`,
+      sql`SELECT "isStored", count(*)::int FROM ${this.table} GROUP BY 1`,
     );
     for (const { isStored, count } of rows) this.run.log.counts[isStored ? 'updated' : 'created'] += count;
   }

@@ -52,11 +52,6 @@ export class Staging {
     for (const stage of Object.values(this.stages)) await stage.staged.flush();
   }
 
-  /** Waits for the copy under way, so that the connection is free to roll back. */
-  async settle(): Promise<void> {
-    await this.copying.catch(() => undefined);
-  }
-
   async apply(): Promise<void> {
     const { session, options, log } = this.run;
     await this.copying;

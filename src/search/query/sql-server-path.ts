@@ -8,7 +8,6 @@ export interface SqlServerPath {
 }
 
 const START = /^\s*(?:(lax|strict)\s+)?\$/i;
-// eslint-disable-next-line no-control-regex -- JSON forbids control characters inside quotes
 const STEP = /\.([\p{L}\p{M}\p{N}_$-]+)|\.("(?:[^"\\\0-\x1f]|\\["\\/bfnrt]|\\u[\da-fA-F]{4})*")|\[\s*(\d{1,9})\s*\]/uy;
 const MAX_LENGTH = 10_000;
 

@@ -1,0 +1,98 @@
+import { posix } from 'node:path';
+import { SaxesParser } from 'saxes';
+import yauzl from 'yauzl';
+import { LIMITS } from '../../limits.js';
+import { messageOf, Problem } from '../../problem.js';
+
+export type Attributes = Record<string, string | undefined>;
+
+/** Names come without their namespace prefix, which some writers use and others do not. */
+export interface XmlListener {
+  open(name: string, attributes: Attributes): void;
+  text?(text: string): void;
+  close?(name: string): void;
+}
+
+const localName = (name: string): string => name.slice(name.indexOf(':') + 1);
+const MAX_XML_RUN = 8 * LIMITS.documentBytes;
+const MAX_PARTS = 100_000;
+
+export const damaged = (reason: string): Problem =>
+  new Problem(
+    'unreadable',
+    `This is no XLSX workbook, or a damaged one (${reason}). Save it again as XLSX, or as CSV; unpack a ZIP file first.`,
+  );
+
+/** The ZIP file of XML parts that a workbook is. */
+export class Package {
+  private constructor(
+    private readonly zip: yauzl.ZipFile,
+    private readonly entries: Map<string, yauzl.Entry>,
+    private readonly onRead: (done: number) => void,
+  ) {}
+
+  /** The descriptor stays the caller's to close. */
+  static async open(fd: number, onRead: (done: number) => void): Promise<Package> {
+    const entries = new Map<string, yauzl.Entry>();
+    let size = 0;
+    try {
+      const zip = await yauzl.fromFdPromise(fd, { autoClose: false });
+      if (zip.entryCount > MAX_PARTS) throw new Error('too many parts');
+      for await (const entry of zip.eachEntry()) {
+        entries.set(entry.fileName.toLowerCase(), entry);
+        size += entry.uncompressedSize;
+      }
+      // yauzl holds each part to the size that it declares.
+      if (size <= LIMITS.importBytes) return new Package(zip, entries, onRead);
+    } catch (error) {
+      throw damaged(messageOf(error));
+    }
+    throw new Problem('too_large', 'The workbook is over the limit of 2 GiB, after decompression. Split it.');
+  }
+
+  /** Feeds a part to `listener`, and yields after each chunk. */
+  async *stream(path: string, listener: XmlListener): AsyncGenerator<void> {
+    const entry = this.entries.get(path.toLowerCase());
+    if (!entry) throw damaged(`it has no ${path}`);
+    const parser = new SaxesParser();
+    let [read, run] = [0, 0];
+    parser.on('opentag', ({ name, attributes }) => {
+      run = 0;
+      listener.open(localName(name), attributes);
+    });
+    parser.on('closetag', ({ name }) => listener.close?.(localName(name)));
+    parser.on('text', (text) => listener.text?.(text));
+    parser.on('cdata', (text) => listener.text?.(text));
+    const decoder = new TextDecoder('utf-8', { fatal: true });
+    try {
+      for await (const chunk of (await this.zip.openReadStreamPromise(entry)) as AsyncIterable<Buffer>) {
+        this.onRead((read += chunk.length) / entry.uncompressedSize);
+        if ((run += chunk.length) > MAX_XML_RUN)
+          throw new Problem('too_large', 'A cell is over the limit of 2 MiB for one row.');
+        parser.write(decoder.decode(chunk, { stream: true }));
+        yield;
+      }
+      parser.close();
+    } catch (error) {
+      throw error instanceof Problem || (error as Error).name === 'AbortError' ? error : damaged(messageOf(error));
+    }
+  }
+
+  async read(path: string, listener: XmlListener): Promise<void> {
+    const chunks = this.stream(path, listener);
+    while (!(await chunks.next()).done);
+  }
+
+  /** The parts that a part refers to. `type` is the last word of the relationship's type. */
+  async relationsOf(path: string): Promise<{ id: string; type: string; path: string }[]> {
+    const folder = posix.dirname(path);
+    const relations: { id: string; type: string; path: string }[] = [];
+    await this.read(posix.join(folder, '_rels', `${posix.basename(path)}.rels`), {
+      open(name, { Id = '', Type = '', Target = '' }) {
+        if (name === 'Relationship')
+          relations.push({ id: Id, type: posix.basename(Type), path: posix.resolve('/', folder, Target).slice(1) });
+      },
+    });
+    return relations;
+  }
+}
