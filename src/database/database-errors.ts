@@ -69,6 +69,12 @@ export function databaseProblem(error: unknown): Problem | undefined {
   if (state === '57014' || state === '55P03' || /expired transaction/.test(message)) return timedOut();
   if (POOL_FULL_MESSAGE.test(message))
     return new Problem('timeout', 'Every database connection is busy. Try again shortly.');
+  const pathIndex = state === SQL_STATE.unique && /"Product_path_(\w+)_[\da-f]+_asc"/.exec(message)?.[1];
+  if (pathIndex)
+    return new Problem(
+      'duplicate_value',
+      `Another product has that value, and the index ${pathIndex} is unique. Nothing was changed.`,
+    );
   if (/^(40|23505|23503|23001)/.test(state)) {
     return new Problem('conflict', `Another write got in the way (${message}). Nothing was changed; try again.`);
   }

@@ -1,19 +1,19 @@
 import { Module, type DynamicModule } from '@nestjs/common';
-import { Database, type DatabaseOptions } from './database.js';
+import { CATALOG_SETTINGS, type CatalogSettings } from '../catalog-settings.js';
+import { Database } from './database.js';
 import { migrate } from './migrate.js';
 
 @Module({})
 export class DatabaseModule {
-  static forRoot(options: DatabaseOptions): DynamicModule {
+  static forRoot(settings: CatalogSettings): DynamicModule {
     const open = async (): Promise<Database> => {
-      await migrate(options.url);
-      return new Database(options);
+      await migrate(settings.databaseUrl);
+      return new Database(settings);
     };
-    return {
-      module: DatabaseModule,
-      global: true,
-      providers: [{ provide: Database, useFactory: open }],
-      exports: [Database],
-    };
+    const providers = [
+      { provide: Database, useFactory: open },
+      { provide: CATALOG_SETTINGS, useValue: settings },
+    ];
+    return { module: DatabaseModule, global: true, providers, exports: [Database, CATALOG_SETTINGS] };
   }
 }

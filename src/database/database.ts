@@ -1,19 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PrismaPg } from '@prisma/adapter-pg';
 import pg from 'pg';
+import type { CatalogSettings } from '../catalog-settings.js';
 import { MAX_INT32 } from '../limits.js';
 import { CONNECT_TIMEOUT_MS, connectionConfig, schemaOf } from './connection.js';
 import { isTransient } from './database-errors.js';
 import { PrismaClient, type Prisma } from './generated/client.js';
 import { Session } from './session.js';
+import type { Sql, SqlRunner } from './sql.js';
 
 export type Transaction = Prisma.TransactionClient;
 
-export interface DatabaseOptions {
-  url: string;
-  poolSize: number;
-  readTimeoutMs: number;
-}
+type DatabaseOptions = Pick<CatalogSettings, 'databaseUrl' | 'poolSize' | 'readTimeoutMs'>;
 
 const ATTEMPTS = 5;
 const ignore = (): void => undefined;
@@ -21,20 +19,37 @@ const ignore = (): void => undefined;
 /** Prisma Client, and sessions for what it cannot do. */
 export class Database {
   readonly prisma: PrismaClient;
+  /** Single statements on the same pool, for the paths where Prisma's own time would be most of the total. */
+  readonly direct: SqlRunner;
   private readonly pool: pg.Pool;
   /** Apart, so that imports and exports cannot take every connection from the readers. */
   private readonly bulkPool: pg.Pool;
 
   constructor(private readonly options: DatabaseOptions) {
-    this.pool = createPool({ ...connectionConfig(options.url, options.readTimeoutMs), max: options.poolSize });
-    this.bulkPool = createPool({ ...connectionConfig(options.url), max: options.poolSize });
-    this.prisma = new PrismaClient({ adapter: new PrismaPg(this.pool, { schema: schemaOf(options.url) }) });
+    this.pool = createPool({ ...connectionConfig(options.databaseUrl, options.readTimeoutMs), max: options.poolSize });
+    this.bulkPool = createPool({ ...connectionConfig(options.databaseUrl), max: options.poolSize });
+    this.direct = runnerOf(this.pool);
+    this.prisma = new PrismaClient({ adapter: new PrismaPg(this.pool, { schema: schemaOf(options.databaseUrl) }) });
+  }
+
+  get connections(): { open: number; idle: number; waiting: number } {
+    const sum = (count: (pool: pg.Pool) => number): number => count(this.pool) + count(this.bulkPool);
+    return {
+      open: sum((pool) => pool.totalCount),
+      idle: sum((pool) => pool.idleCount),
+      waiting: sum((pool) => pool.waitingCount),
+    };
   }
 
   /** Every query of `work` sees one state of the data. */
   read<T>(work: (tx: Transaction) => Promise<T>): Promise<T> {
     const limits = { maxWait: CONNECT_TIMEOUT_MS, timeout: this.options.readTimeoutMs };
     return this.prisma.$transaction(work, { ...limits, isolationLevel: 'RepeatableRead' });
+  }
+
+  /** For a read that is one statement, and so needs no transaction. */
+  readOnce<T>(work: (runner: SqlRunner) => Promise<T>): Promise<T> {
+    return work(this.direct);
   }
 
   /** All or nothing. `work` runs again after a deadlock. */
@@ -52,7 +67,16 @@ export class Database {
     return this.inSession('BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY', work, signal);
   }
 
-  private async inSession<T>(begin: string, work: (session: Session) => Promise<T>, signal?: AbortSignal): Promise<T> {
+  /** For statements that no transaction may hold. */
+  outsideTransaction<T>(work: (session: Session) => Promise<T>): Promise<T> {
+    return this.inSession(undefined, work);
+  }
+
+  private async inSession<T>(
+    begin: string | undefined,
+    work: (session: Session) => Promise<T>,
+    signal?: AbortSignal,
+  ): Promise<T> {
     const client = await this.bulkPool.connect();
     // The server notices the closed socket, even in the middle of a statement, and rolls back.
     const hangUp = (): void => void (client as unknown as pg.Client).end();
@@ -60,9 +84,9 @@ export class Database {
     try {
       signal?.throwIfAborted();
       await client.query('SET client_connection_check_interval = 500').catch(ignore);
-      await client.query(begin);
+      if (begin) await client.query(begin);
       const result = await work(new Session(client));
-      await client.query('COMMIT');
+      if (begin) await client.query('COMMIT');
       return result;
     } finally {
       signal?.removeEventListener('abort', hangUp);
@@ -76,6 +100,11 @@ export class Database {
     await Promise.all([this.pool.end(), this.bulkPool.end()]);
   }
 }
+
+const runnerOf = (pool: pg.Pool): SqlRunner => ({
+  $queryRaw: async <Rows>({ text, values }: Sql) => (await pool.query(text, values)).rows as Rows,
+  $executeRaw: async ({ text, values }) => (await pool.query(text, values)).rowCount ?? 0,
+});
 
 function createPool(config: pg.PoolConfig): pg.Pool {
   // A lost connection also fails whatever uses it. Unheard, the event would end the process.

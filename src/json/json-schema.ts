@@ -4,7 +4,7 @@ import { invalid, invalidFields, messageOf, Problem, type FieldError } from '../
 import { withinDeadline } from './deadline.js';
 import { isJsonObject, nestsDeeperThan, pointerTo, type Json, type JsonObject } from './json.js';
 import { tooDeep } from './parse-json.js';
-import { VALUE_KEYWORDS } from './schema-keywords.js';
+import { staticDynamicRef, VALUE_KEYWORDS } from './schema-keywords.js';
 import { compilePattern } from './schema-pattern.js';
 
 export type Schema = JsonObject | boolean;
@@ -33,6 +33,7 @@ export function compileSchema(schema: Schema, pointer: string): SchemaCheck {
       const synchronous = isJsonObject(schema) ? { ...schema, $async: false as const } : schema;
       // An instance for each schema, so that one category's $id cannot clash with another's.
       const ajv = createAjv({ allErrors: true, inlineRefs: false, code: { regExp: compilePattern, optimize: false } });
+      ajv.removeKeyword('$dynamicRef').addKeyword(staticDynamicRef(schema, DIALECT));
       const validate = ajv.compile(synchronous);
       // A schema that refers to itself without end fails here, not on the first product.
       validate({});

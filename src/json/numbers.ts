@@ -47,3 +47,11 @@ export function isMultipleOf(value: number, step: number): boolean {
   const scaled = (number: typeof dividend): bigint => BigInt(number.digits) * 10n ** BigInt(number.power - power);
   return scaled(dividend) % scaled(divisor) === 0n;
 }
+
+/** As PostgreSQL prints a number. */
+export function withoutExponent(value: number): string {
+  const text = String(value);
+  if (!text.includes('e')) return text;
+  const { digits, power } = decimal(text);
+  return (value < 0 ? '-' : '') + (power >= 0 ? digits + '0'.repeat(power) : `0.${digits.padStart(-power, '0')}`);
+}

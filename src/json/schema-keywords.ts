@@ -1,4 +1,4 @@
-import type { FuncKeywordDefinition } from 'ajv';
+import type { FuncKeywordDefinition, MacroKeywordDefinition } from 'ajv';
 import { canonicalJson, type Json } from './json.js';
 import { isMultipleOf } from './numbers.js';
 
@@ -35,3 +35,19 @@ export const VALUE_KEYWORDS: Keyword[] = [
     error: { message: ({ schema }) => `must be a multiple of ${brief(schema)}` },
   },
 ];
+
+/**
+ * Ajv gets many uses of `$dynamicRef` wrong. Where its anchor is defined at most once it is a plain `$ref`; where it is
+ * defined more often, the schema is refused.
+ */
+export function staticDynamicRef(schema: Json, dialect: string): MacroKeywordDefinition {
+  const text = JSON.stringify(schema);
+  return {
+    keyword: '$dynamicRef',
+    macro(reference: string) {
+      const anchors = text.split(`"$dynamicAnchor":${JSON.stringify(reference.split('#')[1] ?? '')}`).length - 1;
+      if (anchors > 1) throw new Error(`"${reference}" has several $dynamicAnchors, which is not supported; use $ref`);
+      return { $ref: anchors === 0 && reference === '#meta' ? dialect : reference };
+    },
+  };
+}

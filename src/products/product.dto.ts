@@ -39,10 +39,18 @@ export function parseProductFields(body: Json | undefined): Partial<ProductConte
   return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined));
 }
 
+export const EMPTY_CONTENT = {
+  description: null,
+  category: null,
+  parent: null,
+  collections: [],
+  media: [],
+  properties: null,
+};
+
 /** A whole product: what the body leaves out is empty. */
 export function parseProduct(body: Json | undefined, defaultSku: string): ProductContent {
   const { name, ...fields } = parseProductFields(body);
   if (name === undefined) throw invalid('/name', 'is required');
-  const empty = { description: null, category: null, parent: null, collections: [], media: [], properties: null };
-  return { sku: defaultSku, name, ...empty, ...fields };
+  return { sku: defaultSku, name, ...EMPTY_CONTENT, ...fields };
 }

@@ -1,4 +1,5 @@
 import * as api from '../http/api-schema.js';
+import { PATCH_OPS } from '../json/json-patch.js';
 import { MEDIA_KINDS, STORED_NULLS } from './product.js';
 
 const MEDIA = api.component(
@@ -32,4 +33,17 @@ export const PRODUCT_INPUT = api.component('ProductInput', {
 export const PRODUCT_FIELDS_INPUT = api.component('ProductFields', {
   ...api.objectOf({}, { ...NAME, ...CONTENT, ...NULL_KIND, ...READ_ONLY }),
   examples: [{ name: 'Audi A8 L' }],
+});
+
+export const MERGE_PATCH = api.component('MergePatch', {
+  ...api.described(api.ANY_OBJECT, 'RFC 7396, on the whole product. Null removes a key.'),
+  examples: [{ properties: { engine: { fuel: 'diesel' }, discontinued: null } }],
+});
+
+export const JSON_PATCH = api.component('JsonPatch', {
+  ...api.listOf(
+    api.objectOf({ op: api.oneOfTexts(PATCH_OPS), path: api.STRING }, { value: api.ANY_JSON, from: api.STRING }),
+  ),
+  description: 'RFC 6902, on the whole product.',
+  examples: [[{ op: 'add', path: '/properties/engine/fuel', value: 'diesel' }]],
 });

@@ -1,16 +1,25 @@
+import type { IncomingMessage } from 'node:http';
 import { createParamDecorator, Res } from '@nestjs/common';
 import { BOOLEAN, described } from '../http/api-schema.js';
 import { CatalogController } from '../http/catalog-controller.js';
-import { PathCode, requestOf, type Reply } from '../http/exchange.js';
-import { JsonBody } from '../http/json-body.js';
+import { PathCode, RawRequest, requestOf, type Reply } from '../http/exchange.js';
+import { JSON_TYPE, JsonBody, mediaTypeOf, readJson } from '../http/json-body.js';
 import { Operation } from '../http/operation.js';
 import { UrlParameters } from '../http/url-parameters.js';
 import type { Json } from '../json/json.js';
 import { Parameters } from '../json/parameters.js';
 import { etagOf, isAmong, type Preconditions } from './etag.js';
 import type { Product } from './product.js';
-import { PRODUCT, PRODUCT_FIELDS_INPUT, PRODUCT_INPUT } from './product.openapi.js';
+import { JSON_PATCH, MERGE_PATCH, PRODUCT, PRODUCT_FIELDS_INPUT, PRODUCT_INPUT } from './product.openapi.js';
 import { ProductsService } from './products.service.js';
+
+const MERGE_PATCH_TYPE = 'application/merge-patch+json';
+const JSON_PATCH_TYPE = 'application/json-patch+json';
+const PATCH_BODIES = {
+  [JSON_TYPE]: PRODUCT_FIELDS_INPUT,
+  [MERGE_PATCH_TYPE]: MERGE_PATCH,
+  [JSON_PATCH_TYPE]: JSON_PATCH,
+};
 
 const PreconditionHeaders = createParamDecorator((_: unknown, context): Preconditions => {
   const { headers } = requestOf(context);
@@ -72,17 +81,20 @@ export class ProductsController {
     id: 'patchProduct',
     summary: 'Change part of a product',
     headers: ['If-Match'],
-    body: PRODUCT_FIELDS_INPUT,
+    bodies: PATCH_BODIES,
     answers: { 200: PRODUCT },
     errors: [404, 409, 412],
   })
   async patch(
     @PathCode('sku') sku: string,
-    @JsonBody() body: Json | undefined,
+    @RawRequest() request: IncomingMessage,
     @PreconditionHeaders() preconditions: Preconditions,
     @Res({ passthrough: true }) reply: Reply,
   ): Promise<Product> {
-    return answer(reply, await this.products.patch(sku, body, preconditions));
+    const body = await readJson(request, Object.keys(PATCH_BODIES));
+    const type = mediaTypeOf(request);
+    const method = type === MERGE_PATCH_TYPE ? 'mergePatch' : type === JSON_PATCH_TYPE ? 'jsonPatch' : 'patch';
+    return answer(reply, await this.products[method](sku, body, preconditions));
   }
 
   @Operation('DELETE /products/:sku', {

@@ -1,26 +1,29 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { serverError, SQL_STATE } from '../database/database-errors.js';
 import { Database, type Transaction } from '../database/database.js';
 import { Prisma } from '../database/generated/client.js';
 import { sealed } from '../database/prisma-json.js';
 import { sql } from '../database/sql.js';
-import { explainInUse, explainParentError } from '../database/tree-nodes.js';
+import { explainInUse } from '../database/tree-nodes.js';
 import type { Json } from '../json/json.js';
 import { codeFault } from '../json/text.js';
-import { invalid, notFound, Problem } from '../problem.js';
-import { checkProduct } from './check-product.js';
+import { invalid, notFound } from '../problem.js';
+import { checkProducts } from './check-product.js';
 import { deleteProducts } from './delete-products.js';
 import { checkPreconditions, type Preconditions } from './etag.js';
+import { applyPatch, EXACT_COLUMNS, storePatched, type ExactRow } from './patches/apply-patch.js';
+import { parseMergePatch, parseOperations, type ProductPatch } from './patches/product-patch.js';
 import { parseProduct, parseProductFields } from './product.dto.js';
 import { PRODUCT_COLUMNS, toProduct, type Product, type ProductContent, type ProductRow } from './product.js';
+import { explainWriteError } from './write-errors.js';
 
 @Injectable()
 export class ProductsService {
   constructor(private readonly database: Database) {}
 
   async get(sku: string): Promise<Product> {
-    const row = await this.database.prisma.product.findUnique({ where: { sku } });
+    const statement = sql`SELECT ${PRODUCT_COLUMNS} FROM "Product" product WHERE sku = ${sku}`;
+    const [row] = await this.database.readOnce((runner) => runner.$queryRaw<ProductRow[]>(statement));
     if (!row) throw notFound('product', sku);
     return toProduct(row);
   }
@@ -41,7 +44,8 @@ export class ProductsService {
     return this.database.write(async (tx) => {
       // There may be no row to lock yet. Of two PUTs that would create it, the second replaces.
       await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtextextended(${sku}, 0))`;
-      const current = await lock(tx, sku);
+      const row = await lock(tx, sku);
+      const current = row && fromExact(row);
       checkPreconditions(current, preconditions);
       if (current) return { product: await update(tx, current, content), created: false };
       if (content.sku !== sku) throw invalid('/sku', 'must be the SKU in the URL, since there is no product to rename');
@@ -52,7 +56,17 @@ export class ProductsService {
   /** Replaces each named field whole, and leaves the others untouched. */
   async patch(sku: string, body: Json | undefined, preconditions: Preconditions = {}): Promise<Product> {
     const fields = parseProductFields(body);
-    return this.change(sku, preconditions, (tx, current) => update(tx, current, fields));
+    return this.change(sku, preconditions, (tx, row) => update(tx, fromExact(row), fields));
+  }
+
+  /** RFC 7396. */
+  async mergePatch(sku: string, body: Json | undefined, preconditions: Preconditions = {}): Promise<Product> {
+    return this.edit(sku, parseMergePatch(body, ''), preconditions);
+  }
+
+  /** RFC 6902. */
+  async jsonPatch(sku: string, body: Json | undefined, preconditions: Preconditions = {}): Promise<Product> {
+    return this.edit(sku, parseOperations(body, ''), preconditions);
   }
 
   async delete(
@@ -66,35 +80,50 @@ export class ProductsService {
     });
   }
 
+  private edit(sku: string, patch: ProductPatch, preconditions: Preconditions): Promise<Product> {
+    return this.change(sku, preconditions, async (tx, row) => {
+      const patched = applyPatch(row, patch);
+      if (!patched) return fromExact(row);
+      await checkProducts(tx, [patched.content]);
+      const [stored] = await storePatched(tx, [patched], true).catch(explainWriteError(patched.content.sku));
+      return fromExact(stored ?? row);
+    });
+  }
+
+  /** The row stays locked from the read to the write, so concurrent changes build on each other. */
   private change<T>(
     sku: string,
     preconditions: Preconditions,
-    work: (tx: Transaction, current: Product) => Promise<T>,
+    work: (tx: Transaction, row: ExactRow) => Promise<T>,
   ): Promise<T> {
     return this.database.write(async (tx) => {
-      const current = await lock(tx, sku);
-      if (!current) throw notFound('product', sku);
-      checkPreconditions(current, preconditions);
-      return work(tx, current);
+      const row = await lock(tx, sku);
+      if (!row) throw notFound('product', sku);
+      checkPreconditions(toProduct(row), preconditions);
+      return work(tx, row);
     });
   }
 }
 
-async function lock(tx: Transaction, sku: string): Promise<Product | undefined> {
-  const [row] = await tx.$queryRaw<ProductRow[]>(
-    sql`SELECT ${PRODUCT_COLUMNS} FROM "Product" product WHERE sku = ${sku} FOR NO KEY UPDATE`,
-  );
-  return row && toProduct(row);
+async function lock(tx: Transaction, sku: string): Promise<ExactRow | undefined> {
+  return (
+    await tx.$queryRaw<ExactRow[]>(
+      sql`SELECT ${EXACT_COLUMNS} FROM "Product" product WHERE sku = ${sku} FOR NO KEY UPDATE`,
+    )
+  )[0];
 }
 
+const fromExact = (row: ExactRow): Product =>
+  toProduct({ ...row, properties: JSON.parse(row.properties ?? 'null') as Json });
+
 async function insert(tx: Transaction, content: ProductContent): Promise<Product> {
-  await checkProduct(tx, content);
+  await checkProducts(tx, [content]);
   return toProduct(await tx.product.create({ data: toData(content) }).catch(explainWriteError(content.sku)));
 }
 
 async function update(tx: Transaction, current: Product, fields: Partial<ProductContent>): Promise<Product> {
   const next = { ...current, ...fields };
-  await checkProduct(tx, next);
+  await checkProducts(tx, [next]);
   return toProduct(
     await tx.product.update({ where: { id: current.id }, data: toData(fields) }).catch(explainWriteError(next.sku)),
   );
@@ -104,13 +133,3 @@ async function update(tx: Transaction, current: Product, fields: Partial<Product
 function toData<Fields extends Partial<ProductContent>>({ properties, propertiesNull = 'DbNull', ...fields }: Fields) {
   return { ...fields, properties: properties === null ? Prisma[propertiesNull] : properties && sealed(properties) };
 }
-
-const explainWriteError =
-  (sku: string) =>
-  (error: unknown): never => {
-    const cause = serverError(error);
-    if (cause?.state === SQL_STATE.unique && cause.message.includes('Product_sku_key')) {
-      throw new Problem('sku_exists', `A product with the SKU "${sku}" exists. Choose another, or PUT to replace it.`);
-    }
-    return explainParentError('product', sku)(error);
-  };

@@ -35,6 +35,11 @@ it('PC parts', async () => {
     expect(await api.import(dataFile(file), `category=${category}`)).toMatchObject({ unchanged: size });
     const stored = await api.all(`/products?category=${category}&take=1000`);
     expect(stored.map(({ name, properties }) => ({ name, ...properties }))).toEqual(dataJson(file));
+    const schema = await api.ok('GET', `/categories/${category}/inferred-schema`);
+    expect([schema.required.length > 0, (await api.put(`/categories/${category}`, { schema })).status]).toEqual([
+      true,
+      200,
+    ]);
   }
   const cpu = { category: 'cpu' };
   expect(await total(cpu, on('price', { is: 'JsonNull' }))).toBe(866);

@@ -28,3 +28,8 @@ it('the first author is selected', async () => {
     { sku: 'cars', author: null },
   ]);
 });
+
+it('the brand gets an index', async () => {
+  expect((await api.put('/indexes/brand', { path: ['brand'] })).status).toBe(201);
+  expect(await api.matching({ path: ['brand'], gte: 'A', lt: 'B' })).toEqual(['cars']);
+});

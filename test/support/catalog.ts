@@ -3,7 +3,7 @@ import { Client } from './client.js';
 import { connectTo, createDatabase } from './database.js';
 import { runCli, startServer } from './processes.js';
 
-/** The built server on a database of its own. */
+/** The built server on a database of its own. The cache is off unless asked for, so that a test knows which engine it meets. */
 export class Catalog extends Client {
   databaseUrl = '';
   server: Awaited<ReturnType<typeof startServer>>;
@@ -12,7 +12,7 @@ export class Catalog extends Client {
 
   async start(env = {}, args: string[] = []) {
     ({ url: this.databaseUrl, drop: this.drop } = await createDatabase());
-    this.server = await startServer({ DATABASE_URL: this.databaseUrl, ...env }, args);
+    this.server = await startServer({ DATABASE_URL: this.databaseUrl, COLUMN_CACHE_MB: '0', ...env }, args);
     this.connection = await connectTo(this.databaseUrl);
     return this.connect(this.server.origin);
   }

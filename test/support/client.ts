@@ -44,6 +44,10 @@ export class Client {
     return answer.body;
   }
 
+  merge = (sku: string, patch: unknown) =>
+    this.patch(`/products/${sku}`, patch, { 'content-type': 'application/merge-patch+json' });
+  edit = (sku: string, patch: unknown) =>
+    this.patch(`/products/${sku}`, patch, { 'content-type': 'application/json-patch+json' });
   product = (sku: string) => this.ok('GET', `/products/${encodeURIComponent(sku)}`);
   import = (file: unknown, query = '') => this.ok('POST', `/imports?${query}`, file);
   search = (body: unknown = {}) => this.ok('POST', '/search', body);

@@ -1,16 +1,15 @@
 import { Database } from '../../src/database/database.js';
 import { searchWithPrisma } from '../../src/search/prisma/prisma.engine.js';
 import { parseQuery } from '../../src/search/query/parse-query.js';
-import { resolveFilters, resolveWords } from '../../src/search/resolve-filter.js';
+import { resolveQuery } from '../../src/search/resolve-filter.js';
 import { searchWithSql } from '../../src/search/sql/sql.engine.js';
 
-export const openDatabase = (url: string) => new Database({ url, poolSize: 2, readTimeoutMs: 30_000 });
+export const openDatabase = (url: string) => new Database({ databaseUrl: url, poolSize: 2, readTimeoutMs: 30_000 });
 
 /** Each engine's answer to one search body. Prisma's is undefined where it declines. */
 export const askEngines = (database: Database, body) =>
   database.read(async (tx) => {
-    const query = parseQuery(body);
-    const resolved = { ...query, where: await resolveFilters(tx, query.where), words: await resolveWords(tx, query.q) };
+    const resolved = await resolveQuery(tx, parseQuery(body));
     return { sql: await searchWithSql(tx, resolved), prisma: await searchWithPrisma(tx, resolved) };
   });
 

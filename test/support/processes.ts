@@ -1,8 +1,9 @@
-import { spawn } from 'node:child_process';
+import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { promisify } from 'node:util';
 
 const MAIN = resolve('dist/main.js');
 
@@ -47,6 +48,11 @@ export async function startServer(env: Record<string, string>, args: string[] = 
   const server = spawnCli(['serve', ...args], { PORT: '0', ...env });
   const [, origin] = await server.waitFor(/listening on (http:\/\/[\w.:]+)/);
   return { ...server, origin };
+}
+
+export async function runPrisma(url: string, ...args: string[]) {
+  const env = { ...process.env, DATABASE_URL: url, CHECKPOINT_DISABLE: '1' };
+  return (await promisify(execFile)(process.execPath, ['node_modules/prisma/build/index.js', ...args], { env })).stdout;
 }
 
 export async function until(holds: () => unknown, timeoutMs = 20_000) {

@@ -1,0 +1,22 @@
+/** What the catalog's modules can be told. The standalone server takes it from the environment. */
+export interface CatalogSettings {
+  /** PostgreSQL 15 to 18. */
+  databaseUrl: string;
+  poolSize: number;
+  readTimeoutMs: number;
+  changeRetentionDays: number;
+  /** 0 turns the column cache off. */
+  columnCacheMb: number;
+  /** Whether this process lives long enough to prune the log and to build columns. */
+  runsInBackground: boolean;
+}
+
+export const CATALOG_SETTINGS = Symbol('catalog settings');
+
+export const DEFAULT_SETTINGS = {
+  poolSize: 10,
+  readTimeoutMs: 30_000,
+  changeRetentionDays: 30,
+  columnCacheMb: 512,
+  runsInBackground: true,
+} satisfies Omit<CatalogSettings, 'databaseUrl'>;

@@ -1,0 +1,116 @@
+import { setImmediate as yieldToOthers } from 'node:timers/promises';
+import { Injectable } from '@nestjs/common';
+import { Database } from '../database/database.js';
+import type { Session } from '../database/session.js';
+import { sql, sqlAnd, type Sql } from '../database/sql.js';
+import { explainInUse } from '../database/tree-nodes.js';
+import { leavesOf } from '../filter/filter.js';
+import { parseWhere } from '../filter/parse-where.js';
+import { exactlyOne, expectBoolean, expectObject, optional } from '../json/expect.js';
+import type { Json, JsonObject } from '../json/json.js';
+import { invalid } from '../problem.js';
+import { resolveFilters } from '../search/resolve-filter.js';
+import { filterSql } from '../search/sql/filter.sql.js';
+import { about, checkProducts } from './check-product.js';
+import { deleteProducts } from './delete-products.js';
+import { applyPatch, EXACT_COLUMNS, storePatched, type ExactRow, type Patched } from './patches/apply-patch.js';
+import { parseMergePatch, parseOperations, type ProductPatch } from './patches/product-patch.js';
+import { explainWriteError } from './write-errors.js';
+
+export interface BulkResult {
+  count: number;
+}
+
+const BATCH_ROWS = 500;
+const BATCH_CHARS = 4 * 1024 ** 2;
+
+@Injectable()
+export class BulkService {
+  constructor(private readonly database: Database) {}
+
+  /** Counts the products that match, changed or not. */
+  async update(body: Json | undefined, signal?: AbortSignal): Promise<BulkResult> {
+    const members = expectObject(body, '', ['where', 'all', 'merge', 'patch', 'dryRun']);
+    const isMerge = exactlyOne(members, '', ['merge', 'patch']) === 'merge';
+    const patch = isMerge ? parseMergePatch(members.merge, '/merge') : parseOperations(members.patch, '/patch');
+    return this.run(members, signal, (session, condition) => updateAll(session, condition, patch));
+  }
+
+  /** Counts the products that go, variants included. */
+  async delete(body: Json | undefined, signal?: AbortSignal): Promise<BulkResult> {
+    const members = expectObject(body, '', ['where', 'all', 'cascade', 'dryRun']);
+    const cascade = optional(members, '', 'cascade', expectBoolean) ?? false;
+    return this.run(members, signal, (session, condition) =>
+      deleteProducts(session, condition, cascade).catch(
+        explainInUse(
+          'Some of these products have variants or relationships. Remove those first, or add "cascade": true.',
+        ),
+      ),
+    );
+  }
+
+  /** A dry run does all the work and takes it back, so it meets every refusal that the real one would. */
+  private async run(
+    members: JsonObject,
+    signal: AbortSignal | undefined,
+    work: (session: Session, condition: Sql) => Promise<number>,
+  ): Promise<BulkResult> {
+    const where = parseWhere(members.where, '/where');
+    const [all, dryRun] = ['all', 'dryRun'].map((key) => optional(members, '', key, expectBoolean));
+    if (!all && where.flatMap(leavesOf).length === 0)
+      throw invalid('/where', 'holds no condition; add "all": true if you mean every product');
+    return this.database.bulk(async (session) => {
+      await session.$executeRaw(sql`SAVEPOINT untouched`);
+      const count = await work(session, sqlAnd((await resolveFilters(session, where)).map(filterSql)));
+      if (dryRun) await session.$executeRaw(sql`ROLLBACK TO untouched`);
+      return { count };
+    }, signal);
+  }
+}
+
+async function updateAll(session: Session, condition: Sql, patch: ProductPatch): Promise<number> {
+  // Chosen and locked first, in one order, so that the edit cannot change which products it applies to.
+  const count = await session.$executeRaw(sql`
+    CREATE TEMPORARY TABLE chosen AS
+    SELECT id, octet_length(concat(description, media, properties)) AS size FROM "Product" product WHERE ${condition}
+    ORDER BY id FOR NO KEY UPDATE`);
+  const batches = sql`
+    SELECT array_agg(id) AS ids FROM (
+      SELECT id, row_number() OVER running / ${BATCH_ROWS}::int AS by_count, sum(size) OVER running / ${BATCH_CHARS}::int AS by_size
+      FROM chosen WINDOW running AS (ORDER BY id)
+    ) numbered GROUP BY by_count, by_size ORDER BY by_count, by_size`;
+
+  for await (const [batch] of session.batches<{ ids: number[] }>(batches, 1)) {
+    const rows = await session.$queryRaw<ExactRow[]>(
+      sql`SELECT ${EXACT_COLUMNS} FROM "Product" product WHERE id = ANY (${batch?.ids}::int[]) ORDER BY id`,
+    );
+    for (const patched of inPortions(rows, patch)) {
+      await yieldToOthers();
+      await checkProducts(
+        session,
+        patched.map(({ content }) => content),
+      );
+      await storePatched(session, patched).catch(explainWriteError(patched[0]?.content.sku ?? ''));
+    }
+  }
+  return count;
+}
+
+/** A patch can make small products large, and can be slow, so what it gives is handed on in bounded portions. */
+function* inPortions(rows: ExactRow[], patch: ProductPatch): Generator<Patched[]> {
+  let portion: Patched[] = [];
+  let [size, started] = [0, performance.now()];
+  for (const row of rows) {
+    let patched: Patched | undefined;
+    try {
+      patched = applyPatch(row, patch);
+    } catch (error) {
+      throw about(row.sku, error);
+    }
+    if (patched) portion.push(patched);
+    size += (patched?.propertiesText?.length ?? 0) + (patched?.content.description?.length ?? 0);
+    if (size < BATCH_CHARS && performance.now() - started < 50 && row !== rows.at(-1)) continue;
+    yield portion;
+    [portion, size, started] = [[], 0, performance.now()];
+  }
+}

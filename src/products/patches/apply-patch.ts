@@ -1,0 +1,74 @@
+import { commaList, identifier, sql, type SqlRunner } from '../../database/sql.js';
+import { parseExactly, stringifyExactly } from '../../json/exact-json.js';
+import { expectObject } from '../../json/expect.js';
+import type { Json, JsonObject } from '../../json/json.js';
+import { invalid } from '../../problem.js';
+import { EMPTY_CONTENT, parseProductFields } from '../product.dto.js';
+import { CONTENT_FIELDS, PRODUCT_FIELDS, toProduct, type ProductContent, type ProductRow } from '../product.js';
+import type { ProductPatch } from './product-patch.js';
+
+/** With `properties` as text, in which no number has been rounded. */
+export type ExactRow = Omit<ProductRow, 'properties'> & { properties: string | null };
+
+export const EXACT_COLUMNS = commaList(
+  PRODUCT_FIELDS.map((field) =>
+    field === 'properties' ? sql`product.properties::text` : sql`product.${identifier(field)}`,
+  ),
+);
+
+export interface Patched {
+  id: number;
+  content: ProductContent;
+  /** What to store in `properties`. */
+  propertiesText: string | null;
+}
+
+/** Undefined when the patch changes nothing. Only the fields that it changes are validated. */
+export function applyPatch(row: ExactRow, patch: ProductPatch): Patched | undefined {
+  const product = toProduct({ ...row, properties: parseExactly(row.properties ?? 'null') });
+  const before = new Map(CONTENT_FIELDS.map((field) => [field, stringifyExactly(product[field])]));
+  const result: JsonObject = { ...EMPTY_CONTENT, ...expectObject(patch(product), '', PRODUCT_FIELDS) };
+
+  const changes: JsonObject = {};
+  let propertiesText = row.properties;
+  for (const field of CONTENT_FIELDS) {
+    const value = result[field];
+    if (value === undefined) throw invalid(`/${field}`, 'is required, and cannot be removed');
+    const text = stringifyExactly(value);
+    if (text !== before.get(field)) changes[field] = JSON.parse(text) as Json;
+    if (field === 'properties' && value === null) propertiesText = result.propertiesNull === 'JsonNull' ? 'null' : null;
+    else if (field === 'properties' && field in changes) propertiesText = text;
+  }
+  if (result.propertiesNull)
+    Object.assign(changes, {
+      properties: changes.properties ?? result.properties,
+      propertiesNull: result.propertiesNull,
+    });
+  const { propertiesNull, ...fields } = parseProductFields(changes);
+  if (propertiesText === row.properties && Object.keys(fields).every((field) => field === 'properties'))
+    return undefined;
+  const unchanged = Object.fromEntries(
+    CONTENT_FIELDS.filter((field) => !(field in fields)).map((field) => [
+      field,
+      JSON.parse(before.get(field) ?? '') as Json,
+    ]),
+  );
+  return { id: row.id, content: { ...unchanged, ...fields } as ProductContent, propertiesText };
+}
+
+export async function storePatched(
+  runner: SqlRunner,
+  products: readonly Patched[],
+  returnsRows = false,
+): Promise<ExactRow[]> {
+  if (products.length === 0) return [];
+  const rows = products.map(({ id, content, propertiesText }) => ({ ...content, id, properties: propertiesText }));
+  return runner.$queryRaw<ExactRow[]>(sql`
+    UPDATE "Product" product
+    SET (sku, name, description, category, parent, collections, media, properties) =
+      (new.sku, new.name, new.description, new.category, new.parent, new.collections, new.media, new.properties::jsonb)
+    FROM json_to_recordset(${JSON.stringify(rows)}::json) new (
+      id int, sku text, name text, description text, category text, parent text, collections text[], media jsonb, properties text)
+    WHERE product.id = new.id AND product.id = ANY (${products.map(({ id }) => id)}::int[])
+    ${returnsRows ? sql`RETURNING ${EXACT_COLUMNS}` : sql``}`);
+}
