@@ -1,18 +1,18 @@
 import { Module, type DynamicModule } from '@nestjs/common';
+import { DEFAULT_SETTINGS, type CatalogSettings } from './catalog-settings.js';
 import { CategoriesModule } from './categories/categories.module.js';
+import { ChangesModule } from './changes/changes.module.js';
 import { CollectionsModule } from './collections/collections.module.js';
 import { DatabaseModule } from './database/database.module.js';
 import { ExportsModule } from './exports/exports.module.js';
 import { GraphModule } from './graph/graph.module.js';
 import { ImportsModule } from './imports/imports.module.js';
+import { InsightModule } from './insight/insight.module.js';
+import { MetricsModule } from './metrics/metrics.module.js';
 import { ProductsModule } from './products/products.module.js';
 import { SearchModule } from './search/search.module.js';
 
-export interface CatalogOptions {
-  databaseUrl: string;
-  poolSize: number;
-  readTimeoutMs: number;
-}
+export type CatalogOptions = Pick<CatalogSettings, 'databaseUrl'> & Partial<CatalogSettings>;
 
 const FEATURES = [
   ProductsModule,
@@ -22,13 +22,15 @@ const FEATURES = [
   GraphModule,
   ImportsModule,
   ExportsModule,
+  ChangesModule,
+  InsightModule,
 ];
 
 @Module({})
 export class CatalogModule {
   /** Migrates the database, and adds the catalog's routes and services. */
-  static forRoot({ databaseUrl, poolSize, readTimeoutMs }: CatalogOptions): DynamicModule {
-    const database = DatabaseModule.forRoot({ url: databaseUrl, poolSize, readTimeoutMs });
-    return { module: CatalogModule, imports: [database, ...FEATURES], exports: FEATURES };
+  static forRoot(options: CatalogOptions): DynamicModule {
+    const database = DatabaseModule.forRoot({ ...DEFAULT_SETTINGS, ...options });
+    return { module: CatalogModule, imports: [database, MetricsModule, ...FEATURES], exports: FEATURES };
   }
 }

@@ -1,14 +1,13 @@
 import { resolve } from 'node:path';
+import { DEFAULT_SETTINGS, type CatalogSettings } from './catalog-settings.js';
 import { MAX_INT32 } from './limits.js';
 
-export interface Settings {
+export interface Settings extends Omit<CatalogSettings, 'databaseUrl' | 'runsInBackground'> {
   host: string;
   port: number;
   /** Unset: the embedded database in `dataDir`. */
   databaseUrl: string | undefined;
   dataDir: string;
-  poolSize: number;
-  readTimeoutMs: number;
 }
 
 type Environment = Record<string, string | undefined>;
@@ -26,6 +25,13 @@ export function readSettings(environment: Environment): Settings {
     return Number(value);
   };
 
+  const days = (name: string, fallback: number): number => {
+    const value = Number(text(name) ?? fallback);
+    if (!(value > 0 && value <= 36_500))
+      faults.push(`${name} must be a number of days above 0 and up to 36500, not "${text(name)}".`);
+    return value;
+  };
+
   const connectionUrl = (name: string): string | undefined => {
     const value = text(name);
     // The value is not repeated, since it holds a password.
@@ -40,8 +46,10 @@ export function readSettings(environment: Environment): Settings {
     port: integer('PORT', 3000, 0, 65535),
     databaseUrl: connectionUrl('DATABASE_URL'),
     dataDir: resolve(text('DATA_DIR') ?? '.data'),
-    poolSize: integer('DATABASE_POOL_SIZE', 10, 2, 1000),
-    readTimeoutMs: integer('READ_TIMEOUT_MS', 30_000, 1),
+    poolSize: integer('DATABASE_POOL_SIZE', DEFAULT_SETTINGS.poolSize, 2, 1000),
+    readTimeoutMs: integer('READ_TIMEOUT_MS', DEFAULT_SETTINGS.readTimeoutMs, 1),
+    columnCacheMb: integer('COLUMN_CACHE_MB', DEFAULT_SETTINGS.columnCacheMb, 0),
+    changeRetentionDays: days('CHANGE_RETENTION_DAYS', DEFAULT_SETTINGS.changeRetentionDays),
   };
   if (faults.length > 0) throw new Error(faults.join('\n'));
   return settings;

@@ -34,7 +34,7 @@ async function curl(api: Catalog, args: string[], cwd: string) {
   const request = { method: '', url: '', body: undefined, headers: {} };
   for (let arg = args.shift(); arg; arg = args.shift()) {
     if (arg === '-X') request.method = args.shift();
-    else if (arg === '--json') request.body = args.shift();
+    else if (arg === '--json' || arg === '-d') request.body = args.shift();
     else if (arg === '--data-binary') request.body = readFileSync(join(cwd, args.shift().slice(1)));
     else if (arg === '-H') Object.assign(request.headers, Object.fromEntries([args.shift().toLowerCase().split(': ')]));
     else if (arg.startsWith('localhost:3000/')) request.url = arg.slice('localhost:3000'.length);

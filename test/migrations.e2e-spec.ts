@@ -1,17 +1,12 @@
-import { execFile } from 'node:child_process';
-import { promisify } from 'node:util';
 import { createDatabase, queryOnce } from './support/database.js';
-import { runCli } from './support/processes.js';
+import { runCli, runPrisma } from './support/processes.js';
 
 let database;
 beforeEach(async () => (database = await createDatabase('template0')));
 afterEach(() => database.drop());
 
 const migrate = (url = database.url) => runCli(['migrate'], { DATABASE_URL: url });
-const prisma = (...args: string[]) =>
-  promisify(execFile)(process.execPath, ['node_modules/prisma/build/index.js', ...args], {
-    env: { ...process.env, DATABASE_URL: database.url, CHECKPOINT_DISABLE: '1' },
-  });
+const prisma = (...args: string[]) => runPrisma(database.url, ...args);
 
 it('are applied once, however many start together', async () => {
   const runs = await Promise.all([migrate(), migrate(), migrate()]);
@@ -21,10 +16,10 @@ it('are applied once, however many start together', async () => {
 
 it("leave Prisma's CLI nothing to do, and no drift", async () => {
   await migrate();
-  expect((await prisma('migrate', 'status')).stdout).toContain('up to date');
-  expect(
-    (await prisma('migrate', 'diff', '--from-config-datasource', '--to-schema', 'prisma/schema.prisma')).stdout,
-  ).toContain('No difference');
+  expect(await prisma('migrate', 'status')).toContain('up to date');
+  expect(await prisma('migrate', 'diff', '--from-config-datasource', '--to-schema', 'prisma/schema.prisma')).toContain(
+    'No difference',
+  );
 });
 
 it("can be applied by Prisma's CLI instead", async () => {

@@ -1,6 +1,6 @@
 import { useCatalog } from './support/catalog.js';
 
-const api = useCatalog({ keep: true, env: { COLUMN_CACHE_MB: '0' } });
+const api = useCatalog({ keep: true });
 
 beforeAll(async () => {
   const product = (n: number) => ({

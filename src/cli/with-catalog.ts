@@ -8,9 +8,12 @@ export const withCatalog = (
   work: (catalog: INestApplicationContext, stopped: AbortSignal) => Promise<void>,
 ): Promise<void> =>
   withDatabase(async ({ settings, stopped }) => {
-    const catalog = await NestFactory.createApplicationContext(CatalogModule.forRoot(settings), {
-      logger: false,
-      abortOnError: false,
-    });
+    const catalog = await NestFactory.createApplicationContext(
+      CatalogModule.forRoot({ ...settings, runsInBackground: false }),
+      {
+        logger: false,
+        abortOnError: false,
+      },
+    );
     await work(catalog, stopped).finally(() => catalog.close());
   });

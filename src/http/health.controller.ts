@@ -1,14 +1,31 @@
+import { Res } from '@nestjs/common';
 import { Database } from '../database/database.js';
+import { Metrics } from '../metrics/metrics.js';
 import { Problem } from '../problem.js';
-import { component, objectOf, oneOfTexts } from './api-schema.js';
+import { component, objectOf, oneOfTexts, STRING } from './api-schema.js';
 import { CatalogController } from './catalog-controller.js';
+import type { Reply } from './exchange.js';
 import { Operation } from './operation.js';
 
 const STATUS = component('Status', objectOf({ status: oneOfTexts(['ok']) }));
 
 @CatalogController('Operations')
 export class HealthController {
-  constructor(private readonly database: Database) {}
+  constructor(
+    private readonly database: Database,
+    private readonly metrics: Metrics,
+  ) {}
+
+  @Operation('GET /metrics', {
+    id: 'metrics',
+    summary: 'Metrics for Prometheus',
+    answers: { 200: STRING },
+    answerTypes: ['text/plain'],
+  })
+  async readMetrics(@Res({ passthrough: true }) reply: Reply): Promise<string> {
+    reply.header('Content-Type', this.metrics.registry.contentType);
+    return this.metrics.registry.metrics();
+  }
 
   @Operation('GET /health', { id: 'health', summary: 'Whether the process lives', answers: { 200: STATUS } })
   health(): { status: 'ok' } {

@@ -27,7 +27,10 @@ export interface EngineAnswer {
 }
 
 /** The total, where a page that is not full gives it away. */
-export function totalFromPage({ after, skip, take }: ResolvedQuery, found: number): number | undefined {
+export function totalFromPage(
+  { after, skip, take }: Pick<Query, 'after' | 'skip' | 'take'>,
+  found: number,
+): number | undefined {
   const isLastPage = found <= take && take > 0 && !after && (found > 0 || skip === 0);
   return isLastPage ? skip + found : undefined;
 }

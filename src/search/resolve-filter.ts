@@ -6,6 +6,8 @@ import type { CollectionCondition, Condition, FieldCondition, Filter, JsonCondit
 import { searchBreadthFirst } from '../graph/breadth-first.js';
 import { productId } from '../graph/walk.sql.js';
 import { invalid } from '../problem.js';
+import type { ResolvedQuery } from './engine.js';
+import type { Query } from './query/query.js';
 
 export type ResolvedCondition = FieldCondition | JsonCondition | CollectionCondition;
 export type ResolvedFilter = Logic<ResolvedCondition>;
@@ -58,7 +60,10 @@ export async function checkJsonPaths(runner: SqlRunner, condition: JsonCondition
   }
 }
 
-export async function resolveWords(runner: SqlRunner, text: string | undefined): Promise<Words | undefined> {
-  if (text === undefined) return undefined;
-  return { text, ...(await queryRow<{ words: string[] }>(runner, sql`SELECT shelfmark_words(${text}) AS words`)) };
+export async function resolveQuery(runner: SqlRunner, { q, where, ...query }: Query): Promise<ResolvedQuery> {
+  const words =
+    q === undefined
+      ? undefined
+      : { text: q, ...(await queryRow<{ words: string[] }>(runner, sql`SELECT shelfmark_words(${q}) AS words`)) };
+  return { ...query, where: await resolveFilters(runner, where), words };
 }

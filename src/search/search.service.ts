@@ -1,18 +1,17 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '../database/database.js';
-import { containedDocuments } from '../filter/containment.js';
-import { allOf, foldFilter } from '../filter/filter.js';
 import { toPage } from '../json/cursor.js';
 import type { Json, JsonObject } from '../json/json.js';
+import { Metrics } from '../metrics/metrics.js';
 import type { Product } from '../products/product.js';
-import type { EngineAnswer, Plan } from './engine.js';
-import { searchWithPrisma } from './prisma/prisma.engine.js';
+import { ColumnCache } from './columns/column-cache.js';
+import { totalFromPage, type EngineAnswer, type Plan } from './engine.js';
+import { leavesOut } from './query/facets.js';
 import { parseQuery } from './query/parse-query.js';
 import { toCursorJson } from './query/position.js';
 import type { FacetResult, Query } from './query/query.js';
 import { project } from './query/selection.js';
-import { resolveFilters, resolveWords, type ResolvedCondition, type ResolvedFilter } from './resolve-filter.js';
-import { searchWithSql } from './sql/sql.engine.js';
+import { searchDatabase } from './search-database.js';
 
 export interface SearchResult {
   /** Whole products, or with `select` the SKU and the selected values. */
@@ -25,11 +24,16 @@ export interface SearchResult {
 
 @Injectable()
 export class SearchService {
-  constructor(private readonly database: Database) {}
+  constructor(
+    private readonly database: Database,
+    private readonly cache: ColumnCache,
+    private readonly metrics: Metrics,
+  ) {}
 
   async search(body?: Json): Promise<SearchResult> {
     const query = parseQuery(body);
     const { hits, total, facets, plan } = await this.answer(query);
+    this.metrics.searches.inc({ engine: plan.engine });
     const { items, next } = toPage(hits, query.take, (hit) => toCursorJson(query.order, hit.position));
     return {
       items: items.map(({ product }) => (query.select ? project(product, query.select) : product)),
@@ -40,27 +44,14 @@ export class SearchService {
     };
   }
 
-  private answer(query: Query): Promise<EngineAnswer> {
-    return this.database.read(async (tx) => {
-      const resolved = {
-        ...query,
-        where: await resolveFilters(tx, query.where),
-        words: await resolveWords(tx, query.q),
-      };
-      const fromPrisma = needsIndex(allOf(resolved.where)) ? undefined : await searchWithPrisma(tx, resolved);
-      return fromPrisma ?? searchWithSql(tx, resolved);
-    });
+  private async answer(query: Query): Promise<EngineAnswer> {
+    const cached = await this.cache.search(query);
+    if (cached) return cached;
+    const { answer, isIndexed } = await searchDatabase(this.database, query);
+    const leavesNothingOut = !query.where.some((filter) => query.facets?.some((facet) => leavesOut(facet, filter)));
+    const found =
+      isIndexed && leavesNothingOut ? (answer.total ?? totalFromPage(query, answer.hits.length)) : undefined;
+    this.cache.learn(query, found).catch(() => undefined);
+    return answer;
   }
 }
-
-/** Whether the GIN index could narrow the search. Prisma's SQL never uses it. */
-const needsIndex = (filter: ResolvedFilter): boolean =>
-  foldFilter<ResolvedCondition, boolean>(filter, {
-    leaf: (condition, negated) =>
-      condition.kind === 'json' &&
-      !negated &&
-      !condition.orMissing &&
-      condition.tests.some((test) => containedDocuments(condition, test)),
-    and: (parts) => parts.includes(true),
-    or: (parts) => parts.includes(true),
-  });

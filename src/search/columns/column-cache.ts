@@ -1,0 +1,177 @@
+import { getHeapStatistics } from 'node:v8';
+import { Inject, Injectable } from '@nestjs/common';
+import { CATALOG_SETTINGS, type CatalogSettings } from '../../catalog-settings.js';
+import { Database } from '../../database/database.js';
+import { queryRow, sql, sqlAnd, type Sql } from '../../database/sql.js';
+import type { Filter } from '../../filter/filter.js';
+import { Metrics } from '../../metrics/metrics.js';
+import { PRODUCT_COLUMNS, toProduct, type ProductRow } from '../../products/product.js';
+import type { EngineAnswer, Hit, ResolvedQuery } from '../engine.js';
+import { leavesOut } from '../query/facets.js';
+import type { Query } from '../query/query.js';
+import { resolveQuery } from '../resolve-filter.js';
+import { filterSql } from '../sql/filter.sql.js';
+import { relevanceSql, wordsSql } from '../sql/words.sql.js';
+import { readPosition, STATE, type LogPosition } from './batches.sql.js';
+import { ColumnKeeper } from './column-keeper.js';
+import { conditionSource, isInColumns, sortSource, sourcesFor } from './column-plan.js';
+import type { Source } from './column.js';
+import { compute, type Candidates, type Computed } from './compute.js';
+import type { LiveStore } from './live-store.js';
+import { stampOf, type Store } from './store.js';
+import { canSort } from './top-slots.js';
+
+/** As many changes as a search applies itself. With more, SQL answers while the cache catches up. */
+const MAX_INLINE_CHANGES = 2000;
+const PATIENCE_MS = 1000;
+const ATTEMPTS = 2;
+
+/** Answers searches from typed arrays, exactly as SQL would and never stale, or declines. */
+@Injectable()
+export class ColumnCache {
+  private readonly keeper: ColumnKeeper | undefined;
+  private productCount = { value: 0, readAt: -Infinity };
+
+  constructor(
+    private readonly database: Database,
+    @Inject(CATALOG_SETTINGS) { columnCacheMb, runsInBackground }: CatalogSettings,
+    metrics: Metrics,
+  ) {
+    // Dictionaries live on the heap, which must not run out whatever the setting says.
+    const budgetBytes = Math.min(columnCacheMb * 1024 ** 2, getHeapStatistics().heap_size_limit / 2);
+    this.keeper = budgetBytes > 0 && runsInBackground ? new ColumnKeeper(database, budgetBytes) : undefined;
+    metrics.gauge(
+      'column_cache_bytes',
+      'Memory that the column cache holds.',
+      () => this.keeper?.live?.store.bytes ?? 0,
+    );
+    metrics.gauge('column_cache_columns', 'Columns in the cache.', () => this.keeper?.live?.store.columns.size ?? 0);
+  }
+
+  async search(query: Query): Promise<EngineAnswer | undefined> {
+    const { keeper } = this;
+    const live = keeper?.live;
+    const sources = live && !keeper.isCatchingUp ? sourcesFor(query) : undefined;
+    if (
+      !live ||
+      !sources ||
+      !this.isReady(live.store, query, sources) ||
+      query.where.some((filter) => isKeyLookup(live.store, query, filter))
+    )
+      return undefined;
+
+    const resolved = await resolveQuery(this.database.direct, query);
+    for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+      const computed = await this.computeNow(keeper, live, resolved, () => this.isReady(live.store, query, sources));
+      if (!computed) return undefined;
+      const hits = await this.readPage(computed);
+      if (hits)
+        return {
+          hits,
+          total: computed.total,
+          facets: computed.facets,
+          plan: { engine: 'columns', columns: sources.map(({ key }) => key) },
+        };
+    }
+    return undefined;
+  }
+
+  /** Hears of a search that SQL has answered, and builds its columns unless an index found it its few products. */
+  async learn(query: Query, foundByIndex: number | undefined): Promise<void> {
+    const sources = this.keeper && sourcesFor(query);
+    if (!sources) return;
+    const isSelective = foundByIndex !== undefined && foundByIndex < Math.floor((await this.countProducts()) / 1000);
+    if (!isSelective) this.keeper?.want(sources);
+  }
+
+  async onModuleDestroy(): Promise<void> {
+    await this.keeper?.stop();
+  }
+
+  private isReady(store: Store, { order }: Pick<Query, 'order'>, sources: Source[]): boolean {
+    const columns = sources.map(({ key }) => store.columns.get(key));
+    if (!columns.every((column) => column?.isFaithful)) return false;
+    for (const column of columns) if (column) column.lastUsed = performance.now();
+    const unsorted = order
+      .flatMap((key) => store.columns.get(sortSource(key)?.key ?? '') ?? [])
+      .filter(({ dictionary }) => !canSort(dictionary));
+    for (const column of unsorted) this.keeper?.rank(column);
+    return unsorted.length === 0;
+  }
+
+  private async computeNow(
+    keeper: ColumnKeeper,
+    live: LiveStore,
+    query: ResolvedQuery,
+    isStillReady: () => boolean,
+  ): Promise<Computed | undefined> {
+    const part = sqlPart(query);
+    const found =
+      part &&
+      (await queryRow<Candidates & LogPosition>(
+        this.database.direct,
+        sql`
+      SELECT ${STATE}, coalesce(json_agg(id), '[]') AS ids, coalesce(json_agg(${part.relevance}), '[]') AS relevance
+      FROM "Product" product WHERE ${part.condition}`,
+      ));
+    // SQL judges again whichever products have changed since it found those ids, so that both show one state.
+    const extra =
+      part && sql`to_jsonb(CASE WHEN product.id IS NOT NULL AND ${part.condition} THEN ${part.relevance} ELSE -1 END)`;
+
+    return live.catchUp({ limit: MAX_INLINE_CHANGES, since: found, extra }, PATIENCE_MS, (outcome) => {
+      if (outcome.state === 'behind') keeper.catchUpLater();
+      if (outcome.state === 'lost') keeper.rebuild(live);
+      if (outcome.state !== 'current') return undefined;
+      const { changed } = outcome;
+      if (changed) keeper.tidy(live);
+      const candidates =
+        found && changed
+          ? {
+              ids: found.ids.concat(changed.ids),
+              relevance: found.relevance.concat(JSON.parse(changed.values.at(-1) ?? '[]') as number[]),
+            }
+          : found;
+      return isStillReady() ? compute(live.store, query, candidates) : undefined;
+    });
+  }
+
+  /** Undefined if one of the products has changed in the moment since the page was computed. */
+  private async readPage({ page }: Computed): Promise<Hit[] | undefined> {
+    if (page.length === 0) return [];
+    const statement = sql`SELECT ${PRODUCT_COLUMNS} FROM "Product" product WHERE id = ANY (${page.map(({ id }) => id)}::int[])`;
+    const rows = new Map((await this.database.direct.$queryRaw<ProductRow[]>(statement)).map((row) => [row.id, row]));
+    const hits: Hit[] = [];
+    for (const { id, stamp, position } of page) {
+      const row = rows.get(id);
+      if (!row || stampOf(row.version, row.updatedAt.getTime()) !== stamp) return undefined;
+      hits.push({ product: toProduct(row), position });
+    }
+    return hits;
+  }
+
+  /** The planner's estimate, which is good enough and costs next to nothing. */
+  private async countProducts(): Promise<number> {
+    if (performance.now() - this.productCount.readAt > 1000) {
+      this.productCount = { value: (await readPosition(this.database.direct)).products, readAt: performance.now() };
+    }
+    return this.productCount.value;
+  }
+}
+
+/** What the columns cannot answer. The conditions that every counted product must pass go along, to narrow it. */
+function sqlPart({ where, words, facets, order }: ResolvedQuery): { condition: Sql; relevance: Sql } | undefined {
+  if (!words && where.every(isInColumns)) return undefined;
+  const required = where.filter((filter) => !facets?.some((facet) => leavesOut(facet, filter)));
+  return {
+    condition: sqlAnd([...required.map(filterSql), ...(words ? [wordsSql(words)] : [])]),
+    relevance: words && order[0]?.kind === 'relevance' ? relevanceSql(words) : sql`0`,
+  };
+}
+
+/** An equality on a path whose values hardly repeat, such as a barcode. */
+function isKeyLookup(store: Store, { facets = [] }: Query, filter: Filter): boolean {
+  if (filter.kind !== 'json' || filter.orMissing || filter.cast || facets.some((facet) => leavesOut(facet, filter)))
+    return false;
+  const distinct = store.columns.get(conditionSource(filter)?.key ?? '')?.dictionary.distinctScalars ?? 0;
+  return filter.tests.some(({ op }) => op === 'equals' || op === 'in') && distinct > Math.max(5000, store.size / 2);
+}

@@ -1,0 +1,61 @@
+import type { Database } from '../database/database.js';
+import type { SqlRunner } from '../database/sql.js';
+import { containedDocuments } from '../filter/containment.js';
+import { COMPARISONS, leavesOf, foldFilter, type Condition, type Filter } from '../filter/filter.js';
+import { readPathIndexes } from '../insight/path-index.js';
+import { samePath } from '../json/json.js';
+import type { EngineAnswer } from './engine.js';
+import { searchWithPrisma } from './prisma/prisma.engine.js';
+import type { Query } from './query/query.js';
+import { resolveQuery } from './resolve-filter.js';
+import { searchWithSql } from './sql/sql.engine.js';
+
+/** Prisma Client answers what it can express, unless an index would serve the query: Prisma's SQL never uses ours. */
+export async function searchDatabase(
+  database: Database,
+  query: Query,
+): Promise<{ answer: EngineAnswer; isIndexed: boolean }> {
+  const usesGin = query.where.some(canUseGin);
+  if (usesGin && mayBeOneStatement(query)) {
+    // A page that is not full gives the total too, and then no transaction is needed to make the two agree.
+    const answer = await database.readOnce(async (runner) =>
+      searchWithSql(runner, await resolveQuery(runner, { ...query, total: false })),
+    );
+    if (!query.total || answer.total !== undefined) return { answer, isIndexed: true };
+  }
+  return database.read(async (tx) => {
+    const resolved = await resolveQuery(tx, query);
+    const isIndexed = usesGin || (await usesPathIndex(tx, query.where));
+    const fromPrisma = isIndexed ? undefined : await searchWithPrisma(tx, resolved);
+    return { answer: fromPrisma ?? (await searchWithSql(tx, resolved)), isIndexed };
+  });
+}
+
+const mayBeOneStatement = ({ where, facets, order, after, take }: Query): boolean =>
+  !facets &&
+  !after &&
+  take > 0 &&
+  order.length === 1 &&
+  where.flatMap(leavesOf).every(({ kind }) => kind !== 'under' && kind !== 'related');
+
+const canUseGin = (filter: Filter): boolean =>
+  foldFilter<Condition, boolean>(filter, {
+    leaf: (condition, negated) =>
+      condition.kind === 'json' &&
+      !negated &&
+      !condition.orMissing &&
+      condition.tests.some((test) => containedDocuments(condition, test)),
+    and: (parts) => parts.includes(true),
+    or: (parts) => parts.includes(true),
+  });
+
+async function usesPathIndex(runner: SqlRunner, where: Filter[]): Promise<boolean> {
+  const ranges = where
+    .flatMap(leavesOf)
+    .filter((condition) => condition.kind === 'json')
+    .filter(({ tests }) => tests.some(({ op }) => COMPARISONS.some((known) => known === op)));
+  if (ranges.length === 0) return false;
+  return (await readPathIndexes(runner)).some((index) =>
+    ranges.some(({ path, cast = null }) => samePath(path, index.path) && cast === index.cast),
+  );
+}
