@@ -1,5 +1,10 @@
+// These need more than Node and npm, so each has a script of its own, which names it here.
+const SUITES = ['conformance', 'faults', 'browser'];
+const suite = SUITES.find((name) => process.env.npm_lifecycle_event === `test:${name}`);
+
 export default {
-  roots: ['src', 'test'],
+  roots: suite ? [`test/${suite}`] : ['src', 'test'],
+  testPathIgnorePatterns: suite ? [] : SUITES.map((name) => `<rootDir>/test/${name}/`),
   testRegex: '\\.(e2e-)?spec\\.ts$',
   extensionsToTreatAsEsm: ['.ts'],
   moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },

@@ -1,4 +1,5 @@
 import { Module, type DynamicModule } from '@nestjs/common';
+import { AccessModule } from './access/access.module.js';
 import { DEFAULT_SETTINGS, type CatalogSettings } from './catalog-settings.js';
 import { CategoriesModule } from './categories/categories.module.js';
 import { ChangesModule } from './changes/changes.module.js';
@@ -30,7 +31,8 @@ const FEATURES = [
 export class CatalogModule {
   /** Migrates the database, and adds the catalog's routes and services. */
   static forRoot(options: CatalogOptions): DynamicModule {
-    const database = DatabaseModule.forRoot({ ...DEFAULT_SETTINGS, ...options });
-    return { module: CatalogModule, imports: [database, MetricsModule, ...FEATURES], exports: FEATURES };
+    const given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
+    const database = DatabaseModule.forRoot({ ...DEFAULT_SETTINGS, ...given, databaseUrl: options.databaseUrl });
+    return { module: CatalogModule, imports: [database, AccessModule, MetricsModule, ...FEATURES], exports: FEATURES };
   }
 }

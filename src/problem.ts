@@ -1,6 +1,7 @@
 /** Every error code, with its HTTP status. Codes are part of the API: add, never rename. */
 export const PROBLEM_STATUS = {
   unreadable: 400,
+  unauthorized: 401,
   forbidden: 403,
   not_found: 404,
   sku_exists: 409,
@@ -19,6 +20,8 @@ export const PROBLEM_STATUS = {
   schema_violation: 422,
   strict_path: 422,
   import_rejected: 422,
+  idempotency_key_reused: 422,
+  rate_limited: 429,
   internal: 500,
   database_unavailable: 503,
   timeout: 503,

@@ -46,12 +46,14 @@ it('searches by words or by a body', async () => {
 
 it.each([
   [{ PORT: 'eighty' }, 'PORT'],
-  [{ DATABASE_URL: 'mysql://secret@db' }, 'DATABASE_URL'],
+  [{ DATABASE_URL: 'mysql://hunter2@db' }, 'DATABASE_URL'],
   [{ HOST: '0.0.0.0' }, 'HOST'],
+  [{ API_KEYS: 'me:admin:hunter2' }, 'API_KEYS: key 1'],
+  [{ CORS_ORIGINS: '*' }, 'CORS_ORIGINS'],
 ])('refuses to start with %j', async (env, setting) => {
   const { code, stderr } = await runCli(['serve'], env);
   expect([code, stderr]).toEqual([1, expect.stringMatching(`^${setting} must`)]);
-  expect(stderr).not.toContain('secret');
+  expect(stderr).not.toContain('hunter2');
 });
 
 it('says when its port is taken', async () => {

@@ -244,9 +244,7 @@ it('stays within its memory, with sparse paths, far-apart ids and a path of dist
   expect(await expectAgreement(facetOn('k29'), small)).toBe('columns');
   expect(await expectAgreement(facetOn('unique'), small)).toBe('sql');
 
-  const metrics = (await small.get('/metrics')).bytes.toString();
-  const read = (name: string) => Number(metrics.split(`\nshelfmark_${name} `)[1].split('\n')[0]);
-  expect(read('column_cache_bytes')).toBeLessThanOrEqual(2 * 2 ** 20);
-  expect(read('column_cache_columns')).toBeLessThan(30);
-  expect(read('searches_total{engine="columns"}')).toBeGreaterThanOrEqual(30);
+  expect(await small.metric('column_cache_bytes')).toBeLessThanOrEqual(2 * 2 ** 20);
+  expect(await small.metric('column_cache_columns')).toBeLessThan(30);
+  expect(await small.metric('searches_total{engine="columns"}')).toBeGreaterThanOrEqual(30);
 });

@@ -240,10 +240,6 @@ it.each([
 });
 
 describe('an import under way', () => {
-  const waiting = async () =>
-    (await api.sql(`SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`))
-      .length;
-
   it('blocks no reader, and is rolled back when its client leaves', async () => {
     await api.import('sku,n\nA,1');
     const blocker = await connectTo(api.databaseUrl);
@@ -251,10 +247,10 @@ describe('an import under way', () => {
     const upload = request(`${api.origin}/imports`, { method: 'POST' })
       .on('error', () => undefined)
       .end('sku,n\nA,2\nB,2\nC,2');
-    await until(waiting);
+    await until(api.waiting);
     expect(await api.contents()).toMatchObject([{ sku: 'A', properties: { n: 1 } }]);
     upload.destroy();
-    await until(async () => (await waiting()) === 0);
+    await until(async () => (await api.waiting()) === 0);
     await blocker.end();
     expect(await api.contents()).toMatchObject([{ sku: 'A', properties: { n: 1 } }]);
   });

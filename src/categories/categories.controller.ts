@@ -1,10 +1,12 @@
 import { Res } from '@nestjs/common';
+import type { WriteContext } from '../database/write-context.js';
 import * as api from '../http/api-schema.js';
 import { CatalogController } from '../http/catalog-controller.js';
 import { PathCode, type Reply } from '../http/exchange.js';
 import { JsonBody } from '../http/json-body.js';
 import { Operation } from '../http/operation.js';
 import { UrlParameters } from '../http/url-parameters.js';
+import { Writer } from '../http/write-context.js';
 import type { Page } from '../json/cursor.js';
 import type { Json } from '../json/json.js';
 import { Parameters } from '../json/parameters.js';
@@ -34,6 +36,7 @@ export class CategoriesController {
 
   @Operation('GET /categories', {
     id: 'listCategories',
+    role: 'read',
     summary: 'List the categories',
     parameters: api.PAGING,
     answers: { 200: api.pageOf(CATEGORY) },
@@ -44,6 +47,7 @@ export class CategoriesController {
 
   @Operation('GET /categories/:code', {
     id: 'getCategory',
+    role: 'read',
     summary: 'Read a category',
     answers: { 200: CATEGORY },
     errors: [404],
@@ -54,7 +58,9 @@ export class CategoriesController {
 
   @Operation('PUT /categories/:code', {
     id: 'putCategory',
+    role: 'write',
     summary: 'Create or replace a category',
+    description: 'Setting or changing `schema` or `parent` needs the role `admin`.',
     parameters: { force: api.described(api.BOOLEAN, 'Go ahead even if stored products break the new rules.') },
     body: CATEGORY_INPUT,
     answers: { 200: CATEGORY, 201: CATEGORY },
@@ -64,15 +70,17 @@ export class CategoriesController {
     @PathCode('code') code: string,
     @JsonBody() body: Json | undefined,
     @UrlParameters() parameters: Parameters,
+    @Writer() { caller }: WriteContext,
     @Res({ passthrough: true }) reply: Reply,
   ): Promise<Category> {
-    const { category, created } = await this.categories.put(code, body, parameters.flag('force'));
+    const { category, created } = await this.categories.put(code, body, { force: parameters.flag('force'), caller });
     if (created) reply.status(201);
     return category;
   }
 
   @Operation('DELETE /categories/:code', {
     id: 'deleteCategory',
+    role: 'admin',
     summary: 'Delete an empty category',
     answers: { 204: null },
     errors: [404, 409],
@@ -83,6 +91,7 @@ export class CategoriesController {
 
   @Operation('GET /categories/:code/violations', {
     id: 'listViolations',
+    role: 'read',
     summary: 'List the products under a category that break a schema',
     parameters: api.PAGING,
     answers: { 200: api.pageOf(VIOLATION) },

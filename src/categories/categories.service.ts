@@ -1,4 +1,6 @@
 import { Injectable } from '@nestjs/common';
+import { requireRole } from '../access/access.js';
+import type { Caller } from '../access/api-keys.js';
 import { Database } from '../database/database.js';
 import { Prisma } from '../database/generated/client.js';
 import { sealed } from '../database/prisma-json.js';
@@ -8,11 +10,11 @@ import { toTreeNode } from '../dto/tree-node.dto.js';
 import { decodeCursor, toPage, type Page } from '../json/cursor.js';
 import { expectInteger } from '../json/expect.js';
 import { compileSchema } from '../json/json-schema.js';
-import type { Json } from '../json/json.js';
+import { canonicalJson, type Json } from '../json/json.js';
 import type { PageRequest } from '../json/parameters.js';
 import { MAX_INT32 } from '../limits.js';
 import { notFound, Problem } from '../problem.js';
-import { CategoryRules } from './category-rules.js';
+import { CategoryRules, CHANGING_RULES } from './category-rules.js';
 import { CategoryDto, type Category } from './category.dto.js';
 import { findBreakage, storedViolations, type StoredViolation } from './stored-violations.js';
 
@@ -31,7 +33,11 @@ export class CategoriesService {
     return category as Category;
   }
 
-  async put(code: string, body: Json | undefined, force = false): Promise<{ category: Category; created: boolean }> {
+  async put(
+    code: string,
+    body: Json | undefined,
+    { force = false, caller }: { force?: boolean; caller?: Caller } = {},
+  ): Promise<{ category: Category; created: boolean }> {
     const { name, parent, schema = null } = toTreeNode(CategoryDto, code, body);
     if (schema !== null) compileSchema(schema, '/schema');
     const data = { name, parent, schema: schema === null ? Prisma.DbNull : sealed(schema) };
@@ -39,7 +45,11 @@ export class CategoriesService {
     return this.database.write(async (tx) => {
       const { count } = await tx.category.createMany({ data: { code, name }, skipDuplicates: true });
       // Waits for the writes that were checked against the old rules, and holds back new ones.
-      await tx.$executeRaw`SELECT FROM "Category" WHERE code = ${code} FOR UPDATE`;
+      const [stored] = await tx.$queryRaw<
+        Category[]
+      >`SELECT parent, schema FROM "Category" WHERE code = ${code} FOR UPDATE`;
+      if (canonicalJson([parent, schema]) !== canonicalJson([stored?.parent ?? null, stored?.schema ?? null]))
+        requireRole(caller, 'admin', CHANGING_RULES);
       const before = await CategoryRules.lock(tx, [code]);
       const category = await tx.category.update({ where: { code }, data }).catch(explainParentError('category', code));
       const breakage = force ? undefined : await findBreakage(tx, code, before, await CategoryRules.lock(tx, [code]));

@@ -16,6 +16,8 @@ interface Row {
   schema: string | null;
 }
 
+export const CHANGING_RULES = "Changing a category's schema or parent";
+
 const MAX_COMPILED = 2000;
 /** By the schema's text, so an entry is never stale. */
 const compiled = new Map<string, Omit<Rule, 'category'>>();

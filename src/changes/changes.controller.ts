@@ -5,21 +5,23 @@ import { Operation } from '../http/operation.js';
 import { UrlParameters } from '../http/url-parameters.js';
 import type { Page } from '../json/cursor.js';
 import { Parameters } from '../json/parameters.js';
-import type { Product } from '../products/product.js';
-import { PRODUCT } from '../products/product.openapi.js';
+import { CHANGED_BY, PRODUCT_VERSION } from '../products/product.openapi.js';
 import { CHANGES, ChangesService, type Feed } from './changes.service.js';
-import { VersionsService } from './versions.service.js';
+import { VersionsService, type Version } from './versions.service.js';
 
 const CHANGE = api.component(
   'Change',
-  api.objectOf({
-    productId: api.INTEGER,
-    sku: api.CODE,
-    previousSku: api.nullable(api.CODE),
-    change: api.oneOfTexts(CHANGES),
-    version: api.INTEGER,
-    at: api.TIME,
-  }),
+  api.objectOf(
+    {
+      productId: api.INTEGER,
+      sku: api.CODE,
+      previousSku: api.nullable(api.CODE),
+      change: api.oneOfTexts(CHANGES),
+      version: api.INTEGER,
+      at: api.TIME,
+    },
+    CHANGED_BY,
+  ),
 );
 
 @CatalogController('Changes')
@@ -31,6 +33,7 @@ export class ChangesController {
 
   @Operation('GET /changes', {
     id: 'listChanges',
+    role: 'read',
     summary: 'Follow every committed change',
     parameters: {
       ...api.PAGING,
@@ -45,22 +48,24 @@ export class ChangesController {
 
   @Operation('GET /products/:sku/versions', {
     id: 'listVersions',
+    role: 'read',
     summary: "List a product's versions, newest first",
     parameters: api.PAGING,
-    answers: { 200: api.pageOf(PRODUCT) },
+    answers: { 200: api.pageOf(PRODUCT_VERSION) },
     errors: [404],
   })
-  listVersions(@PathCode('sku') sku: string, @UrlParameters() parameters: Parameters): Promise<Page<Product>> {
+  listVersions(@PathCode('sku') sku: string, @UrlParameters() parameters: Parameters): Promise<Page<Version>> {
     return this.versions.list(sku, parameters.page());
   }
 
   @Operation('GET /products/:sku/versions/:version', {
     id: 'getVersion',
+    role: 'read',
     summary: 'Read one version',
-    answers: { 200: PRODUCT },
+    answers: { 200: PRODUCT_VERSION },
     errors: [404],
   })
-  getVersion(@PathCode('sku') sku: string, @PathCode('version') version: string): Promise<Product> {
+  getVersion(@PathCode('sku') sku: string, @PathCode('version') version: string): Promise<Version> {
     return this.versions.get(sku, Number(version));
   }
 }

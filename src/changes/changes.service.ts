@@ -21,6 +21,8 @@ export interface Change {
   change: (typeof CHANGES)[number];
   version: number;
   at: string;
+  /** The name of the key that made it, if one did. */
+  changedBy?: string;
 }
 
 export interface Feed {
@@ -44,7 +46,7 @@ export class ChangesService {
   async feed({ take, after }: PageRequest): Promise<Feed> {
     const given = after === undefined || after === 'now' ? undefined : decodeFeedCursor(after);
     for (;;) {
-      const page = await this.database.read(async (tx) => {
+      const page = await this.database.readPrimary(async (tx) => {
         const state = await queryRow<LogState>(tx, LOG_STATE);
         if (state.epoch === null) return undefined;
         if (given) await checkCursor(tx, given, state);
@@ -81,7 +83,7 @@ async function readPage(runner: SqlRunner, start: FeedCursor, state: LogState, t
     const { seen, goal, seq } = cursor;
     const wanted = take - rows.length;
     const found = await runner.$queryRaw<ChangeRow[]>(sql`
-      SELECT seq::float8, "productId", sku, "previousSku", change, version, at FROM "ProductChange" change
+      SELECT seq::float8, "productId", sku, "previousSku", change, version, at, "changedBy" FROM "ProductChange" change
       WHERE change.seq > ${seq}::bigint AND ${committedIn(sql`${goal}::text`)} AND ${seen === null ? sql`TRUE` : sql`NOT ${committedIn(sql`${seen}::text`)}`}
       ORDER BY change.seq LIMIT ${wanted}::int`);
     rows.push(...found);
@@ -90,7 +92,11 @@ async function readPage(runner: SqlRunner, start: FeedCursor, state: LogState, t
     if (found.length < wanted) cursor = { ...cursor, seen: goal, goal: null, seq: 0 };
   }
   return {
-    items: rows.map(({ seq, at, ...change }) => ({ ...change, at: at.toISOString() })),
+    items: rows.map(({ seq, at, changedBy, ...change }) => ({
+      ...change,
+      at: at.toISOString(),
+      ...(changedBy && { changedBy }),
+    })),
     next: encodeFeedCursor(cursor),
   };
 }

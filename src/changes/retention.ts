@@ -8,7 +8,7 @@ const DAY_MS = 86_400_000;
 const HOUR_MS = 3_600_000;
 const BATCH = 50_000;
 
-/** Prunes the change log and the replaced versions in the background. Any number of servers may do so at once. */
+/** Prunes the change log, replaced versions and idempotency keys in the background. Any number of servers may do so at once. */
 @Injectable()
 export class Retention {
   private readonly stopped = new AbortController();
@@ -42,11 +42,12 @@ export class Retention {
   private async prune(periodMs: number): Promise<void> {
     const cutoff = sql`now() - ${periodMs}::float8 * interval '1 millisecond'`;
     for (let count = BATCH; count >= BATCH;) {
-      count = await this.database.bulk(async (session) => {
-        await session.$executeRaw(sql`INSERT INTO "ChangeLogState" DEFAULT VALUES ON CONFLICT DO NOTHING`);
-        const changes = await queryRow<{ count: number }>(
-          session,
-          sql`
+      count = await this.database.bulk(
+        async (session) => {
+          await session.$executeRaw(sql`INSERT INTO "ChangeLogState" DEFAULT VALUES ON CONFLICT DO NOTHING`);
+          const changes = await queryRow<{ count: number }>(
+            session,
+            sql`
           WITH pruned AS (
             DELETE FROM "ProductChange"
             WHERE seq IN (SELECT seq FROM "ProductChange" ORDER BY seq LIMIT ${BATCH}::int) AND at < ${cutoff} RETURNING seq, txid
@@ -57,12 +58,15 @@ export class Retention {
             WHERE EXISTS (SELECT FROM pruned)
           )
           SELECT count(*)::int FROM pruned`,
-        );
-        const versions = await session.$executeRaw(sql`
+          );
+          const versions = await session.$executeRaw(sql`
           DELETE FROM "ProductVersion" WHERE ("productId", version) IN (
             SELECT "productId", version FROM "ProductVersion" WHERE "replacedAt" < ${cutoff} LIMIT ${BATCH}::int)`);
-        return Math.max(changes.count, versions);
-      }, this.stopped.signal);
+          await session.$executeRaw(sql`DELETE FROM "IdempotencyKey" WHERE at < now() - interval '24 hours'`);
+          return Math.max(changes.count, versions);
+        },
+        { signal: this.stopped.signal },
+      );
     }
   }
 }

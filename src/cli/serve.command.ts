@@ -1,22 +1,30 @@
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
+import { createLogger } from '../http/logging.js';
 import { isLoopback } from '../http/loopback.js';
 import { messageOf } from '../problem.js';
 import { loadSample } from '../sample/load-sample.js';
-import { createServer } from '../server.js';
+import { createServer, stopServer } from '../server.js';
 import { readSettings } from '../settings.js';
 import { withDatabase } from './runtime.js';
 
 export async function serve({ demo }: { demo?: boolean }): Promise<void> {
   const given = readSettings(process.env);
   const { host, port } = given;
-  if (!isLoopback(host)) throw new Error(`HOST must be a loopback address, not "${host}": the API asks for no key.`);
+  if (!isLoopback(host) && given.apiKeys.length === 0) {
+    throw new Error(
+      `HOST must be a loopback address, not "${host}", unless API_KEYS is set: anyone could change the catalog.`,
+    );
+  }
+  const logger = createLogger(given.logLevel);
+  // What a person who starts the server needs to see, whatever the level.
+  const announcer = logger.child({}, { level: 'info' });
 
   await withDatabase(async ({ settings, stopped }) => {
-    const app = await createServer(settings);
+    const app = await createServer(settings, logger);
     try {
       if (demo)
-        console.log(
+        announcer.info(
           (await loadSample(app))
             ? 'Loaded the sample catalog.'
             : 'The catalog is not empty, so the sample was left out.',
@@ -25,10 +33,10 @@ export async function serve({ demo }: { demo?: boolean }): Promise<void> {
         throw new Error(`Cannot listen on HOST ${host}, PORT ${port} (${messageOf(error)}). Set another PORT.`);
       });
       const origin = `http://${host.includes(':') ? `[${host}]` : host}:${(app.getHttpServer().address() as AddressInfo).port}`;
-      console.log(`Shelfmark is listening on ${origin} (API reference: ${origin}/docs)`);
+      announcer.info(`Shelfmark is listening on ${origin} (API reference: ${origin}/docs)`);
       if (!stopped.aborted) await once(stopped, 'abort');
     } finally {
-      await app.close();
+      await stopServer(app);
     }
   }, given);
   process.exitCode = 0;

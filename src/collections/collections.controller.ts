@@ -29,6 +29,7 @@ export class CollectionsController {
 
   @Operation('GET /collections', {
     id: 'listCollections',
+    role: 'read',
     summary: 'List the collections',
     parameters: api.PAGING,
     answers: { 200: api.pageOf(COLLECTION) },
@@ -39,6 +40,7 @@ export class CollectionsController {
 
   @Operation('GET /collections/:code', {
     id: 'getCollection',
+    role: 'read',
     summary: 'Read a collection',
     answers: { 200: COLLECTION },
     errors: [404],
@@ -49,6 +51,7 @@ export class CollectionsController {
 
   @Operation('PUT /collections/:code', {
     id: 'putCollection',
+    role: 'write',
     summary: 'Create or replace a collection',
     body: COLLECTION_INPUT,
     answers: { 200: COLLECTION, 201: COLLECTION },
@@ -66,6 +69,7 @@ export class CollectionsController {
 
   @Operation('DELETE /collections/:code', {
     id: 'deleteCollection',
+    role: 'write',
     summary: 'Delete an empty collection',
     answers: { 204: null },
     errors: [404, 409],

@@ -1,6 +1,12 @@
 import { messageOf, Problem } from '../problem.js';
 
-export const SQL_STATE = { unique: '23505', foreignKey: '23503', restrict: '23001', cycle: '23C01' } as const;
+export const SQL_STATE = {
+  unique: '23505',
+  foreignKey: '23503',
+  restrict: '23001',
+  cycle: '23C01',
+  canceled: '57014',
+} as const;
 
 interface ServerError {
   state: string;
@@ -66,7 +72,7 @@ export function databaseProblem(error: unknown): Problem | undefined {
   const { state = '', message = messageOf(error) } = serverError(error) ?? {};
   const cycle = cycleIn(error);
   if (cycle) return cycleProblem(cycle);
-  if (state === '57014' || state === '55P03' || /expired transaction/.test(message)) return timedOut();
+  if (state === SQL_STATE.canceled || state === '55P03' || /expired transaction/.test(message)) return timedOut();
   if (POOL_FULL_MESSAGE.test(message))
     return new Problem('timeout', 'Every database connection is busy. Try again shortly.');
   const pathIndex = state === SQL_STATE.unique && /"Product_path_(\w+)_[\da-f]+_asc"/.exec(message)?.[1];

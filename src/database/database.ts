@@ -1,39 +1,44 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { PrismaPg } from '@prisma/adapter-pg';
-import pg from 'pg';
+import type pg from 'pg';
 import type { CatalogSettings } from '../catalog-settings.js';
 import { MAX_INT32 } from '../limits.js';
-import { CONNECT_TIMEOUT_MS, connectionConfig, schemaOf } from './connection.js';
+import { CONNECT_TIMEOUT_MS } from './connection.js';
 import { isTransient } from './database-errors.js';
-import { PrismaClient, type Prisma } from './generated/client.js';
+import type { Prisma, PrismaClient } from './generated/client.js';
+import { createPool, Endpoint, orAfter } from './pool.js';
+import { Replica } from './replica.js';
 import { Session } from './session.js';
-import type { Sql, SqlRunner } from './sql.js';
+import type { SqlRunner } from './sql.js';
+import { runInContext, unwrapOutcome, type WriteContext } from './write-context.js';
 
 export type Transaction = Prisma.TransactionClient;
 
-type DatabaseOptions = Pick<CatalogSettings, 'databaseUrl' | 'poolSize' | 'readTimeoutMs'>;
+type DatabaseOptions = Pick<CatalogSettings, 'databaseUrl' | 'replicaUrl' | 'poolSize' | 'readTimeoutMs'>;
 
 const ATTEMPTS = 5;
-const ignore = (): void => undefined;
 
-/** Prisma Client, and sessions for what it cannot do. */
+/** The ways to run statements: through Prisma Client, and in sessions for what it cannot do. */
 export class Database {
   readonly prisma: PrismaClient;
-  /** Single statements on the same pool, for the paths where Prisma's own time would be most of the total. */
   readonly direct: SqlRunner;
-  private readonly pool: pg.Pool;
+  readonly replica: Replica | undefined;
+  private readonly primary: Endpoint;
   /** Apart, so that imports and exports cannot take every connection from the readers. */
-  private readonly bulkPool: pg.Pool;
+  private readonly sessionPool: pg.Pool;
+  private readonly readTimeoutMs: number;
 
-  constructor(private readonly options: DatabaseOptions) {
-    this.pool = createPool({ ...connectionConfig(options.databaseUrl, options.readTimeoutMs), max: options.poolSize });
-    this.bulkPool = createPool({ ...connectionConfig(options.databaseUrl), max: options.poolSize });
-    this.direct = runnerOf(this.pool);
-    this.prisma = new PrismaClient({ adapter: new PrismaPg(this.pool, { schema: schemaOf(options.databaseUrl) }) });
+  constructor({ databaseUrl, replicaUrl, poolSize, readTimeoutMs }: DatabaseOptions) {
+    this.readTimeoutMs = readTimeoutMs;
+    this.primary = new Endpoint(databaseUrl, poolSize, readTimeoutMs);
+    this.replica = replicaUrl
+      ? new Replica(new Endpoint(replicaUrl, poolSize, readTimeoutMs), this.primary)
+      : undefined;
+    this.sessionPool = createPool(databaseUrl, poolSize);
+    ({ prisma: this.prisma, direct: this.direct } = this.primary);
   }
 
   get connections(): { open: number; idle: number; waiting: number } {
-    const sum = (count: (pool: pg.Pool) => number): number => count(this.pool) + count(this.bulkPool);
+    const sum = (count: (pool: pg.Pool) => number): number => count(this.primary.pool) + count(this.sessionPool);
     return {
       open: sum((pool) => pool.totalCount),
       idle: sum((pool) => pool.idleCount),
@@ -41,28 +46,39 @@ export class Database {
     };
   }
 
-  /** Every query of `work` sees one state of the data. */
+  /** Every query of `work` sees one state of the data, which holds all that was committed before. It may run twice. */
   read<T>(work: (tx: Transaction) => Promise<T>): Promise<T> {
-    const limits = { maxWait: CONNECT_TIMEOUT_MS, timeout: this.options.readTimeoutMs };
-    return this.prisma.$transaction(work, { ...limits, isolationLevel: 'RepeatableRead' });
+    return this.route((endpoint) => this.readFrom(endpoint, work));
+  }
+
+  /** For the change log: a replica's snapshots do not say which transactions are running. */
+  readPrimary<T>(work: (tx: Transaction) => Promise<T>): Promise<T> {
+    return this.readFrom(this.primary, work);
   }
 
   /** For a read that is one statement, and so needs no transaction. */
   readOnce<T>(work: (runner: SqlRunner) => Promise<T>): Promise<T> {
-    return work(this.direct);
+    return this.route((endpoint) => work(endpoint.direct));
   }
 
   /** All or nothing. `work` runs again after a deadlock. */
-  write<T>(work: (tx: Transaction) => Promise<T>): Promise<T> {
-    return retrying(() => this.prisma.$transaction(work, { maxWait: CONNECT_TIMEOUT_MS, timeout: MAX_INT32 }));
+  async write<T>(work: (tx: Transaction) => Promise<T>, context: WriteContext = {}): Promise<T> {
+    const limits = { maxWait: CONNECT_TIMEOUT_MS, timeout: MAX_INT32 };
+    return unwrapOutcome(
+      await retrying(() => this.prisma.$transaction((tx) => runInContext(tx, context, () => work(tx)), limits)),
+    );
   }
 
-  /** Like `write`, for work that has no time limit. Aborting `signal` rolls it back. */
-  bulk<T>(work: (session: Session) => Promise<T>, signal?: AbortSignal): Promise<T> {
-    return retrying(() => this.inSession('BEGIN', work, signal));
+  /** Like `write`, for work that has no time limit. */
+  async bulk<T>(work: (session: Session) => Promise<T>, context: WriteContext = {}): Promise<T> {
+    return unwrapOutcome(
+      await retrying(() =>
+        this.inSession('BEGIN', (session) => runInContext(session, context, () => work(session)), context.signal),
+      ),
+    );
   }
 
-  /** Like `read`, for work that has no time limit. */
+  /** Like `readPrimary`, for work that has no time limit. */
   snapshot<T>(work: (session: Session) => Promise<T>, signal?: AbortSignal): Promise<T> {
     return this.inSession('BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY', work, signal);
   }
@@ -72,18 +88,40 @@ export class Database {
     return this.inSession(undefined, work);
   }
 
+  async onApplicationShutdown(): Promise<void> {
+    // A server that does not answer must not keep us from stopping.
+    await orAfter<unknown>(
+      5000,
+      undefined,
+      Promise.all([this.primary.close(), this.replica?.endpoint.close(), this.sessionPool.end()]),
+    );
+  }
+
+  private route<T>(read: (endpoint: Endpoint) => Promise<T>): Promise<T> {
+    return this.replica ? this.replica.route(read) : read(this.primary);
+  }
+
+  private readFrom<T>({ prisma }: Endpoint, work: (tx: Transaction) => Promise<T>): Promise<T> {
+    return prisma.$transaction(work, {
+      maxWait: CONNECT_TIMEOUT_MS,
+      timeout: this.readTimeoutMs,
+      isolationLevel: 'RepeatableRead',
+    });
+  }
+
   private async inSession<T>(
     begin: string | undefined,
     work: (session: Session) => Promise<T>,
     signal?: AbortSignal,
   ): Promise<T> {
-    const client = await this.bulkPool.connect();
+    const client = await this.sessionPool.connect();
     // The server notices the closed socket, even in the middle of a statement, and rolls back.
     const hangUp = (): void => void (client as unknown as pg.Client).end();
     signal?.addEventListener('abort', hangUp);
     try {
       signal?.throwIfAborted();
-      await client.query('SET client_connection_check_interval = 500').catch(ignore);
+      // Not every operating system allows this.
+      await client.query('SET client_connection_check_interval = 500').catch(() => undefined);
       if (begin) await client.query(begin);
       const result = await work(new Session(client));
       if (begin) await client.query('COMMIT');
@@ -94,21 +132,6 @@ export class Database {
       client.release(true);
     }
   }
-
-  async onApplicationShutdown(): Promise<void> {
-    await this.prisma.$disconnect();
-    await Promise.all([this.pool.end(), this.bulkPool.end()]);
-  }
-}
-
-const runnerOf = (pool: pg.Pool): SqlRunner => ({
-  $queryRaw: async <Rows>({ text, values }: Sql) => (await pool.query(text, values)).rows as Rows,
-  $executeRaw: async ({ text, values }) => (await pool.query(text, values)).rowCount ?? 0,
-});
-
-function createPool(config: pg.PoolConfig): pg.Pool {
-  // A lost connection also fails whatever uses it. Unheard, the event would end the process.
-  return new pg.Pool(config).on('error', ignore).on('connect', (client) => client.on('error', ignore));
 }
 
 async function retrying<T>(attempt: () => Promise<T>): Promise<T> {

@@ -25,6 +25,7 @@ export class ExportsController {
 
   @Operation('POST /exports', {
     id: 'exportFile',
+    role: 'read',
     summary: 'Export one kind, from one snapshot',
     body: EXPORT,
     bodyIsOptional: true,

@@ -14,6 +14,7 @@ export class GraphController {
 
   @Operation('POST /graph/traverse', {
     id: 'traverse',
+    role: 'read',
     summary: 'List what a product leads to',
     body: TRAVERSE,
     answers: { 200: TRAVERSAL },
@@ -25,6 +26,7 @@ export class GraphController {
 
   @Operation('POST /graph/path', {
     id: 'findPath',
+    role: 'read',
     summary: 'Find a shortest path',
     body: FIND_PATH,
     answers: { 200: SHORTEST_PATH },
@@ -36,6 +38,7 @@ export class GraphController {
 
   @Operation('POST /graph/rollup', {
     id: 'rollUp',
+    role: 'read',
     summary: 'Work out a bill of materials',
     body: ROLL_UP,
     answers: { 200: BILL_OF_MATERIALS },

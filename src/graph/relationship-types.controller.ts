@@ -18,6 +18,7 @@ export class RelationshipTypesController {
 
   @Operation('GET /relationship-types', {
     id: 'listRelationshipTypes',
+    role: 'read',
     summary: 'List the relationship types',
     parameters: PAGING,
     answers: { 200: pageOf(TYPE) },
@@ -28,6 +29,7 @@ export class RelationshipTypesController {
 
   @Operation('GET /relationship-types/:type', {
     id: 'getRelationshipType',
+    role: 'read',
     summary: 'Read a relationship type',
     answers: { 200: TYPE },
     errors: [404],
@@ -38,6 +40,7 @@ export class RelationshipTypesController {
 
   @Operation('PUT /relationship-types/:type', {
     id: 'putRelationshipType',
+    role: 'admin',
     summary: 'Create or replace a relationship type',
     body: TYPE_INPUT,
     bodyIsOptional: true,
@@ -56,6 +59,7 @@ export class RelationshipTypesController {
 
   @Operation('DELETE /relationship-types/:type', {
     id: 'deleteRelationshipType',
+    role: 'admin',
     summary: 'Delete an unused relationship type',
     answers: { 204: null },
     errors: [404, 409],

@@ -22,6 +22,7 @@ export class RelationshipsController {
 
   @Operation('GET /relationships', {
     id: 'listRelationships',
+    role: 'read',
     summary: 'List all relationships',
     parameters: LIST,
     answers: { 200: api.pageOf(RELATIONSHIP) },
@@ -32,6 +33,7 @@ export class RelationshipsController {
 
   @Operation('GET /products/:sku/relationships', {
     id: 'listProductRelationships',
+    role: 'read',
     summary: "List a product's relationships",
     parameters: { direction: WALK.direction, ...LIST },
     answers: { 200: api.pageOf(RELATIONSHIP) },
@@ -48,6 +50,7 @@ export class RelationshipsController {
 
   @Operation('PUT /products/:sku/relationships/:type/:target', {
     id: 'putRelationship',
+    role: 'write',
     summary: 'Create or replace a relationship',
     body: RELATIONSHIP_INPUT,
     bodyIsOptional: true,
@@ -68,6 +71,7 @@ export class RelationshipsController {
 
   @Operation('DELETE /products/:sku/relationships/:type/:target', {
     id: 'deleteRelationship',
+    role: 'write',
     summary: 'Delete a relationship',
     answers: { 204: null },
     errors: [404],

@@ -16,9 +16,6 @@ const unwrap = <T>(object: T & { raw?: T }): T => object.raw ?? object;
 export const requestOf = (context: ExecutionContext): IncomingMessage =>
   unwrap<IncomingMessage>(context.switchToHttp().getRequest());
 
-export const responseOf = (context: ExecutionContext): ServerResponse =>
-  unwrap<ServerResponse>(context.switchToHttp().getResponse());
-
 export const RawRequest = createParamDecorator((_: unknown, context) => requestOf(context));
 
 /** A SKU or another code in the route, trimmed as it is everywhere else. */
@@ -30,9 +27,11 @@ export const PathCode = createParamDecorator((name: string, context) => {
 });
 
 /** Aborted when the client leaves before it has its answer. */
-export const ClientLeft = createParamDecorator((_: unknown, context) => {
-  const response = responseOf(context);
+export function clientLeft(context: ExecutionContext): AbortSignal {
+  const response = unwrap<ServerResponse>(context.switchToHttp().getResponse());
   const controller = new AbortController();
   response.once('close', () => response.writableFinished || controller.abort());
   return controller.signal;
-});
+}
+
+export const ClientLeft = createParamDecorator((_: unknown, context) => clientLeft(context));

@@ -3,6 +3,7 @@ import { STATUS_CODES } from 'node:http';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { Problem } from '../problem.js';
 import type { Reply } from './exchange.js';
+import { requestIdOf } from './logging.js';
 import { PROBLEM_TYPE, problemJson, sendProblem } from './problem.filter.js';
 
 const MAX_HEADER_BYTES = 64 * 1024;
@@ -14,6 +15,9 @@ export function createAdapter(): FastifyAdapter {
     routerOptions: { maxParamLength: MAX_HEADER_BYTES },
     frameworkErrors: (_error: Error, _request: unknown, reply: Reply) =>
       sendProblem(reply, new Problem('unreadable', 'The URL is not percent-encoded UTF-8. Write % as %25.')),
+    genReqId: requestIdOf,
+    // A request that reaches a closing server on an open connection is served like any other.
+    return503OnClosing: false,
     clientErrorHandler: answerClientError,
   });
   // Handlers read their own bodies, whatever the Content-Type.

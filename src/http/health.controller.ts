@@ -1,5 +1,7 @@
 import { Res } from '@nestjs/common';
 import { Database } from '../database/database.js';
+import { orAfter } from '../database/pool.js';
+import { sql } from '../database/sql.js';
 import { Metrics } from '../metrics/metrics.js';
 import { Problem } from '../problem.js';
 import { component, objectOf, oneOfTexts, STRING } from './api-schema.js';
@@ -7,6 +9,7 @@ import { CatalogController } from './catalog-controller.js';
 import type { Reply } from './exchange.js';
 import { Operation } from './operation.js';
 
+const READY_TIMEOUT_MS = 3000;
 const STATUS = component('Status', objectOf({ status: oneOfTexts(['ok']) }));
 
 @CatalogController('Operations')
@@ -18,6 +21,7 @@ export class HealthController {
 
   @Operation('GET /metrics', {
     id: 'metrics',
+    role: 'read',
     summary: 'Metrics for Prometheus',
     answers: { 200: STRING },
     answerTypes: ['text/plain'],
@@ -27,16 +31,29 @@ export class HealthController {
     return this.metrics.registry.metrics();
   }
 
-  @Operation('GET /health', { id: 'health', summary: 'Whether the process lives', answers: { 200: STATUS } })
+  @Operation('GET /health', {
+    id: 'health',
+    role: 'open',
+    summary: 'Whether the process lives',
+    answers: { 200: STATUS },
+  })
   health(): { status: 'ok' } {
     return { status: 'ok' };
   }
 
-  @Operation('GET /ready', { id: 'ready', summary: 'Whether the database answers', answers: { 200: STATUS } })
+  @Operation('GET /ready', {
+    id: 'ready',
+    role: 'open',
+    summary: 'Whether the database answers',
+    answers: { 200: STATUS },
+  })
   async ready(): Promise<{ status: 'ok' }> {
-    await this.database.prisma.$executeRaw`SELECT`.catch(() => {
+    const answers = this.database.direct.$executeRaw(sql`SELECT`).then(
+      () => true,
+      () => false,
+    );
+    if (!(await orAfter(READY_TIMEOUT_MS, false, answers)))
       throw new Problem('database_unavailable', 'The database does not answer.');
-    });
     return { status: 'ok' };
   }
 }

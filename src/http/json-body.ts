@@ -1,21 +1,31 @@
 import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
-import { createParamDecorator } from '@nestjs/common';
+import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
 import type { Json } from '../json/json.js';
 import { parseJson } from '../json/parse-json.js';
 import { LIMITS } from '../limits.js';
 import { Problem } from '../problem.js';
 import { requestOf } from './exchange.js';
+import { specOf } from './operation-spec.js';
 
 export const JSON_TYPE = 'application/json';
 
 /** The body, read by us: a framework's parser rounds numbers before anyone can object. */
-export const JsonBody = createParamDecorator((_: unknown, context) => readJson(requestOf(context), [JSON_TYPE]));
+export const JsonBody = createParamDecorator((_: unknown, context) => jsonBodyOf(context));
+
+const bodies = new WeakMap<IncomingMessage, Promise<Json | undefined>>();
+
+export function jsonBodyOf(context: ExecutionContext): Promise<Json | undefined> {
+  const request = requestOf(context);
+  const body = bodies.get(request) ?? readJson(request, Object.keys(specOf(context).bodies ?? { [JSON_TYPE]: true }));
+  bodies.set(request, body);
+  return body;
+}
 
 export const mediaTypeOf = (request: IncomingMessage): string =>
   request.headers['content-type']?.split(';')[0]?.trim().toLowerCase() ?? '';
 
-export async function readJson(request: IncomingMessage, mediaTypes: readonly string[]): Promise<Json | undefined> {
+async function readJson(request: IncomingMessage, mediaTypes: readonly string[]): Promise<Json | undefined> {
   const body = await readBody(request);
   if (body.length === 0) return undefined;
   const charset = /charset="?([\w-]+)/i.exec(request.headers['content-type'] ?? '')?.[1] ?? 'utf-8';

@@ -10,6 +10,7 @@ export function serveOpenApi(app: INestApplication): void {
     .setTitle('Shelfmark')
     .setDescription('A product catalog on one PostgreSQL.')
     .setVersion(VERSION)
+    .addBearerAuth({ type: 'http', scheme: 'bearer', bearerFormat: 'A secret from API_KEYS' })
     .build();
   const describe = (): OpenAPIObject => {
     const document = SwaggerModule.createDocument(app, base);

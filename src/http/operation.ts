@@ -3,37 +3,24 @@ import { applyDecorators, HttpCode, RequestMapping, RequestMethod, SetMetadata }
 import { ApiOperation, ApiParam, ApiQuery, ApiResponse } from '@nestjs/swagger';
 import { PROBLEM, STRING, type ApiSchema } from './api-schema.js';
 import { JSON_TYPE } from './json-body.js';
+import { OPERATION, type OperationSpec } from './operation-spec.js';
 import { PROBLEM_TYPE } from './problem.filter.js';
 
 type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
-
-export interface OperationSpec {
-  id: string;
-  summary: string;
-  description?: string;
-  /** The URL parameters. Any other is refused, unless the handler `checksParameters` itself. */
-  parameters?: Record<string, ApiSchema>;
-  checksParameters?: boolean;
-  headers?: string[];
-  /** A JSON body. `bodies` is for other media types. */
-  body?: ApiSchema;
-  bodies?: Record<string, ApiSchema>;
-  bodyIsOptional?: boolean;
-  /** By status. The lowest is the default. */
-  answers: Record<number, ApiSchema | null>;
-  /** The media types of a successful answer, where that is not just JSON. */
-  answerTypes?: string[];
-  /** Beyond those that any route can give. */
-  errors?: number[];
-}
-
-export const OPERATION = Symbol('operation');
 
 /** Declares a route once, for the router, the guard and the OpenAPI document. */
 export function Operation(route: `${Method} /${string}`, spec: OperationSpec): MethodDecorator {
   const [method, path] = route.split(' ') as [Method, string];
   const bodies = spec.body ? { [JSON_TYPE]: spec.body } : spec.bodies;
-  const errors = [400, 403, 422, 503, ...(bodies ? [413, 415] : []), ...(spec.errors ?? [])];
+  const errors = [
+    400,
+    403,
+    422,
+    503,
+    ...(spec.role === 'open' ? [] : [401, 429]),
+    ...(bodies ? [413, 415] : []),
+    ...(spec.errors ?? []),
+  ];
   const answers: OperationSpec['answers'] = {
     ...Object.fromEntries(errors.map((status) => [status, PROBLEM])),
     ...spec.answers,
@@ -47,7 +34,10 @@ export function Operation(route: `${Method} /${string}`, spec: OperationSpec): M
     ApiOperation({
       operationId: spec.id,
       summary: spec.summary,
-      description: spec.description,
+      description: [spec.description, spec.role !== 'open' && `With keys, it needs the role \`${spec.role}\`.`]
+        .filter(Boolean)
+        .join('\n\n'),
+      security: spec.role === 'open' ? [] : [{ bearer: [] }],
       requestBody: bodies && { required: !spec.bodyIsOptional, content: content(bodies) },
       parameters: spec.headers?.map((name) => ({ name, in: 'header', schema: STRING })),
     }),

@@ -1,17 +1,14 @@
 import { Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
-import { Reflector } from '@nestjs/core';
 import { pointerTo } from '../json/json.js';
 import { invalidFields } from '../problem.js';
-import { OPERATION, type OperationSpec } from './operation.js';
+import { specOf } from './operation-spec.js';
 import { parametersOf } from './url-parameters.js';
 
 /** Refuses unknown URL parameters, so that a misspelt `dryRun` cannot write. */
 @Injectable()
 export class ParametersGuard implements CanActivate {
-  constructor(private readonly reflector: Reflector) {}
-
   canActivate(context: ExecutionContext): boolean {
-    const spec = this.reflector.get<OperationSpec>(OPERATION, context.getHandler());
+    const spec = specOf(context);
     if (spec.checksParameters) return true;
     const known = Object.keys(spec.parameters ?? {});
     const unknown = parametersOf(context)

@@ -12,12 +12,16 @@ const logger = new Logger('Shelfmark');
 @Catch()
 export class ProblemFilter implements ExceptionFilter {
   catch(error: unknown, host: ArgumentsHost): void {
-    sendProblem(host.switchToHttp().getResponse<Reply>(), toProblem(error));
+    const http = host.switchToHttp();
+    const problem = toProblem(error);
+    if (problem.code === 'internal') logger.error(error, http.getRequest<{ id?: string }>().id);
+    sendProblem(http.getResponse<Reply>(), problem);
   }
 }
 
 export function sendProblem(reply: Reply, problem: Problem): void {
   if (problem.status === 503) reply.header('Retry-After', '1');
+  if (problem.status === 401) reply.header('WWW-Authenticate', 'Bearer');
   reply.status(problem.status).header('Content-Type', PROBLEM_TYPE).send(problemJson(problem));
 }
 
@@ -40,8 +44,7 @@ function toProblem(error: unknown): Problem {
       : new Problem('unreadable', error.message);
   }
   if (error instanceof Error && error.name === 'AbortError') return new Problem('unreadable', 'The client has left.');
-  const problem = databaseProblem(error);
-  if (problem) return problem;
-  logger.error(error);
-  return new Problem('internal', "This is a fault in Shelfmark. The server's log has the details.");
+  return (
+    databaseProblem(error) ?? new Problem('internal', "This is a fault in Shelfmark. The server's log has the details.")
+  );
 }

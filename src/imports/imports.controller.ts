@@ -1,10 +1,12 @@
 import type { IncomingMessage } from 'node:http';
+import type { WriteContext } from '../database/write-context.js';
 import { FILE } from '../http/api-schema.js';
 import { CatalogController } from '../http/catalog-controller.js';
-import { ClientLeft, RawRequest } from '../http/exchange.js';
+import { RawRequest } from '../http/exchange.js';
 import { bodyChunks } from '../http/json-body.js';
 import { Operation } from '../http/operation.js';
 import { UrlParameters } from '../http/url-parameters.js';
+import { IDEMPOTENCY_KEY, Writer } from '../http/write-context.js';
 import { Parameters } from '../json/parameters.js';
 import { LIMITS } from '../limits.js';
 import { ImportFile, importTooLarge } from './files/import-file.js';
@@ -19,6 +21,8 @@ export class ImportsController {
 
   @Operation('POST /imports', {
     id: 'importFile',
+    role: 'write',
+    headers: [IDEMPOTENCY_KEY],
     summary: 'Import a file',
     description: "The body is the file's bytes, gzipped or not, whatever the Content-Type.",
     parameters: IMPORT_PARAMETERS,
@@ -29,11 +33,16 @@ export class ImportsController {
   async import(
     @RawRequest() request: IncomingMessage,
     @UrlParameters() parameters: Parameters,
-    @ClientLeft() signal: AbortSignal,
+    @Writer('file') { idempotency, ...writer }: WriteContext,
   ): Promise<ImportReport> {
     const options = parseImportOptions(parameters);
     if (Number(request.headers['content-length']) > LIMITS.importBytes) throw importTooLarge();
     const file = await ImportFile.fromStream('upload', bodyChunks(request));
-    return this.imports.import([file], options, { signal }).finally(() => file.close());
+    try {
+      const withFile = idempotency && { ...idempotency, fingerprint: idempotency.fingerprint + (await file.digest()) };
+      return await this.imports.import([file], options, { ...writer, idempotency: withFile });
+    } finally {
+      await file.close();
+    }
   }
 }

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Database } from '../database/database.js';
 import type { Session } from '../database/session.js';
 import { sql } from '../database/sql.js';
+import type { WriteContext } from '../database/write-context.js';
 import { Problem } from '../problem.js';
 import { warning } from './drafts/drafts.js';
 import type { ImportFile } from './files/import-file.js';
@@ -12,8 +13,7 @@ import type { Reader, ReaderContext } from './readers/reader.js';
 import { Staging } from './staging/staging.js';
 import { SchemaTypes } from './tables/schema-types.js';
 
-export interface ImportControl {
-  signal?: AbortSignal;
+export interface ImportControl extends WriteContext {
   /** `done` is the share of the present pass over `file`; without a file, the rows are being stored. */
   onProgress?: (progress: { file?: string; done: number }) => void;
 }
@@ -31,7 +31,7 @@ export class ImportsService {
     options: ImportOptions = {},
     control: ImportControl = {},
   ): Promise<ImportReport> {
-    const report = await this.database.bulk((session) => runImport(session, files, options, control), control.signal);
+    const report = await this.database.bulk((session) => runImport(session, files, options, control), control);
     if (!options.dryRun && report.created + report.updated >= ANALYZE_FROM) {
       // The rows are committed by now, and autovacuum would catch up anyway.
       await this.database.bulk(refreshStatistics).catch(() => undefined);
@@ -47,7 +47,7 @@ async function runImport(
   control: ImportControl,
 ): Promise<ImportReport> {
   const log = new ImportLog(files.map((file) => file.name));
-  const staging = new Staging({ session, options, log });
+  const staging = new Staging({ session, options, log, caller: control.caller });
   await session.$executeRaw(sql`SAVEPOINT untouched`);
   await readFiles(files, { options, session, schemas: await SchemaTypes.load(session) }, staging, log, control);
   control.onProgress?.({ done: 1 });

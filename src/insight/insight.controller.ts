@@ -34,6 +34,7 @@ export class InsightController {
 
   @Operation('GET /properties', {
     id: 'listProperties',
+    role: 'read',
     summary: 'List the paths in use',
     parameters: {
       category: api.described(api.STRING, 'Only in or below this one.'),
@@ -52,6 +53,7 @@ export class InsightController {
 
   @Operation('GET /categories/:code/inferred-schema', {
     id: 'inferSchema',
+    role: 'read',
     summary: 'Propose a schema that the stored products satisfy',
     answers: { 200: api.ANY_OBJECT },
     errors: [404],
@@ -62,6 +64,7 @@ export class InsightController {
 
   @Operation('GET /indexes', {
     id: 'listIndexes',
+    role: 'read',
     summary: 'List the indexes on paths',
     parameters: api.PAGING,
     answers: { 200: api.pageOf(INDEX) },
@@ -72,6 +75,7 @@ export class InsightController {
 
   @Operation('PUT /indexes/:name', {
     id: 'putIndex',
+    role: 'admin',
     summary: 'Build or replace an index on a path',
     body: INDEX_INPUT,
     answers: { 200: INDEX, 201: INDEX },
@@ -89,6 +93,7 @@ export class InsightController {
 
   @Operation('DELETE /indexes/:name', {
     id: 'deleteIndex',
+    role: 'admin',
     summary: 'Drop an index',
     answers: { 204: null },
     errors: [404],

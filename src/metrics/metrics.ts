@@ -24,6 +24,15 @@ export class Metrics {
 
   constructor(database: Database) {
     for (const engine of ['prisma', 'sql', 'columns']) this.searches.inc({ engine }, 0);
+    const replicaReads: Counter = new Counter({
+      name: 'shelfmark_replica_reads_total',
+      help: 'Reads that went to the replica.',
+      registers: [this.registry],
+      collect() {
+        replicaReads.reset();
+        replicaReads.inc(database.replica?.reads ?? 0);
+      },
+    });
     this.gauge('pool_connections', 'Open connections to the primary.', () => database.connections.open);
     this.gauge('pool_idle_connections', 'Open connections that are not in use.', () => database.connections.idle);
     this.gauge('pool_waiting_requests', 'Requests that wait for a connection.', () => database.connections.waiting);

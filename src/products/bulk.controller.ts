@@ -1,8 +1,9 @@
+import type { WriteContext } from '../database/write-context.js';
 import * as api from '../http/api-schema.js';
 import { CatalogController } from '../http/catalog-controller.js';
-import { ClientLeft } from '../http/exchange.js';
 import { JsonBody } from '../http/json-body.js';
 import { Operation } from '../http/operation.js';
+import { IDEMPOTENCY_KEY, Writer } from '../http/write-context.js';
 import type { Json } from '../json/json.js';
 import { WHERE } from '../search/filter.openapi.js';
 import { BulkService, type BulkResult } from './bulk.service.js';
@@ -28,23 +29,27 @@ export class BulkController {
 
   @Operation('POST /bulk/update', {
     id: 'bulkUpdate',
+    role: 'write',
+    headers: [IDEMPOTENCY_KEY],
     summary: 'Patch every product that matches, all or nothing',
     body: UPDATE,
     answers: { 200: COUNT },
     errors: [404, 409],
   })
-  update(@JsonBody() body: Json | undefined, @ClientLeft() signal: AbortSignal): Promise<BulkResult> {
-    return this.bulk.update(body, signal);
+  update(@JsonBody() body: Json | undefined, @Writer() writer: WriteContext): Promise<BulkResult> {
+    return this.bulk.update(body, writer);
   }
 
   @Operation('POST /bulk/delete', {
     id: 'bulkDelete',
+    role: 'write',
+    headers: [IDEMPOTENCY_KEY],
     summary: 'Delete every product that matches, all or nothing',
     body: DELETE,
     answers: { 200: COUNT },
     errors: [404, 409],
   })
-  delete(@JsonBody() body: Json | undefined, @ClientLeft() signal: AbortSignal): Promise<BulkResult> {
-    return this.bulk.delete(body, signal);
+  delete(@JsonBody() body: Json | undefined, @Writer() writer: WriteContext): Promise<BulkResult> {
+    return this.bulk.delete(body, writer);
   }
 }

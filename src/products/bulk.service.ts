@@ -4,6 +4,7 @@ import { Database } from '../database/database.js';
 import type { Session } from '../database/session.js';
 import { sql, sqlAnd, type Sql } from '../database/sql.js';
 import { explainInUse } from '../database/tree-nodes.js';
+import type { WriteContext } from '../database/write-context.js';
 import { leavesOf } from '../filter/filter.js';
 import { parseWhere } from '../filter/parse-where.js';
 import { exactlyOne, expectBoolean, expectObject, optional } from '../json/expect.js';
@@ -29,18 +30,18 @@ export class BulkService {
   constructor(private readonly database: Database) {}
 
   /** Counts the products that match, changed or not. */
-  async update(body: Json | undefined, signal?: AbortSignal): Promise<BulkResult> {
+  async update(body: Json | undefined, context: WriteContext = {}): Promise<BulkResult> {
     const members = expectObject(body, '', ['where', 'all', 'merge', 'patch', 'dryRun']);
     const isMerge = exactlyOne(members, '', ['merge', 'patch']) === 'merge';
     const patch = isMerge ? parseMergePatch(members.merge, '/merge') : parseOperations(members.patch, '/patch');
-    return this.run(members, signal, (session, condition) => updateAll(session, condition, patch));
+    return this.run(members, context, (session, condition) => updateAll(session, condition, patch));
   }
 
   /** Counts the products that go, variants included. */
-  async delete(body: Json | undefined, signal?: AbortSignal): Promise<BulkResult> {
+  async delete(body: Json | undefined, context: WriteContext = {}): Promise<BulkResult> {
     const members = expectObject(body, '', ['where', 'all', 'cascade', 'dryRun']);
     const cascade = optional(members, '', 'cascade', expectBoolean) ?? false;
-    return this.run(members, signal, (session, condition) =>
+    return this.run(members, context, (session, condition) =>
       deleteProducts(session, condition, cascade).catch(
         explainInUse(
           'Some of these products have variants or relationships. Remove those first, or add "cascade": true.',
@@ -52,7 +53,7 @@ export class BulkService {
   /** A dry run does all the work and takes it back, so it meets every refusal that the real one would. */
   private async run(
     members: JsonObject,
-    signal: AbortSignal | undefined,
+    context: WriteContext,
     work: (session: Session, condition: Sql) => Promise<number>,
   ): Promise<BulkResult> {
     const where = parseWhere(members.where, '/where');
@@ -64,7 +65,7 @@ export class BulkService {
       const count = await work(session, sqlAnd((await resolveFilters(session, where)).map(filterSql)));
       if (dryRun) await session.$executeRaw(sql`ROLLBACK TO untouched`);
       return { count };
-    }, signal);
+    }, context);
   }
 }
 

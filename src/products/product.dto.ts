@@ -27,11 +27,12 @@ class ProductDto {
   @Allow() version?: Json;
   @Allow() createdAt?: Json;
   @Allow() updatedAt?: Json;
+  @Allow() changedBy?: Json;
 }
 
 /** The fields that a body names, and no others. */
 export function parseProductFields(body: Json | undefined): Partial<ProductContent> {
-  const { id, version, createdAt, updatedAt, collections, media, ...dto } = toDto(ProductDto, body);
+  const { id, version, createdAt, updatedAt, changedBy, collections, media, ...dto } = toDto(ProductDto, body);
   if (dto.propertiesNull && dto.properties !== null)
     throw invalid('/propertiesNull', 'goes only with "properties": null');
   media?.forEach((entry, index) => toDto(MediaDto, entry, pointerTo('/media', index)));

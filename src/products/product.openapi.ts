@@ -24,6 +24,14 @@ const READ_ONLY = { id: api.INTEGER, version: api.INTEGER, createdAt: api.TIME, 
 
 export const PRODUCT = api.component('Product', api.objectOf({ ...NAME, ...CONTENT, ...READ_ONLY }, NULL_KIND));
 
+export const CHANGED_BY = {
+  changedBy: api.described(api.STRING, 'The name of the key that made the change, if one did.'),
+};
+export const PRODUCT_VERSION = api.component(
+  'ProductVersion',
+  api.objectOf({ ...NAME, ...CONTENT, ...READ_ONLY }, { ...NULL_KIND, ...CHANGED_BY }),
+);
+
 export const PRODUCT_INPUT = api.component('ProductInput', {
   ...api.objectOf(NAME, { ...CONTENT, ...NULL_KIND, ...READ_ONLY }),
   description: '`id`, `version` and the times are ignored.',

@@ -1,8 +1,8 @@
-import type { Product as ProductRow } from '../database/generated/client.js';
+import type { Product as StoredProduct } from '../database/generated/client.js';
 import { commaList, identifier, sql } from '../database/sql.js';
 import type { JsonObject } from '../json/json.js';
 
-export type { ProductRow };
+export type ProductRow = Pick<StoredProduct, ProductField>;
 
 export const MEDIA_KINDS = ['image', 'attachment'] as const;
 export const STORED_NULLS = ['DbNull', 'JsonNull'] as const;

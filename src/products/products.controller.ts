@@ -1,11 +1,13 @@
 import type { IncomingMessage } from 'node:http';
 import { createParamDecorator, Res } from '@nestjs/common';
+import type { WriteContext } from '../database/write-context.js';
 import { BOOLEAN, described } from '../http/api-schema.js';
 import { CatalogController } from '../http/catalog-controller.js';
 import { PathCode, RawRequest, requestOf, type Reply } from '../http/exchange.js';
-import { JSON_TYPE, JsonBody, mediaTypeOf, readJson } from '../http/json-body.js';
+import { JSON_TYPE, JsonBody, mediaTypeOf } from '../http/json-body.js';
 import { Operation } from '../http/operation.js';
 import { UrlParameters } from '../http/url-parameters.js';
+import { IDEMPOTENCY_KEY, Writer } from '../http/write-context.js';
 import type { Json } from '../json/json.js';
 import { Parameters } from '../json/parameters.js';
 import { etagOf, isAmong, type Preconditions } from './etag.js';
@@ -32,17 +34,24 @@ export class ProductsController {
 
   @Operation('POST /products', {
     id: 'createProduct',
+    role: 'write',
+    headers: [IDEMPOTENCY_KEY],
     summary: 'Create a product',
     body: PRODUCT_INPUT,
     answers: { 201: PRODUCT },
     errors: [409],
   })
-  async create(@JsonBody() body: Json | undefined, @Res({ passthrough: true }) reply: Reply): Promise<Product> {
-    return answer(reply, await this.products.create(body), true);
+  async create(
+    @JsonBody() body: Json | undefined,
+    @Writer() writer: WriteContext,
+    @Res({ passthrough: true }) reply: Reply,
+  ): Promise<Product> {
+    return answer(reply, await this.products.create(body, writer), true);
   }
 
   @Operation('GET /products/:sku', {
     id: 'getProduct',
+    role: 'read',
     summary: 'Read a product',
     headers: ['If-None-Match'],
     answers: { 200: PRODUCT, 304: null },
@@ -61,6 +70,7 @@ export class ProductsController {
 
   @Operation('PUT /products/:sku', {
     id: 'putProduct',
+    role: 'write',
     summary: 'Create or replace a product',
     headers: ['If-Match', 'If-None-Match'],
     body: PRODUCT_INPUT,
@@ -71,34 +81,38 @@ export class ProductsController {
     @PathCode('sku') sku: string,
     @JsonBody() body: Json | undefined,
     @PreconditionHeaders() preconditions: Preconditions,
+    @Writer() writer: WriteContext,
     @Res({ passthrough: true }) reply: Reply,
   ): Promise<Product> {
-    const { product, created } = await this.products.put(sku, body, preconditions);
+    const { product, created } = await this.products.put(sku, body, { ...preconditions, ...writer });
     return answer(reply, product, created);
   }
 
   @Operation('PATCH /products/:sku', {
     id: 'patchProduct',
+    role: 'write',
     summary: 'Change part of a product',
-    headers: ['If-Match'],
+    headers: ['If-Match', IDEMPOTENCY_KEY],
     bodies: PATCH_BODIES,
     answers: { 200: PRODUCT },
     errors: [404, 409, 412],
   })
   async patch(
     @PathCode('sku') sku: string,
+    @JsonBody() body: Json | undefined,
     @RawRequest() request: IncomingMessage,
     @PreconditionHeaders() preconditions: Preconditions,
+    @Writer() writer: WriteContext,
     @Res({ passthrough: true }) reply: Reply,
   ): Promise<Product> {
-    const body = await readJson(request, Object.keys(PATCH_BODIES));
     const type = mediaTypeOf(request);
     const method = type === MERGE_PATCH_TYPE ? 'mergePatch' : type === JSON_PATCH_TYPE ? 'jsonPatch' : 'patch';
-    return answer(reply, await this.products[method](sku, body, preconditions));
+    return answer(reply, await this.products[method](sku, body, { ...preconditions, ...writer }));
   }
 
   @Operation('DELETE /products/:sku', {
     id: 'deleteProduct',
+    role: 'write',
     summary: 'Delete a product',
     parameters: { cascade: described(BOOLEAN, 'Also delete its variants, and their relationships and its own.') },
     headers: ['If-Match'],
@@ -109,8 +123,9 @@ export class ProductsController {
     @PathCode('sku') sku: string,
     @UrlParameters() parameters: Parameters,
     @PreconditionHeaders() preconditions: Preconditions,
+    @Writer() writer: WriteContext,
   ): Promise<void> {
-    return this.products.delete(sku, { ...preconditions, cascade: parameters.flag('cascade') });
+    return this.products.delete(sku, { ...preconditions, ...writer, cascade: parameters.flag('cascade') });
   }
 }
 

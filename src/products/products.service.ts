@@ -5,6 +5,7 @@ import { Prisma } from '../database/generated/client.js';
 import { sealed } from '../database/prisma-json.js';
 import { sql } from '../database/sql.js';
 import { explainInUse } from '../database/tree-nodes.js';
+import type { WriteContext } from '../database/write-context.js';
 import type { Json } from '../json/json.js';
 import { codeFault } from '../json/text.js';
 import { invalid, notFound } from '../problem.js';
@@ -17,26 +18,28 @@ import { parseProduct, parseProductFields } from './product.dto.js';
 import { PRODUCT_COLUMNS, toProduct, type Product, type ProductContent, type ProductRow } from './product.js';
 import { explainWriteError } from './write-errors.js';
 
+export type WriteOptions = Preconditions & WriteContext;
+
 @Injectable()
 export class ProductsService {
   constructor(private readonly database: Database) {}
 
   async get(sku: string): Promise<Product> {
     const statement = sql`SELECT ${PRODUCT_COLUMNS} FROM "Product" product WHERE sku = ${sku}`;
-    const [row] = await this.database.readOnce((runner) => runner.$queryRaw<ProductRow[]>(statement));
+    const [row] = await this.database.direct.$queryRaw<ProductRow[]>(statement);
     if (!row) throw notFound('product', sku);
     return toProduct(row);
   }
 
-  async create(body: Json | undefined): Promise<Product> {
+  async create(body: Json | undefined, context: WriteContext = {}): Promise<Product> {
     const content = parseProduct(body, randomUUID());
-    return this.database.write((tx) => insert(tx, content));
+    return this.database.write((tx) => insert(tx, content), context);
   }
 
   async put(
     sku: string,
     body: Json | undefined,
-    preconditions: Preconditions = {},
+    options: WriteOptions = {},
   ): Promise<{ product: Product; created: boolean }> {
     const fault = codeFault(sku);
     if (fault) throw invalid('/sku', fault);
@@ -46,42 +49,39 @@ export class ProductsService {
       await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtextextended(${sku}, 0))`;
       const row = await lock(tx, sku);
       const current = row && fromExact(row);
-      checkPreconditions(current, preconditions);
+      checkPreconditions(current, options);
       if (current) return { product: await update(tx, current, content), created: false };
       if (content.sku !== sku) throw invalid('/sku', 'must be the SKU in the URL, since there is no product to rename');
       return { product: await insert(tx, content), created: true };
-    });
+    }, options);
   }
 
   /** Replaces each named field whole, and leaves the others untouched. */
-  async patch(sku: string, body: Json | undefined, preconditions: Preconditions = {}): Promise<Product> {
+  async patch(sku: string, body: Json | undefined, options: WriteOptions = {}): Promise<Product> {
     const fields = parseProductFields(body);
-    return this.change(sku, preconditions, (tx, row) => update(tx, fromExact(row), fields));
+    return this.change(sku, options, (tx, row) => update(tx, fromExact(row), fields));
   }
 
   /** RFC 7396. */
-  async mergePatch(sku: string, body: Json | undefined, preconditions: Preconditions = {}): Promise<Product> {
-    return this.edit(sku, parseMergePatch(body, ''), preconditions);
+  async mergePatch(sku: string, body: Json | undefined, options: WriteOptions = {}): Promise<Product> {
+    return this.edit(sku, parseMergePatch(body, ''), options);
   }
 
   /** RFC 6902. */
-  async jsonPatch(sku: string, body: Json | undefined, preconditions: Preconditions = {}): Promise<Product> {
-    return this.edit(sku, parseOperations(body, ''), preconditions);
+  async jsonPatch(sku: string, body: Json | undefined, options: WriteOptions = {}): Promise<Product> {
+    return this.edit(sku, parseOperations(body, ''), options);
   }
 
-  async delete(
-    sku: string,
-    { cascade = false, ...preconditions }: Preconditions & { cascade?: boolean } = {},
-  ): Promise<void> {
-    await this.change(sku, preconditions, async (tx) => {
+  async delete(sku: string, { cascade = false, ...options }: WriteOptions & { cascade?: boolean } = {}): Promise<void> {
+    await this.change(sku, options, async (tx) => {
       await deleteProducts(tx, sql`product.sku = ${sku}`, cascade).catch(
         explainInUse(`The product "${sku}" has variants or relationships. Remove them first, or add ?cascade=true.`),
       );
     });
   }
 
-  private edit(sku: string, patch: ProductPatch, preconditions: Preconditions): Promise<Product> {
-    return this.change(sku, preconditions, async (tx, row) => {
+  private edit(sku: string, patch: ProductPatch, options: WriteOptions): Promise<Product> {
+    return this.change(sku, options, async (tx, row) => {
       const patched = applyPatch(row, patch);
       if (!patched) return fromExact(row);
       await checkProducts(tx, [patched.content]);
@@ -93,15 +93,15 @@ export class ProductsService {
   /** The row stays locked from the read to the write, so concurrent changes build on each other. */
   private change<T>(
     sku: string,
-    preconditions: Preconditions,
+    options: WriteOptions,
     work: (tx: Transaction, row: ExactRow) => Promise<T>,
   ): Promise<T> {
     return this.database.write(async (tx) => {
       const row = await lock(tx, sku);
       if (!row) throw notFound('product', sku);
-      checkPreconditions(toProduct(row), preconditions);
+      checkPreconditions(toProduct(row), options);
       return work(tx, row);
-    });
+    }, options);
   }
 }
 

@@ -14,6 +14,7 @@ export class SearchController {
 
   @Operation('POST /search', {
     id: 'search',
+    role: 'read',
     summary: 'Filter, sort and facet the products',
     body: SEARCH,
     bodyIsOptional: true,
@@ -26,6 +27,7 @@ export class SearchController {
 
   @Operation('GET /products', {
     id: 'listProducts',
+    role: 'read',
     summary: 'The same search, in a URL',
     description:
       'Also takes conditions such as `properties.color=black`, `properties.price[gte]=50` and `name[contains]=oak`.',

@@ -24,6 +24,10 @@ export class Catalog extends Client {
   }
 
   sql = async (text: string, values?: unknown[]) => (await this.connection.query(text, values)).rows;
+  /** How many statements wait for a lock. */
+  waiting = async () =>
+    (await this.sql(`SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`))
+      .length;
   cli = (args: string[], options?) => runCli(args, { DATABASE_URL: this.databaseUrl }, options);
   empty = () => this.sql('TRUNCATE "Product", "Category", "Collection", "RelationshipType" CASCADE');
 }

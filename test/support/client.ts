@@ -6,11 +6,13 @@ type Headers = Record<string, string>;
 export class Client {
   origin = '';
   headers: Headers = {};
+  document;
   private check;
 
   async connect(origin: string) {
     this.origin = origin;
-    this.check = createAnswerCheck(JSON.parse(await (await fetch(`${origin}/openapi.json`)).text()));
+    this.document = JSON.parse(await (await fetch(`${origin}/openapi.json`)).text());
+    this.check = createAnswerCheck(this.document);
     return this;
   }
 
@@ -63,6 +65,16 @@ export class Client {
   /** What was written, without ids, versions and times. */
   contents = async () =>
     (await this.all('/products?take=1000')).map(({ id, version, createdAt, updatedAt, ...content }) => content);
+
+  /** Every route of the OpenAPI document. */
+  operations = () =>
+    Object.entries(this.document.paths).flatMap(([path, methods]) =>
+      Object.entries(methods).map(([method, operation]) => ({ path, method: method.toUpperCase(), ...operation })),
+    );
+
+  async metric(name: string) {
+    return Number((await this.get('/metrics')).bytes.toString().split(`\nshelfmark_${name} `)[1].split('\n')[0]);
+  }
 
   /** Every item of a list, page by page. */
   async all(url: string) {

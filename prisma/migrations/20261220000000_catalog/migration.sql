@@ -12,6 +12,7 @@ CREATE TABLE "Product" (
     "version" INTEGER NOT NULL DEFAULT 1,
     "createdAt" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
     "updatedAt" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+    "changedBy" TEXT,
     "words" tsvector,
 
     CONSTRAINT "Product_pkey" PRIMARY KEY ("id")
@@ -142,6 +143,9 @@ BEGIN
     AND EXISTS (SELECT FROM unnest(words) word WHERE starts_with(word, sought[cardinality(sought)]));
 END $$;
 
+-- The name of the API key that this transaction writes for.
+CREATE FUNCTION shelfmark_key() RETURNS text LANGUAGE sql STABLE RETURN nullif(current_setting('shelfmark.key', TRUE), '');
+
 CREATE FUNCTION shelfmark_stamp_product() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
   in_name text[];
@@ -163,6 +167,7 @@ BEGIN
     NEW."updatedAt" := greatest(clock_timestamp(), OLD."updatedAt" + interval '1 millisecond');
   END IF;
 
+  NEW."changedBy" := shelfmark_key();
   NEW."propertiesNull" := CASE WHEN NEW.properties IS NULL THEN 'DbNull' WHEN NEW.properties = 'null' THEN 'JsonNull' END;
 
   in_name := shelfmark_words(NEW.name);

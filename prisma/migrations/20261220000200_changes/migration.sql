@@ -7,6 +7,7 @@ CREATE TABLE "ProductChange" (
     "change" TEXT NOT NULL,
     "version" INTEGER NOT NULL,
     "at" TIMESTAMPTZ(3) NOT NULL,
+    "changedBy" TEXT,
 
     CONSTRAINT "ProductChange_pkey" PRIMARY KEY ("seq")
 );
@@ -50,8 +51,8 @@ RETURN concat_ws(' ',
 -- One narrow row for each new product, in one statement: that is all that history and the feed cost an import.
 CREATE FUNCTION shelfmark_log_created() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
-  INSERT INTO "ProductChange" (txid, "productId", sku, change, version, at)
-  SELECT (SELECT shelfmark_txid()), id, sku, 'created', version, statement_timestamp() FROM new_rows;
+  INSERT INTO "ProductChange" (txid, "productId", sku, change, version, at, "changedBy")
+  SELECT (SELECT shelfmark_txid()), id, sku, 'created', version, statement_timestamp(), "changedBy" FROM new_rows;
   RETURN NULL;
 END $$;
 
@@ -60,8 +61,8 @@ CREATE TRIGGER log_created AFTER INSERT ON "Product" REFERENCING NEW TABLE AS ne
 
 CREATE FUNCTION shelfmark_log_updated() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
-  INSERT INTO "ProductChange" (txid, "productId", sku, "previousSku", change, version, at)
-  VALUES (shelfmark_txid(), NEW.id, NEW.sku, nullif(OLD.sku, NEW.sku), 'updated', NEW.version, NEW."updatedAt");
+  INSERT INTO "ProductChange" (txid, "productId", sku, "previousSku", change, version, at, "changedBy")
+  VALUES (shelfmark_txid(), NEW.id, NEW.sku, nullif(OLD.sku, NEW.sku), 'updated', NEW.version, NEW."updatedAt", NEW."changedBy");
   OLD.words := NULL;
   INSERT INTO "ProductVersion" ("productId", version, product, "replacedAt")
   VALUES (OLD.id, OLD.version, to_jsonb(OLD) - 'words', NEW."updatedAt");
@@ -74,8 +75,8 @@ CREATE TRIGGER log_updated AFTER UPDATE ON "Product"
 -- A plan made for one deleted row must not be kept for a million, so this one is made anew each time.
 CREATE FUNCTION shelfmark_log_deleted() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
-  INSERT INTO "ProductChange" (txid, "productId", sku, change, version, at)
-  SELECT (SELECT shelfmark_txid()), id, sku, 'deleted', version, statement_timestamp() FROM old_rows;
+  INSERT INTO "ProductChange" (txid, "productId", sku, change, version, at, "changedBy")
+  SELECT (SELECT shelfmark_txid()), id, sku, 'deleted', version, statement_timestamp(), shelfmark_key() FROM old_rows;
   EXECUTE 'DELETE FROM "ProductVersion" WHERE "productId" IN (SELECT id FROM old_rows WHERE version > 1)';
   RETURN NULL;
 END $$;

@@ -1,4 +1,4 @@
-import { randomUUID } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import { open, rm, type FileHandle } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -94,6 +94,12 @@ export class ImportFile {
       this.onRead(position / this.size);
       yield await this.read(position, Math.min(CHUNK_BYTES, end - position));
     }
+  }
+
+  async digest(): Promise<string> {
+    const hash = createHash('sha256');
+    for await (const chunk of this.bytes()) hash.update(chunk);
+    return hash.digest('base64url');
   }
 
   close(): Promise<void> {

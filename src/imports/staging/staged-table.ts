@@ -1,3 +1,4 @@
+import type { Caller } from '../../access/api-keys.js';
 import { copyLine, type CopyValue, type Session } from '../../database/session.js';
 import { commaList, identifier, sql, sqlAnd, type Sql } from '../../database/sql.js';
 import type { Remark } from '../drafts/drafts.js';
@@ -8,6 +9,7 @@ export interface ImportRun {
   session: Session;
   options: ImportOptions;
   log: ImportLog;
+  caller: Caller | undefined;
 }
 
 export interface Origin {
@@ -104,6 +106,10 @@ export class StagedTable {
 
   execute(statement: Sql): Promise<number> {
     return this.run.session.$executeRaw(statement);
+  }
+
+  async has(condition: Sql): Promise<boolean> {
+    return (await this.execute(sql`SELECT FROM ${this.table} staged WHERE ${condition} LIMIT 1`)) > 0;
   }
 
   /** Nothing else gathers statistics for a temporary table. */

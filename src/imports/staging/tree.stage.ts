@@ -1,6 +1,7 @@
-import { CategoryRules } from '../../categories/category-rules.js';
+import { requireRole } from '../../access/access.js';
+import { CategoryRules, CHANGING_RULES } from '../../categories/category-rules.js';
 import { findBreakage } from '../../categories/stored-violations.js';
-import { sql } from '../../database/sql.js';
+import { sql, type Sql } from '../../database/sql.js';
 import { treeTable } from '../../database/tree.sql.js';
 import type { CategoryDraft, CollectionDraft, Remark } from '../drafts/drafts.js';
 import type { Stage } from './stage.js';
@@ -37,6 +38,10 @@ export class TreeStage implements Stage<CategoryDraft & CollectionDraft> {
   async apply(): Promise<void> {
     await this.staged.removeRepeats('code', 'code');
     await this.staged.compare();
+    const stored = (column: Sql): Sql => sql`(SELECT ${column} FROM "Category" WHERE code = staged.code)`;
+    const changesRules = sql`(parent, schema) IS DISTINCT FROM (${stored(sql`parent`)}, ${stored(sql`schema`)})`;
+    if (this.tree === 'category' && (await this.staged.has(changesRules)))
+      requireRole(this.run.caller, 'admin', CHANGING_RULES);
     // A rejected move leaves the stored parent in place, which may close a loop.
     do await rejectLoops(this.staged, this.tree);
     while ((await this.staged.reject(await this.tryWriting())) > 0);

@@ -1,3 +1,4 @@
+import { requireRole } from '../../access/access.js';
 import { cycleIn, describeCycle } from '../../database/database-errors.js';
 import { sql } from '../../database/sql.js';
 import type { TypeDraft } from '../drafts/drafts.js';
@@ -24,6 +25,7 @@ export class TypeStage implements Stage<TypeDraft> {
     const { table } = this.staged;
     await this.staged.removeRepeats('type', 'type');
     await this.staged.compare();
+    if (await this.staged.has(sql`NOT implied`)) requireRole(this.run.caller, 'admin', 'Changing relationship types');
     // One by one, so that a cycle among the stored edges is laid at the right row.
     const changed = await session.$queryRaw<{ seq: number }[]>(
       sql`SELECT seq FROM ${table} WHERE "isStored" ORDER BY acyclic, seq`,

@@ -1,4 +1,5 @@
 import { xminOf } from '../../changes/change-log.sql.js';
+import { orAfter } from '../../database/pool.js';
 import type { Sql, SqlRunner } from '../../database/sql.js';
 import { countNews, readNews, type LogPosition, type News } from './batches.sql.js';
 import type { Column } from './column.js';
@@ -35,13 +36,14 @@ export class LiveStore {
     let release = (): void => undefined;
     const done = new Promise<void>((resolve) => (release = resolve));
     this.turn = previous.then(() => done);
-    let timer: NodeJS.Timeout | undefined;
-    const impatience = new Promise<boolean>((resolve) => (timer = setTimeout(resolve, patienceMs, false)));
     try {
-      const isOurs = await Promise.race([previous.then(() => true), impatience]);
+      const isOurs = await orAfter(
+        patienceMs,
+        false,
+        previous.then(() => true),
+      );
       return isOurs ? use(await this.advance(request)) : undefined;
     } finally {
-      clearTimeout(timer);
       release();
     }
   }

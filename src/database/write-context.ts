@@ -1,0 +1,61 @@
+import type { Caller } from '../access/api-keys.js';
+import { Problem, type FieldError, type ProblemCode } from '../problem.js';
+import { sql, type SqlRunner } from './sql.js';
+
+export interface WriteContext {
+  /** Recorded in history and in the feed. Without one, nothing is forbidden. */
+  caller?: Caller;
+  /** A write that has been made under this key is answered as it was then, and not made again. */
+  idempotency?: { key: string; fingerprint: string };
+  /** Stops an import or a bulk edit. */
+  signal?: AbortSignal;
+}
+
+/** A refusal is an answer like any other, so it must outlive the transaction that it would otherwise end. */
+export type Outcome<T> = { result: T } | { refusal: [ProblemCode, string, FieldError[], object] };
+
+export function unwrapOutcome<T>(outcome: Outcome<T>): T {
+  if ('refusal' in outcome) throw new Problem(...outcome.refusal);
+  return outcome.result;
+}
+
+/** The answer is stored in the write's own transaction, so no crash can leave one without the other. */
+export async function runInContext<T>(
+  tx: SqlRunner,
+  { caller, idempotency }: WriteContext,
+  work: () => Promise<T>,
+): Promise<Outcome<T>> {
+  if (caller) await tx.$executeRaw(sql`SELECT set_config('shelfmark.key', ${caller.name}, TRUE)`);
+  if (!idempotency) return { result: await work() };
+
+  const { key, fingerprint } = idempotency;
+  const owner = caller?.name ?? '';
+  // A second request with this key waits here for the first to end, on whichever server it is.
+  const isFirst = await tx.$executeRaw(sql`
+    INSERT INTO "IdempotencyKey" (owner, key, fingerprint, outcome) VALUES (${owner}, ${key}, ${fingerprint}, '')
+    ON CONFLICT (owner, key) DO UPDATE SET key = excluded.key WHERE FALSE`);
+  const thisKey = sql`owner = ${owner} AND key = ${key}`;
+  if (!isFirst) {
+    const [first] = await tx.$queryRaw<{ fingerprint: string; outcome: string }[]>(
+      sql`SELECT fingerprint, outcome FROM "IdempotencyKey" WHERE ${thisKey}`,
+    );
+    if (first?.fingerprint === fingerprint) return JSON.parse(first.outcome) as Outcome<T>;
+    throw new Problem(
+      'idempotency_key_reused',
+      'This Idempotency-Key was used for another request. Send a new key with each new request.',
+    );
+  }
+
+  await tx.$executeRaw(sql`SAVEPOINT idempotent`);
+  const outcome = await work().then(
+    (result): Outcome<T> => ({ result }),
+    async (error: unknown): Promise<Outcome<T>> => {
+      // Whatever says "try again" must not be replayed.
+      if (!(error instanceof Problem) || error.status >= 500 || error.code === 'conflict') throw error;
+      await tx.$executeRaw(sql`ROLLBACK TO idempotent`);
+      return { refusal: [error.code, error.message, [...error.errors], error.extensions] };
+    },
+  );
+  await tx.$executeRaw(sql`UPDATE "IdempotencyKey" SET outcome = ${JSON.stringify(outcome)} WHERE ${thisKey}`);
+  return outcome;
+}
