@@ -92,6 +92,13 @@ describe('a row', () => {
     expect(await api.import(file, 'category=CPU')).toMatchObject({ unchanged: 3 });
   });
 
+  it('is warned about when its new category looks like another', async () => {
+    const { warnings } = await api.import(
+      ['kitchen', 'Kitchen.', 'garden'].map((category, sku) => ({ sku, category })),
+    );
+    expect(warnings).toMatchObject([{ row: 2, column: 'category' }]);
+  });
+
   it('takes its fields from where `map` says', async () => {
     await api.import([{ set_num: '001', label: 'Castle', name: 'kept' }], 'map=sku:SET_NUM&map=name:label');
     expect(await api.product('001')).toMatchObject({ name: 'Castle', properties: { name: 'kept' } });

@@ -19,7 +19,6 @@ const FIELD_TYPES: Record<string, ValueType> = {
   schema: 'json',
   acyclic: 'boolean',
 };
-const TOTALS = /^(grand |sub)?(totals?|sum|summe|gesamt):?$/i;
 
 interface Column {
   header: string;
@@ -46,7 +45,7 @@ async function* readRows(table: Table, kind: Kind, { options, schemas }: ReaderC
   const indexOf = (field: string): number => columns.findIndex((column) => column.field === field);
   const [skuAt, categoryAt] = [indexOf('sku'), indexOf('category')];
   const typesIn = schemas.forPaths(columns.map((column) => column.path));
-  const notes = new Map<string, Entry>();
+  const notes: Entry[] = [];
 
   const toEntry = (row: SheetRow): Entry => {
     table.check(row);
@@ -62,26 +61,14 @@ async function* readRows(table: Table, kind: Kind, { options, schemas }: ReaderC
       else record[header] = value;
     });
     const { number } = row;
-    if (table.sheet.format === 'csv' && row.cells.length < columns.length && !notes.has('short')) {
-      notes.set(
-        'short',
-        warning(
-          number,
-          null,
-          'has fewer cells than the header, as may later rows. The last columns were taken as empty.',
-        ),
-      );
-    }
-    if (isMangledCode(row.cells[skuAt] ?? ''))
-      notes.set('mangled', warning(number, 'sku', 'looks as if a spreadsheet has turned it into a number.'));
-    if (TOTALS.test(String(row.cells[0])))
-      notes.set('totals', warning(number, null, 'looks like a row of totals, but was read like any other.'));
+    if (notes.length === 0 && isMangledCode(row.cells[skuAt] ?? ''))
+      notes.push(warning(number, 'sku', 'looks as if a spreadsheet has turned it into a number.'));
     return records.fromObject(number, record, Object.entries(nested));
   };
 
   if (kind === 'products' && columns.length > 0) yield mappingAdvice(columns);
   for await (const rows of table.rows()) yield rows.map((row) => catchRowFaults(row.number, () => toEntry(row)));
-  yield [...notes.values(), ...cells.warnings(), ...records.finish()];
+  yield [...notes, ...cells.warnings(), ...records.finish()];
 }
 
 function toColumns(headers: string[], kind: Kind, { map = {} }: ImportOptions): Column[] {

@@ -11,7 +11,7 @@ import type { Table } from '../tables/table.js';
 import { TypedCells } from '../tables/typed-cells.js';
 import { linkEntries, productEntry, ShopColumns, type Shop } from './shop.js';
 
-const ASSOCIATION = /^(\w+)-(products|product_models|product_uuids)(-quantity)?$/;
+const ASSOCIATION = /^(\w+)-(products|product_models|product_uuids)(-quantity)?$/i;
 
 const isCategoryFile = (headers: string[]): boolean => {
   const columns = new ShopColumns(headers);
@@ -47,9 +47,9 @@ const splitCodes = (text = ''): string[] =>
     .filter(Boolean);
 
 /** `name-en_US-print` nests by its parts. A column that has a `-unit` beside it is that measure's `amount`. */
-const pathOf = (header: string, headers: string[]): Path => [
-  ...header.split('-'),
-  ...(headers.includes(`${header}-unit`) ? ['amount'] : []),
+const pathOf = (header: string, columns: ShopColumns): Path => [
+  ...header.split('-').map((part, depth) => (depth > 0 && /^unit$/i.test(part) ? 'unit' : part)),
+  ...(columns.count(`${header.toLowerCase()}-unit`) > 0 ? ['amount'] : []),
 ];
 
 async function* readAkeneo(table: Table, { options, schemas }: ReaderContext): AsyncGenerator<Entry[]> {
@@ -68,18 +68,22 @@ async function* readAkeneo(table: Table, { options, schemas }: ReaderContext): A
   const associations = headers.flatMap((header, index) => {
     const [, type, , isQuantity] = ASSOCIATION.exec(header) ?? [];
     if (type) columns.claim(header.toLowerCase());
-    return type && !isQuantity ? [{ type, index, quantities: headers.indexOf(`${header}-quantity`) }] : [];
+    return type && !isQuantity ? [{ type, index, quantities: columns.find(`${header.toLowerCase()}-quantity`) }] : [];
   });
-  const paths = columns.keys([]).map((key, index) => (key ? pathOf(headers[index] ?? '', headers) : undefined));
+  const paths = columns.keys([]).map((key, index) => (key ? pathOf(headers[index] ?? '', columns) : undefined));
   const typesIn = schemas.forPaths(paths);
   const fixedTypes = paths.map((path): ValueType | undefined =>
-    path?.[0] === 'enabled' ? 'boolean' : /^(name|description|label)$/.test(path?.[0] ?? '') ? 'text' : undefined,
+    /^enabled$/i.test(path?.[0] ?? '')
+      ? 'boolean'
+      : /^(name|description|label)$/i.test(path?.[0] ?? '')
+        ? 'text'
+        : undefined,
   );
 
   /** The columns of one attribute: those for en_US first, then the others as they stand. */
   const translations = (attribute: string): number[] => {
     const all = paths.flatMap((path, index) => (path?.[0]?.toLowerCase() === attribute ? [index] : []));
-    return [...all.filter((index) => paths[index]?.includes('en_US')), ...all];
+    return [...all.filter((index) => paths[index]?.some((part) => /^en_US$/i.test(part))), ...all];
   };
   const [names, descriptions] = [translations(isTree ? 'label' : 'name'), translations('description')];
 

@@ -17,7 +17,7 @@ export interface Shop {
 
 /** Property keys rest on this: never change it. */
 export const camelCase = (header: string): string =>
-  wordsOf(header)
+  wordsOf(header.normalize('NFKC'))
     .map((word, index) => (index === 0 ? word : word.replace(/^./u, (first) => first.toUpperCase())))
     .join('');
 
@@ -27,7 +27,7 @@ export class ShopColumns {
   private readonly claimed = new Set<number>();
 
   constructor(readonly headers: string[]) {
-    this.names = headers.map(fieldName);
+    this.names = headers.map((header) => fieldName(header.normalize('NFKC')));
   }
 
   /** The first of these that is there, or -1. */

@@ -62,7 +62,7 @@ export class ShopifyMapping {
     const isVariant = [at.sku, at.price, ...this.options.map(({ value }) => value)].some(
       (index) => cells.text(row, index) !== undefined,
     );
-    return { handle: checkedCode(handle, 'Handle'), row, isVariant, sku };
+    return { handle: checkedCode(handle.normalize(), 'Handle'), row, isVariant, sku };
   }
 
   /** One product for a handle with one variant; else a parent and its variants. */
@@ -74,6 +74,14 @@ export class ShopifyMapping {
 
     return attempt(main, () => {
       const [product, named] = this.toProduct(main, rows);
+      if (!product.name && this.at.title >= 0)
+        named.push(
+          warning(
+            main.row.number,
+            'Title',
+            `is empty in every row of the handle "${main.handle}". Check its spelling.`,
+          ),
+        );
       if (variants.length > 1) {
         const entries = variants.flatMap((variant) =>
           attempt(variant, () => this.toVariant(variant, main, product, false)),

@@ -78,13 +78,33 @@ export class ProductStage implements Stage<ProductDraft> {
 
   private async write(): Promise<void> {
     const { table } = this.staged;
-    await this.staged.execute(sql`
-      INSERT INTO "Category" (code, name) SELECT DISTINCT category, category FROM ${table} WHERE category IS NOT NULL
-      ON CONFLICT DO NOTHING`);
+    await this.createCategories();
     await this.staged.execute(sql`
       INSERT INTO "Collection" (code, name) SELECT DISTINCT code, code FROM ${table}, unnest(collections) code
       WHERE collections <> '{}' ON CONFLICT DO NOTHING`);
     await this.staged.write();
+  }
+
+  /** Codes are taken as they are written, so a slip of the pen makes a second category. That is worth a word. */
+  private async createCategories(): Promise<void> {
+    const lookAlikes = await this.run.session.$queryRaw<
+      { file: number; row: number; code: string; other: string }[]
+    >(sql`
+      WITH named AS (SELECT category AS code, min(seq) AS seq FROM ${this.staged.table} WHERE category IS NOT NULL GROUP BY 1),
+      created AS (INSERT INTO "Category" (code, name) SELECT code, code FROM named ON CONFLICT DO NOTHING RETURNING code),
+      known AS (
+        SELECT code, seq, first_value(code) OVER (PARTITION BY shelfmark_words(code) ORDER BY seq) AS other
+        FROM (SELECT code, 0 AS seq FROM "Category" WHERE EXISTS (SELECT FROM created) UNION ALL SELECT code, seq FROM named JOIN created USING (code)) every
+      )
+      SELECT file, row, code, other FROM known JOIN ${this.staged.table} USING (seq) WHERE code <> other`);
+    this.run.log.warnings.add(
+      lookAlikes.map(({ file, row, code, other }) => ({
+        file,
+        row,
+        column: 'category',
+        detail: `"${code}" became a new category, though it looks like "${other}".`,
+      })),
+    );
   }
 
   private async numberRepeats(): Promise<void> {

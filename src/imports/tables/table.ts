@@ -23,6 +23,7 @@ const KNOWN_HEADERS = [
   'source',
   'target',
 ];
+const TOTALS = /^(grand |sub)?(totals?|sum|summe|gesamt):?$/i;
 const ROWS_TO_LOOK_AT = 30;
 const MAX_COLUMNS = 16_384;
 
@@ -36,6 +37,9 @@ export const isFilled = (cell: Cell | undefined): cell is Cell =>
 
 /** A sheet whose header has been found. */
 export class Table {
+  /** What `check` found odd, each thing once. */
+  readonly remarks = new Map<string, Entry>();
+
   private constructor(
     readonly sheet: Sheet,
     /** Trimmed and distinct. */
@@ -81,9 +85,16 @@ export class Table {
       yield rows.filter((row) => row.number > this.headerRow && (row.fault ?? row.cells.some(isFilled)));
   }
 
+  private remark(row: number, detail: string): void {
+    if (!this.remarks.has(detail)) this.remarks.set(detail, warning(row, null, detail));
+  }
+
   /** Throws what is wrong with a row, whatever its columns mean. */
-  check({ cells, fault }: SheetRow): void {
+  check({ number, cells, fault }: SheetRow): void {
     const { headers } = this;
+    if (this.sheet.format === 'csv' && cells.length < headers.length)
+      this.remark(number, 'has fewer cells than the header, as may later rows. The last columns were taken as empty.');
+    if (TOTALS.test(String(cells[0]))) this.remark(number, 'looks like a row of totals, but was read like any other.');
     if (fault) throw new RowFault(headers[fault.index] ?? null, fault.detail);
     if (cells.length > headers.length && cells.slice(headers.length).some(isFilled)) {
       const remedy = 'Name every column, and quote a cell that holds the delimiter';

@@ -14,7 +14,16 @@ import { isFilled, type Table } from './table.js';
 /** Undoes what the file's writer did to keep a text from being taken for a formula or a number. */
 export type Unescape = (text: string) => string;
 
-const BOOLEANS: Record<string, boolean> = { true: true, yes: true, '1': true, false: false, no: false, '0': false };
+const BOOLEANS: Record<string, boolean> = {
+  true: true,
+  yes: true,
+  '1': true,
+  '1.0': true,
+  false: false,
+  no: false,
+  '0': false,
+  '0.0': false,
+};
 
 /** Reads a table's cells as values. A first pass over the whole table has settled each column's type. */
 export class TypedCells {
@@ -117,10 +126,11 @@ export class TypedCells {
 
   /** Ask once the rows have been read. */
   warnings(): Entry[] {
-    return [...this.inferred].flatMap((index) => {
+    const aboutTypes = [...this.inferred].flatMap((index) => {
       const [note, profile] = [this.types[index]?.warning, this.profiles[index]];
       const isSettled = this.dateOrder && profile?.counts.date === profile?.filled;
       return note && !isSettled ? [warning(note.row, this.table.headers[index] ?? null, note.detail)] : [];
     });
+    return [...aboutTypes, ...this.table.remarks.values()];
   }
 }
