@@ -1,7 +1,16 @@
 // Installs and builds whatever is missing or out of date, so that a fresh clone needs one command.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  copyFileSync,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import process from 'node:process';
 
@@ -34,6 +43,8 @@ const modifiedAt = (file) => statSync(file, { throwIfNoEntry: false })?.mtimeMs 
 // npm writes its own record of the tree last, so an older one means that the lock file has moved on.
 const installed = modifiedAt('node_modules/.package-lock.json') >= modifiedAt('package-lock.json');
 const npmIsInstalling = process.env.npm_lifecycle_event === 'prepare';
+// An install without the development tools can only use what is already built.
+if (npmIsInstalling && !existsSync('node_modules/typescript') && existsSync('dist')) process.exit();
 if (!npmIsInstalling && !(installed && existsSync('node_modules/typescript'))) {
   run('npm ci --include=dev --no-audit --no-fund');
 }
@@ -45,5 +56,8 @@ whenChanged('src/database/generated/.stamp', ['prisma/schema.prisma', 'package-l
 whenChanged('dist/.stamp', [...sources(), 'tsconfig.json'], () => {
   rmSync('dist', { recursive: true, force: true });
   run('node node_modules/typescript/bin/tsc');
+  run('node node_modules/typescript/bin/tsc -p src/explorer/page');
+  for (const name of ['index.html', 'style.css', 'icon.svg'])
+    copyFileSync(`src/explorer/page/${name}`, `dist/explorer/page/${name}`);
   chmodSync('dist/main.js', 0o755);
 });

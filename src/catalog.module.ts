@@ -1,19 +1,21 @@
 import { Module, type DynamicModule } from '@nestjs/common';
 import { AccessModule } from './access/access.module.js';
-import { DEFAULT_SETTINGS, type CatalogSettings } from './catalog-settings.js';
 import { CategoriesModule } from './categories/categories.module.js';
 import { ChangesModule } from './changes/changes.module.js';
 import { CollectionsModule } from './collections/collections.module.js';
 import { DatabaseModule } from './database/database.module.js';
 import { ExportsModule } from './exports/exports.module.js';
 import { GraphModule } from './graph/graph.module.js';
+import { BodyClaim } from './http/body-claim.js';
 import { ImportsModule } from './imports/imports.module.js';
 import { InsightModule } from './insight/insight.module.js';
 import { MetricsModule } from './metrics/metrics.module.js';
 import { ProductsModule } from './products/products.module.js';
 import { SearchModule } from './search/search.module.js';
+import { readCatalogSettings, type CatalogSettings } from './settings.js';
 
-export type CatalogOptions = Pick<CatalogSettings, 'databaseUrl'> & Partial<CatalogSettings>;
+/** Each overrules its variable in the environment. */
+export type CatalogOptions = Partial<CatalogSettings>;
 
 const FEATURES = [
   ProductsModule,
@@ -30,9 +32,14 @@ const FEATURES = [
 @Module({})
 export class CatalogModule {
   /** Migrates the database, and adds the catalog's routes and services. */
-  static forRoot(options: CatalogOptions): DynamicModule {
+  static forRoot(options: CatalogOptions = {}): DynamicModule {
     const given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
-    const database = DatabaseModule.forRoot({ ...DEFAULT_SETTINGS, ...given, databaseUrl: options.databaseUrl });
-    return { module: CatalogModule, imports: [database, AccessModule, MetricsModule, ...FEATURES], exports: FEATURES };
+    const database = DatabaseModule.forRoot({ ...readCatalogSettings(process.env), ...given });
+    return {
+      module: CatalogModule,
+      imports: [database, AccessModule, MetricsModule, ...FEATURES],
+      providers: [BodyClaim],
+      exports: FEATURES,
+    };
   }
 }

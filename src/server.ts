@@ -3,6 +3,7 @@ import { NestFactory } from '@nestjs/core';
 import type { FastifyAdapter, NestFastifyApplication } from '@nestjs/platform-fastify';
 import type { Logger } from 'pino';
 import { CatalogModule } from './catalog.module.js';
+import { ExplorerController } from './explorer/explorer.controller.js';
 import { callerOf } from './http/access.guard.js';
 import { createAdapter } from './http/fastify-adapter.js';
 import { HealthController } from './http/health.controller.js';
@@ -15,7 +16,7 @@ import type { Settings } from './settings.js';
 
 const GRACE_MS = 30_000;
 
-@Module({ controllers: [HealthController] })
+@Module({ controllers: [HealthController, ExplorerController] })
 class ServerModule {}
 
 /** The standalone server: the catalog module, and what an embedding application would bring itself. */

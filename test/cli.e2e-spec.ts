@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { useCatalog } from './support/catalog.js';
-import { runCli, scratchFile, scratchFolder, spawnCli } from './support/processes.js';
+import { runCli, scratchFile, scratchFolder } from './support/processes.js';
 
 const api = useCatalog();
 
@@ -65,14 +65,4 @@ it('reads .env, and lets the environment overrule it', async () => {
   const cwd = scratchFolder();
   writeFileSync(join(cwd, '.env'), `DATABASE_URL="${api.databaseUrl}"\nPORT=wrong\n`);
   expect((await runCli(['url'], { PORT: '1' }, { cwd })).stdout).toBe(`${api.databaseUrl}\n`);
-});
-
-it('opens Prisma Studio', async () => {
-  const studio = spawnCli(['studio', '--browser', 'none'], { DATABASE_URL: api.databaseUrl });
-  try {
-    const [url] = await studio.waitFor(/http:\/\/[\w.]+:\d+/);
-    expect(await (await fetch(url)).text()).toContain('<html');
-  } finally {
-    expect((await studio.stop()).code).toBe(0);
-  }
 });

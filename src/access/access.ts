@@ -1,5 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { CATALOG_SETTINGS, type CatalogSettings } from '../catalog-settings.js';
+import { CATALOG_SETTINGS, type CatalogSettings } from '../settings.js';
 import { Problem } from '../problem.js';
 import { KeyRing, mayActAs, type Caller, type Role } from './api-keys.js';
 import { RateLimiter } from './rate-limiter.js';

@@ -10,8 +10,9 @@ import { toTreeNode } from '../dto/tree-node.dto.js';
 import { decodeCursor, toPage, type Page } from '../json/cursor.js';
 import { expectInteger } from '../json/expect.js';
 import { compileSchema } from '../json/json-schema.js';
-import { canonicalJson, type Json } from '../json/json.js';
+import { canonicalJson } from '../json/json.js';
 import type { PageRequest } from '../json/parameters.js';
+import { toJson } from '../json/parse-json.js';
 import { MAX_INT32 } from '../limits.js';
 import { notFound, Problem } from '../problem.js';
 import { CategoryRules, CHANGING_RULES } from './category-rules.js';
@@ -35,10 +36,10 @@ export class CategoriesService {
 
   async put(
     code: string,
-    body: Json | undefined,
+    body: unknown,
     { force = false, caller }: { force?: boolean; caller?: Caller } = {},
   ): Promise<{ category: Category; created: boolean }> {
-    const { name, parent, schema = null } = toTreeNode(CategoryDto, code, body);
+    const { name, parent, schema = null } = toTreeNode(CategoryDto, code, toJson(body));
     if (schema !== null) compileSchema(schema, '/schema');
     const data = { name, parent, schema: schema === null ? Prisma.DbNull : sealed(schema) };
 

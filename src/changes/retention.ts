@@ -1,5 +1,5 @@
 import { Inject, Injectable, Logger } from '@nestjs/common';
-import { CATALOG_SETTINGS, type CatalogSettings } from '../catalog-settings.js';
+import { CATALOG_SETTINGS, type CatalogSettings } from '../settings.js';
 import { Database } from '../database/database.js';
 import { queryRow, sql } from '../database/sql.js';
 import { messageOf } from '../problem.js';

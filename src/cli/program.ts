@@ -69,6 +69,11 @@ export function createProgram(): Command {
     .description('apply the migrations and exit')
     .action(async () => (await import('./database.commands.js')).applyMigrations());
 
+  program
+    .command('types')
+    .description("print TypeScript types for the categories' properties")
+    .action(async () => (await import('./types.command.js')).printTypes());
+
   return program;
 }
 

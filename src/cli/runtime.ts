@@ -1,5 +1,5 @@
 import { constants } from 'node:os';
-import { EmbeddedDatabase } from '../database/embedded/embedded-database.js';
+import { reachDatabase } from '../database/embedded/embedded-database.js';
 import { readSettings, type Settings } from '../settings.js';
 
 export interface Runtime {
@@ -14,12 +14,11 @@ export async function withDatabase(
   settings = readSettings(process.env),
 ): Promise<void> {
   const stopped = listenForStop();
-  const embedded = settings.databaseUrl ? undefined : await EmbeddedDatabase.open(settings.dataDir);
+  const { url, close } = await reachDatabase(settings);
   try {
-    if (!stopped.aborted)
-      await work({ settings: { ...settings, databaseUrl: settings.databaseUrl ?? embedded?.url ?? '' }, stopped });
+    if (!stopped.aborted) await work({ settings: { ...settings, databaseUrl: url }, stopped });
   } finally {
-    await embedded?.close();
+    await close();
   }
 }
 

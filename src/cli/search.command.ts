@@ -2,6 +2,7 @@ import Table from 'cli-table3';
 import type { Json } from '../json/json.js';
 import { parseJson } from '../json/parse-json.js';
 import type { FacetResult } from '../search/query/query.js';
+import type { SearchBody } from '../search/search-body.js';
 import { SearchService, type SearchResult } from '../search/search.service.js';
 import { printable, printJson } from './output.js';
 import { withCatalog } from './with-catalog.js';
@@ -10,11 +11,11 @@ const PRODUCT_COLUMNS = ['sku', 'name', 'category', 'properties'];
 const MAX_CELL = 60;
 
 export async function search(query: string, asJson: boolean): Promise<void> {
-  const body = query.trimStart().startsWith('{') ? parseJson(query) : { q: query };
+  const body = query.trimStart().startsWith('{') ? (parseJson(query) as SearchBody) : { q: query };
   await withCatalog(async (catalog) => {
     const result = await catalog.get(SearchService).search(body);
     if (asJson) printJson(result);
-    else printTable(result, Object.hasOwn(body as object, 'select'));
+    else printTable(result, Object.hasOwn(body, 'select'));
   });
 }
 

@@ -33,7 +33,7 @@ export async function serve({ demo }: { demo?: boolean }): Promise<void> {
         throw new Error(`Cannot listen on HOST ${host}, PORT ${port} (${messageOf(error)}). Set another PORT.`);
       });
       const origin = `http://${host.includes(':') ? `[${host}]` : host}:${(app.getHttpServer().address() as AddressInfo).port}`;
-      announcer.info(`Shelfmark is listening on ${origin} (API reference: ${origin}/docs)`);
+      announcer.info(`Shelfmark is listening on ${origin} (explorer; the API reference is at /docs)`);
       if (!stopped.aborted) await once(stopped, 'abort');
     } finally {
       await stopServer(app);

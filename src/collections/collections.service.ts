@@ -5,8 +5,8 @@ import { sealed } from '../database/prisma-json.js';
 import { explainInUse, explainParentError, pageByCode } from '../database/tree-nodes.js';
 import { toTreeNode } from '../dto/tree-node.dto.js';
 import { toPage, type Page } from '../json/cursor.js';
-import type { Json } from '../json/json.js';
 import type { PageRequest } from '../json/parameters.js';
+import { toJson } from '../json/parse-json.js';
 import { notFound } from '../problem.js';
 import { CollectionDto, type Collection } from './collection.dto.js';
 
@@ -25,8 +25,8 @@ export class CollectionsService {
     return collection as Collection;
   }
 
-  async put(code: string, body: Json | undefined): Promise<{ collection: Collection; created: boolean }> {
-    const { name, parent, properties } = toTreeNode(CollectionDto, code, body);
+  async put(code: string, body: unknown): Promise<{ collection: Collection; created: boolean }> {
+    const { name, parent, properties } = toTreeNode(CollectionDto, code, toJson(body));
     const data = { name, parent, properties: properties ? sealed(properties) : Prisma.DbNull };
     return this.database.write(async (tx) => {
       const { count } = await tx.collection.createMany({ data: { code, name }, skipDuplicates: true });

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type pg from 'pg';
-import type { CatalogSettings } from '../catalog-settings.js';
+import type { CatalogSettings } from '../settings.js';
 import { MAX_INT32 } from '../limits.js';
 import { CONNECT_TIMEOUT_MS } from './connection.js';
 import { isTransient } from './database-errors.js';
@@ -13,7 +13,7 @@ import { runInContext, unwrapOutcome, type WriteContext } from './write-context.
 
 export type Transaction = Prisma.TransactionClient;
 
-type DatabaseOptions = Pick<CatalogSettings, 'databaseUrl' | 'replicaUrl' | 'poolSize' | 'readTimeoutMs'>;
+type DatabaseOptions = Pick<CatalogSettings, 'replicaUrl' | 'poolSize' | 'readTimeoutMs'> & { databaseUrl: string };
 
 const ATTEMPTS = 5;
 
@@ -27,7 +27,10 @@ export class Database {
   private readonly sessionPool: pg.Pool;
   private readonly readTimeoutMs: number;
 
-  constructor({ databaseUrl, replicaUrl, poolSize, readTimeoutMs }: DatabaseOptions) {
+  constructor(
+    { databaseUrl, replicaUrl, poolSize, readTimeoutMs }: DatabaseOptions,
+    private readonly afterClosing?: () => Promise<void>,
+  ) {
     this.readTimeoutMs = readTimeoutMs;
     this.primary = new Endpoint(databaseUrl, poolSize, readTimeoutMs);
     this.replica = replicaUrl
@@ -95,6 +98,7 @@ export class Database {
       undefined,
       Promise.all([this.primary.close(), this.replica?.endpoint.close(), this.sessionPool.end()]),
     );
+    await this.afterClosing?.();
   }
 
   private route<T>(read: (endpoint: Endpoint) => Promise<T>): Promise<T> {

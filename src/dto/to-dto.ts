@@ -20,7 +20,7 @@ export function toDto<Dto extends object>(type: new () => Dto, body: Json | unde
   Object.assign(dto, Object.fromEntries(entries.filter(([, value]) => !isScalar(value))));
   const errors = validateSync(dto, { stopAtFirstError: true }).map(({ property, value, constraints = {} }) => ({
     pointer: pointerTo(pointer, property),
-    detail: value === undefined ? 'is required' : Object.values(constraints).join(', '),
+    detail: value === undefined ? 'is required' : Object.values(constraints).join(', ').replace(`${property} `, ''),
   }));
   if (errors.length > 0) throw invalidFields(errors);
   return dto;

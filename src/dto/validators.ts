@@ -9,7 +9,10 @@ function rule(
   options?: ValidationOptions,
 ): PropertyDecorator {
   const validate = (value: unknown): boolean => faultOf(value) === undefined;
-  return ValidateBy({ name, validator: { validate, defaultMessage: (args) => faultOf(args?.value) ?? '' } }, options);
+  return ValidateBy(
+    { name, validator: { validate, defaultMessage: (args) => `$property ${faultOf(args?.value)}` } },
+    options,
+  );
 }
 
 /** A JSON object: not an array, not a scalar. Add `@IsOptional()` to allow null. */

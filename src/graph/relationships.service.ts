@@ -8,9 +8,9 @@ import { toDto } from '../dto/to-dto.js';
 import type { Direction } from '../filter/filter.js';
 import { decodeCursor, toPage, type Page } from '../json/cursor.js';
 import { expectInteger, expectList, expectString } from '../json/expect.js';
-import type { Json } from '../json/json.js';
 import type { PageRequest } from '../json/parameters.js';
 import { codeFault } from '../json/text.js';
+import { toJson } from '../json/parse-json.js';
 import { MAX_INT32 } from '../limits.js';
 import { invalid, Problem } from '../problem.js';
 import { EDGE_KEY, RelationshipDto, relationshipsSql, toRelationship } from './relationship.js';
@@ -41,11 +41,8 @@ export class RelationshipsService {
     return { items: items.map(toRelationship), next };
   }
 
-  async put(
-    key: RelationshipKey,
-    body: Json | undefined = {},
-  ): Promise<{ relationship: Relationship; created: boolean }> {
-    const { properties = null } = toDto(RelationshipDto, body);
+  async put(key: RelationshipKey, body: unknown = {}): Promise<{ relationship: Relationship; created: boolean }> {
+    const { properties = null } = toDto(RelationshipDto, toJson(body));
     const fault = codeFault(key.type);
     if (fault) throw invalid('/type', fault);
     if (key.source === key.target)

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
 import { textFault } from '../json/text.js';
-import { notFound } from '../problem.js';
+import { invalid, notFound } from '../problem.js';
 
 /** What Fastify's reply and Express's response have in common. */
 export interface Reply {
@@ -22,7 +22,8 @@ export const RawRequest = createParamDecorator((_: unknown, context) => requestO
 export const PathCode = createParamDecorator((name: string, context) => {
   const { params } = context.switchToHttp().getRequest<{ params: Record<string, string> }>();
   const code = params[name]?.trim() ?? '';
-  if (textFault(code)) throw notFound(name, code);
+  const fault = textFault(code);
+  if (fault) throw requestOf(context).method === 'PUT' ? invalid(`/${name}`, fault) : notFound(name, code);
   return code;
 });
 

@@ -10,7 +10,7 @@ const MAX_HEADER_BYTES = 64 * 1024;
 
 /** Fastify, set up so that even what it refuses by itself is answered as a problem. */
 export function createAdapter(): FastifyAdapter {
-  const adapter = new FastifyAdapter({
+  return new FastifyAdapter({
     http: { maxHeaderSize: MAX_HEADER_BYTES },
     routerOptions: { maxParamLength: MAX_HEADER_BYTES },
     frameworkErrors: (_error: Error, _request: unknown, reply: Reply) =>
@@ -20,11 +20,6 @@ export function createAdapter(): FastifyAdapter {
     return503OnClosing: false,
     clientErrorHandler: answerClientError,
   });
-  // Handlers read their own bodies, whatever the Content-Type.
-  for (const method of ['POST', 'PUT', 'PATCH', 'DELETE']) {
-    adapter.getInstance().addHttpMethod(method, { hasBody: false, overrideExisting: true });
-  }
-  return adapter;
 }
 
 function answerClientError(error: Error & { code?: string }, socket: Socket): void {

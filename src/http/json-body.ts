@@ -22,13 +22,16 @@ export function jsonBodyOf(context: ExecutionContext): Promise<Json | undefined>
   return body;
 }
 
+/** As it was sent; `headers` holds what `BodyClaim` put there. */
+const contentTypeOf = (request: IncomingMessage): string => request.headersDistinct['content-type']?.[0] ?? '';
+
 export const mediaTypeOf = (request: IncomingMessage): string =>
-  request.headers['content-type']?.split(';')[0]?.trim().toLowerCase() ?? '';
+  contentTypeOf(request).split(';')[0]?.trim().toLowerCase() ?? '';
 
 async function readJson(request: IncomingMessage, mediaTypes: readonly string[]): Promise<Json | undefined> {
   const body = await readBody(request);
   if (body.length === 0) return undefined;
-  const charset = /charset="?([\w-]+)/i.exec(request.headers['content-type'] ?? '')?.[1] ?? 'utf-8';
+  const charset = /charset="?([\w-]+)/i.exec(contentTypeOf(request))?.[1] ?? 'utf-8';
   const encoding = request.headers['content-encoding'] ?? 'identity';
   if (!mediaTypes.includes(mediaTypeOf(request)) || !/^(utf-?8|us-ascii)$/i.test(charset) || encoding !== 'identity') {
     const remedy = `Send uncompressed UTF-8 with the Content-Type ${mediaTypes.join(' or ')}.`;
@@ -54,6 +57,10 @@ async function readBody(request: IncomingMessage): Promise<Buffer> {
 
 /** Stopping early discards the rest and keeps the socket, so that the client still gets its answer. */
 export async function* bodyChunks(request: IncomingMessage): AsyncGenerator<Buffer> {
+  if (request.readableDidRead)
+    throw new Error(
+      "The application has read the body of one of Shelfmark's routes. Mount them at the root or under the global prefix.",
+    );
   try {
     yield* request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>;
   } catch {

@@ -8,9 +8,13 @@ import { PROBLEM_TYPE } from './problem.filter.js';
 
 type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
 
+/** Matches `METHOD /path` for each of our routes. */
+export const ROUTES: RegExp[] = [];
+
 /** Declares a route once, for the router, the guard and the OpenAPI document. */
 export function Operation(route: `${Method} /${string}`, spec: OperationSpec): MethodDecorator {
   const [method, path] = route.split(' ') as [Method, string];
+  ROUTES.push(new RegExp(`^${route.replace(/:\w+/g, '[^/]*')}/?$`, 'i'));
   const bodies = spec.body ? { [JSON_TYPE]: spec.body } : spec.bodies;
   const errors = [
     400,

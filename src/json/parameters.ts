@@ -6,7 +6,7 @@ import { textFault } from './text.js';
 
 export interface PageRequest {
   take: number;
-  after: string | undefined;
+  after?: string;
 }
 
 export const DEFAULT_LIST_TAKE = 100;

@@ -84,3 +84,14 @@ export const tooDeep = (pointer: string): Problem =>
     pointer,
     `is nested too deeply: the limit is ${LIMITS.nesting} levels (${LIMITS.filterNesting} for a filter)`,
   );
+
+/** For a body that may come from a caller's own code: it meets the same checks as one that came as text. */
+export function toJson(body: unknown): Json | undefined {
+  if (body === undefined) return undefined;
+  const refuseLoss = (key: string, value: unknown): unknown => {
+    if (typeof value === 'number' && !Number.isFinite(value))
+      throw new Problem('invalid', `"${key}" is ${value}, which JSON cannot hold.`);
+    return value;
+  };
+  return parseJson(JSON.stringify(body, refuseLoss));
+}

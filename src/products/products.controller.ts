@@ -42,11 +42,12 @@ export class ProductsController {
     errors: [409],
   })
   async create(
+    @RawRequest() request: IncomingMessage,
     @JsonBody() body: Json | undefined,
     @Writer() writer: WriteContext,
     @Res({ passthrough: true }) reply: Reply,
   ): Promise<Product> {
-    return answer(reply, await this.products.create(body, writer), true);
+    return answer(reply, await this.products.create(body, writer), request);
   }
 
   @Operation('GET /products/:sku', {
@@ -79,13 +80,14 @@ export class ProductsController {
   })
   async put(
     @PathCode('sku') sku: string,
+    @RawRequest() request: IncomingMessage,
     @JsonBody() body: Json | undefined,
     @PreconditionHeaders() preconditions: Preconditions,
     @Writer() writer: WriteContext,
     @Res({ passthrough: true }) reply: Reply,
   ): Promise<Product> {
     const { product, created } = await this.products.put(sku, body, { ...preconditions, ...writer });
-    return answer(reply, product, created);
+    return answer(reply, product, created ? request : undefined);
   }
 
   @Operation('PATCH /products/:sku', {
@@ -129,8 +131,10 @@ export class ProductsController {
   }
 }
 
-function answer(reply: Reply, product: Product, created = false): Product {
+function answer(reply: Reply, product: Product, createdBy?: IncomingMessage): Product {
   reply.header('ETag', etagOf(product));
-  if (created) reply.status(201).header('Location', `/products/${encodeURIComponent(product.sku)}`);
+  // From the request's own path, which has the embedding application's prefix.
+  const base = createdBy?.url?.split('?')[0]?.replace(createdBy.method === 'PUT' ? /\/[^/]+\/?$/ : /\/?$/, '');
+  if (createdBy) reply.status(201).header('Location', `${base}/${encodeURIComponent(product.sku)}`);
   return product;
 }

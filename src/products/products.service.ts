@@ -8,6 +8,7 @@ import { explainInUse } from '../database/tree-nodes.js';
 import type { WriteContext } from '../database/write-context.js';
 import type { Json } from '../json/json.js';
 import { codeFault } from '../json/text.js';
+import { toJson } from '../json/parse-json.js';
 import { invalid, notFound } from '../problem.js';
 import { checkProducts } from './check-product.js';
 import { deleteProducts } from './delete-products.js';
@@ -31,19 +32,15 @@ export class ProductsService {
     return toProduct(row);
   }
 
-  async create(body: Json | undefined, context: WriteContext = {}): Promise<Product> {
-    const content = parseProduct(body, randomUUID());
+  async create(body: unknown, context: WriteContext = {}): Promise<Product> {
+    const content = parseProduct(toJson(body), randomUUID());
     return this.database.write((tx) => insert(tx, content), context);
   }
 
-  async put(
-    sku: string,
-    body: Json | undefined,
-    options: WriteOptions = {},
-  ): Promise<{ product: Product; created: boolean }> {
+  async put(sku: string, body: unknown, options: WriteOptions = {}): Promise<{ product: Product; created: boolean }> {
     const fault = codeFault(sku);
     if (fault) throw invalid('/sku', fault);
-    const content = parseProduct(body, sku);
+    const content = parseProduct(toJson(body), sku);
     return this.database.write(async (tx) => {
       // There may be no row to lock yet. Of two PUTs that would create it, the second replaces.
       await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtextextended(${sku}, 0))`;
@@ -57,19 +54,19 @@ export class ProductsService {
   }
 
   /** Replaces each named field whole, and leaves the others untouched. */
-  async patch(sku: string, body: Json | undefined, options: WriteOptions = {}): Promise<Product> {
-    const fields = parseProductFields(body);
+  async patch(sku: string, body: unknown, options: WriteOptions = {}): Promise<Product> {
+    const fields = parseProductFields(toJson(body));
     return this.change(sku, options, (tx, row) => update(tx, fromExact(row), fields));
   }
 
   /** RFC 7396. */
-  async mergePatch(sku: string, body: Json | undefined, options: WriteOptions = {}): Promise<Product> {
-    return this.edit(sku, parseMergePatch(body, ''), options);
+  async mergePatch(sku: string, body: unknown, options: WriteOptions = {}): Promise<Product> {
+    return this.edit(sku, parseMergePatch(toJson(body), ''), options);
   }
 
   /** RFC 6902. */
-  async jsonPatch(sku: string, body: Json | undefined, options: WriteOptions = {}): Promise<Product> {
-    return this.edit(sku, parseOperations(body, ''), options);
+  async jsonPatch(sku: string, body: unknown, options: WriteOptions = {}): Promise<Product> {
+    return this.edit(sku, parseOperations(toJson(body), ''), options);
   }
 
   async delete(sku: string, { cascade = false, ...options }: WriteOptions & { cascade?: boolean } = {}): Promise<void> {

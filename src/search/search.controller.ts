@@ -2,9 +2,9 @@ import { CatalogController } from '../http/catalog-controller.js';
 import { JsonBody } from '../http/json-body.js';
 import { Operation } from '../http/operation.js';
 import { UrlParameters } from '../http/url-parameters.js';
-import type { Json } from '../json/json.js';
 import { Parameters } from '../json/parameters.js';
 import { toSearchBody } from './query/url-query.js';
+import type { SearchBody } from './search-body.js';
 import { SEARCH, SEARCH_PARAMETERS, SEARCH_RESULT } from './search.openapi.js';
 import { SearchService, type SearchResult } from './search.service.js';
 
@@ -21,7 +21,7 @@ export class SearchController {
     answers: { 200: SEARCH_RESULT },
     errors: [404],
   })
-  search(@JsonBody() body: Json | undefined): Promise<SearchResult> {
+  search(@JsonBody() body: SearchBody | undefined): Promise<SearchResult> {
     return this.searches.search(body);
   }
 

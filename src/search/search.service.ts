@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '../database/database.js';
 import { toPage } from '../json/cursor.js';
-import type { Json, JsonObject } from '../json/json.js';
+import type { JsonObject } from '../json/json.js';
+import { toJson } from '../json/parse-json.js';
 import { Metrics } from '../metrics/metrics.js';
 import type { Product } from '../products/product.js';
 import { ColumnCache } from './columns/column-cache.js';
@@ -11,6 +12,7 @@ import { parseQuery } from './query/parse-query.js';
 import { toCursorJson } from './query/position.js';
 import type { FacetResult, Query } from './query/query.js';
 import { project } from './query/selection.js';
+import type { SearchBody } from './search-body.js';
 import { searchDatabase } from './search-database.js';
 
 export interface SearchResult {
@@ -30,8 +32,8 @@ export class SearchService {
     private readonly metrics: Metrics,
   ) {}
 
-  async search(body?: Json): Promise<SearchResult> {
-    const query = parseQuery(body);
+  async search(body: SearchBody = {}): Promise<SearchResult> {
+    const query = parseQuery(toJson(body));
     const { hits, total, facets, plan } = await this.answer(query);
     this.metrics.searches.inc({ engine: plan.engine });
     const { items, next } = toPage(hits, query.take, (hit) => toCursorJson(query.order, hit.position));

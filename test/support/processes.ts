@@ -15,10 +15,10 @@ export function scratchFile(name: string, content: string | Uint8Array) {
   return path;
 }
 
-/** The built CLI, in a folder of its own and with none of the developer's settings. */
-export function spawnCli(args: string[], env: Record<string, string>, cwd = scratchFolder()) {
+/** Node, in a folder of its own and with none of the developer's settings. */
+export function spawnNode(args: string[], env: Record<string, string>, cwd = scratchFolder()) {
   const { PATH, HOME, TMPDIR, SystemRoot } = process.env;
-  const child = spawn(process.execPath, [MAIN, ...args], { cwd, env: { PATH, HOME, TMPDIR, SystemRoot, ...env } });
+  const child = spawn(process.execPath, args, { cwd, env: { PATH, HOME, TMPDIR, SystemRoot, ...env } });
   const output = { stdout: '', stderr: '' };
   child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text));
   child.stderr.setEncoding('utf8').on('data', (text) => (output.stderr += text));
@@ -28,11 +28,14 @@ export function spawnCli(args: string[], env: Record<string, string>, cwd = scra
   async function waitFor(pattern: RegExp) {
     await until(() => pattern.test(output.stdout) || child.exitCode !== null, 60_000);
     const found = pattern.exec(output.stdout);
-    if (!found) throw new Error(`shelfmark ${args.join(' ')} ended early: ${(await ended).stderr}`);
+    if (!found) throw new Error(`${args.join(' ')} ended early: ${(await ended).stderr}`);
     return found;
   }
   return { child, output, ended, stop, waitFor };
 }
+
+export const spawnCli = (args: string[], env: Record<string, string>, cwd?: string) =>
+  spawnNode([MAIN, ...args], env, cwd);
 
 export function runCli(
   args: string[],

@@ -7,6 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type pg from 'pg';
 import lockfile from 'proper-lockfile';
 import { messageOf } from '../../problem.js';
+import type { CatalogSettings } from '../../settings.js';
 import { connect } from '../connection.js';
 import { Cluster, SUPERUSER } from './cluster.js';
 
@@ -136,6 +137,15 @@ export class EmbeddedDatabase {
       await sleep(50);
     }
   }
+}
+
+/** The database that the settings name, or else the embedded one. `close` lets go of it. */
+export async function reachDatabase({
+  databaseUrl,
+  dataDir,
+}: CatalogSettings): Promise<{ url: string; close: () => Promise<void> }> {
+  const embedded = databaseUrl ? undefined : await EmbeddedDatabase.open(dataDir);
+  return { url: databaseUrl ?? embedded?.url ?? '', close: async () => embedded?.close() };
 }
 
 /** `preferred` if it is free, so that the URL stays the same from start to start. */

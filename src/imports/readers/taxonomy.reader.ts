@@ -8,7 +8,7 @@ import type { ImportOptions } from '../import-options.js';
 import { knownHeaderTest } from '../tables/table.js';
 
 /** Google writes `12 - ` in front, Shopify `gid://… : `. */
-const ID = /^(?:(\d+)(?: - |\t)|(gid:\/\/\S+) +: )/;
+const ID = /^(?:(\d+)(?:\s[-–—]\s|\t)|(gid:\/\/\S+) +: )/;
 
 const isContent = (line: string): boolean => line !== '' && !line.startsWith('#');
 const namesIn = (line: string): string[] =>

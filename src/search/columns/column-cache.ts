@@ -1,6 +1,6 @@
 import { getHeapStatistics } from 'node:v8';
 import { Inject, Injectable } from '@nestjs/common';
-import { CATALOG_SETTINGS, type CatalogSettings } from '../../catalog-settings.js';
+import { CATALOG_SETTINGS, type CatalogSettings } from '../../settings.js';
 import { Database } from '../../database/database.js';
 import { queryRow, sql, sqlAnd, type Sql } from '../../database/sql.js';
 import type { Filter } from '../../filter/filter.js';

@@ -1,0 +1,62 @@
+import { compile } from 'json-schema-to-typescript';
+import type { Schema } from '../json/json-schema.js';
+import { isJsonObject, type JsonObject } from '../json/json.js';
+import { messageOf } from '../problem.js';
+import { wordsOf } from '../tables/cell.js';
+import type { Category } from './category.dto.js';
+
+const OPEN = 'Record<string, unknown>';
+
+/** A TypeScript module with a type for the `properties` of each category that a schema binds, and a map of them all. */
+export async function categoryTypes(categories: readonly Category[]): Promise<string> {
+  const byCode = new Map(categories.map((category) => [category.code, category]));
+  const isBound = (category: Category | undefined): boolean =>
+    category !== undefined && (category.schema !== null || isBound(byCode.get(category.parent ?? '')));
+  const names = new Map<string | null, string>();
+  const taken = new Set(['Category']);
+  for (const { code } of categories.filter(isBound)) {
+    const words = wordsOf(code.normalize('NFKD').replace(/[^ -~]/g, '')).map(
+      (word) => word.charAt(0).toUpperCase() + word.slice(1),
+    );
+    const base = words.join('').replace(/^(?![A-Z])/, 'Category');
+    let name = base;
+    for (let n = 2; taken.has(name); n++) name = `${base}${n}`;
+    names.set(code, name);
+    taken.add(name);
+  }
+
+  const parts = ['// Made by `shelfmark types`. Run it again when a schema changes.'];
+  for (const { code, parent, schema } of categories.filter(isBound)) {
+    const name = names.get(code);
+    const inherited = names.has(parent) ? [`${names.get(parent)}Properties`] : [];
+    // A namespace for each, so that the $defs of two schemas cannot clash.
+    if (schema !== null)
+      parts.push(
+        `export declare namespace ${name}Schema {\n${(await declare(code, schema)).trimEnd().replace(/^(?=.)/gm, '  ')}\n}`,
+      );
+    parts.push(
+      `export type ${name}Properties = ${[...inherited, ...(schema === null ? [] : [`${name}Schema.Own`])].join(' & ')};`,
+    );
+  }
+  const members = categories.map(
+    ({ code }) => `  ${JSON.stringify(code)}: ${names.has(code) ? `${names.get(code)}Properties` : OPEN};\n`,
+  );
+  return [...parts, `export interface CategoryProperties {\n${members.join('')}}`].join('\n\n');
+}
+
+async function declare(code: string, schema: Schema): Promise<string> {
+  if (!isJsonObject(schema)) return `export type Own = ${schema ? OPEN : 'never'};`;
+  // The library would copy `tsType` into the output as code.
+  const copy = JSON.parse(JSON.stringify(schema), (key, value: unknown) =>
+    key === 'tsType' && typeof value === 'string' ? undefined : value,
+  ) as JsonObject;
+  try {
+    return await compile({ type: 'object', ...copy, title: 'Own' }, 'Own', {
+      bannerComment: '',
+      $refOptions: { resolve: { external: false, file: false, http: false } },
+    });
+  } catch (error) {
+    console.warn(`The schema of "${code}" has no TypeScript form, so its type is left open: ${messageOf(error)}`);
+    return `export type Own = ${OPEN};`;
+  }
+}
