@@ -21,6 +21,17 @@ export async function timed<T>(work: () => T | Promise<T>): Promise<[millisecond
   return [performance.now() - start, result];
 }
 
+/** Over 16 connections. */
+export async function requestsPerSecond(seconds: number, send: () => Promise<unknown>): Promise<number> {
+  const end = performance.now() + 1000 * seconds;
+  let count = 0;
+  const connection = async (): Promise<void> => {
+    for (; performance.now() < end; count++) await send();
+  };
+  await Promise.all(Array.from({ length: 16 }, connection));
+  return count / seconds;
+}
+
 export function summarize([cold = NaN, ...times]: number[]): Timing {
   const sorted = times.toSorted((a, b) => a - b);
   const at = (share: number): number => sorted[Math.ceil(share * sorted.length) - 1] ?? NaN;

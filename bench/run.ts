@@ -3,6 +3,7 @@ import { cpus, tmpdir, totalmem } from 'node:os';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { EmbeddedDatabase } from '../src/database/embedded/embedded-database.js';
+import { capacity } from './capacity.js';
 import { load, run, type Bench } from './load.js';
 import type { Result } from './measure.js';
 import { drawChart, TABLE_HEAD, tableRow } from './report.js';
@@ -12,7 +13,7 @@ import { WORKLOADS } from './workloads.js';
 const { values: flags } = parseArgs({
   options: {
     sizes: { type: 'string', default: '100000,1000000' },
-    only: { type: 'string', default: 'W1,W2,W3,W4,W5,W6,W7,W8,W9' },
+    only: { type: 'string', default: 'W1,W2,W3,W4,W5,W6,W7,W8,W9,capacity' },
     keep: { type: 'string' },
     chart: { type: 'string' },
   },
@@ -51,6 +52,7 @@ async function* measure(bench: Bench): AsyncGenerator<Result> {
   } finally {
     await Promise.all([ours.stop(), baseline.stop()]);
   }
+  if (chosen.includes('capacity')) yield* capacity(url, bench.size);
 }
 
 try {

@@ -12,6 +12,7 @@ export interface Answer {
   cycle?: unknown;
   plan?: { engine: string };
   created?: number;
+  count?: number;
 }
 
 /** A server in a process of its own, on loopback. */
@@ -65,6 +66,18 @@ export class Server {
     if ((response.statusCode ?? 0) >= 300)
       throw new Error(`${method} ${path} answered ${response.statusCode}: ${text}`);
     return JSON.parse(text || '{}') as Answer;
+  }
+
+  /** Reads an answer to its end without keeping it. */
+  async download(path: string, body: object): Promise<void> {
+    const outgoing = request(this.origin + path, {
+      method: 'POST',
+      agent: this.agent,
+      headers: { 'content-type': 'application/json' },
+    });
+    const [response] = (await once(outgoing.end(JSON.stringify(body)), 'response')) as [IncomingMessage];
+    await once(response.resume(), 'end');
+    if (response.statusCode !== 200) throw new Error(`POST ${path} answered ${response.statusCode}.`);
   }
 
   /** The most memory that the process has held. Only Linux tells. */

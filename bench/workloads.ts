@@ -13,7 +13,7 @@ import {
   STYLES,
   type Department,
 } from './catalog.js';
-import { compare, summarize, timed, type Result, type Round, type Schedule } from './measure.js';
+import { compare, requestsPerSecond, summarize, timed, type Result, type Round, type Schedule } from './measure.js';
 import { Server } from './server.js';
 
 export interface Servers {
@@ -76,16 +76,6 @@ function compareSearches(
   });
 }
 
-async function requestsPerSecond(server: Server, size: number, seconds: number): Promise<number> {
-  const end = performance.now() + 1000 * seconds;
-  let count = 0;
-  const connection = async (): Promise<void> => {
-    for (; performance.now() < end; count++) await server.call('GET', `/products/${skuOf(dice.between(0, size - 1))}`);
-  };
-  await Promise.all(Array.from({ length: 16 }, connection));
-  return count / seconds;
-}
-
 async function listingTimes(server: Server, seconds: number): Promise<number[]> {
   const times = [];
   for (const end = performance.now() + 1000 * seconds; performance.now() < end; await sleep(20)) {
@@ -96,10 +86,12 @@ async function listingTimes(server: Server, seconds: number): Promise<number[]> 
 
 export const WORKLOADS: Record<string, (servers: Servers) => AsyncGenerator<Result>> = {
   async *W1({ ours, baseline, size }) {
+    const readOne = (server: Server): Promise<unknown> =>
+      server.call('GET', `/products/${skuOf(dice.between(0, size - 1))}`);
     const rates: [number[], number[]] = [[], []];
     for (let turn = 0; turn < 4; turn++) {
-      rates[0].push(await requestsPerSecond(ours, size, 3));
-      rates[1].push(await requestsPerSecond(baseline, size, 3));
+      rates[0].push(await requestsPerSecond(3, () => readOne(ours)));
+      rates[1].push(await requestsPerSecond(3, () => readOne(baseline)));
     }
     yield {
       work: 'W1 one product by SKU',
