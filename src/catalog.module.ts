@@ -15,7 +15,7 @@ import { SearchModule } from './search/search.module.js';
 import { readCatalogSettings, type CatalogSettings } from './settings.js';
 
 /** Each overrules its variable in the environment. */
-export type CatalogOptions = Partial<CatalogSettings>;
+export type CatalogOptions = Partial<Omit<CatalogSettings, 'runsInBackground'>>;
 
 const FEATURES = [
   ProductsModule,

@@ -92,5 +92,5 @@ export function databaseProblem(error: unknown): Problem | undefined {
   return undefined;
 }
 
-export const timedOut = (): Problem =>
+const timedOut = (): Problem =>
   new Problem('timeout', 'The request ran past its time limit (READ_TIMEOUT_MS). Narrow it, or try again later.');

@@ -16,7 +16,7 @@ export function copyLine(values: readonly CopyValue[]): string {
   return `${cells.join('\t')}\n`;
 }
 
-/** A transaction on one connection of the pool, for what Prisma Client cannot do: COPY and cursors. */
+/** A transaction on one connection, for what Prisma Client cannot do: COPY and cursors. */
 export class Session implements SqlRunner {
   private cursors = 0;
   private last: Promise<unknown> = Promise.resolve();

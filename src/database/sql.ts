@@ -1,7 +1,7 @@
 import { Prisma } from './generated/client.js';
 
 export type Sql = Prisma.Sql;
-export const { sql, empty } = Prisma;
+export const { sql } = Prisma;
 
 /** What runs SQL: Prisma Client, one of its transactions, or a `Session`. */
 export interface SqlRunner {

@@ -9,7 +9,7 @@ export interface Sample {
 const LOCAL_DATE = /^(\d{1,2}([./-])\d{1,2}\2\d{4}|\d{4}([./])\d{1,2}\3\d{1,2})$/;
 const MEASURE = /^(?:[$€£¥] ?[\d.,]+|[\d.,]+(?: ?[%$€£]| \p{L}{1,4}))$/u;
 
-export const isBooleanText = (text: string): boolean => /^(true|false)$/i.test(text);
+const isBooleanText = (text: string): boolean => /^(true|false)$/i.test(text);
 
 export function isJsonText(text: string): boolean {
   try {

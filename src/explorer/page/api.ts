@@ -29,7 +29,7 @@ export interface SearchResult extends Page<Product> {
   facets: Record<string, FacetResult>;
 }
 
-export class ApiError extends Error {
+class ApiError extends Error {
   constructor(readonly problem: { code?: string; detail?: string }) {
     super(problem.detail);
   }
@@ -37,7 +37,7 @@ export class ApiError extends Error {
 
 /** For this tab only. */
 const KEY = 'shelfmark-key';
-export const hasKey = (): boolean => sessionStorage.getItem(KEY) !== null;
+const hasKey = (): boolean => sessionStorage.getItem(KEY) !== null;
 
 export async function call<Answer>(path: string, body?: object, signal?: AbortSignal): Promise<Answer> {
   for (;;) {

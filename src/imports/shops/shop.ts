@@ -16,7 +16,7 @@ export interface Shop {
 }
 
 /** Property keys rest on this: never change it. */
-export const camelCase = (header: string): string =>
+const camelCase = (header: string): string =>
   wordsOf(header.normalize('NFKC'))
     .map((word, index) => (index === 0 ? word : word.replace(/^./u, (first) => first.toUpperCase())))
     .join('');
