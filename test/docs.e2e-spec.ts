@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { useCatalog, type Catalog } from './support/catalog.js';
+import { blocksOf } from './support/markdown.js';
 import { scratchFolder } from './support/processes.js';
 
 // Each page runs on a fresh demo catalog. In `sh` blocks, every `curl` and `npx shelfmark` command that ends by itself
@@ -12,17 +13,13 @@ const pages = [
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ];
-const blocksOf = (page: string) =>
-  [...readFileSync(page, 'utf8').matchAll(/^```(\w+)(?: title=(\S+))?\n(.*?)^```/gms)].map(
-    ([, language, title, text]) => ({ language, title, text }),
-  );
 
-/** The words of each command, as a shell splits them. */
+/** The words of each command, as a shell splits them, without comments and redirections. */
 function commandsIn(script: string) {
   const commands: string[][] = [[]];
-  for (const [token] of script.replaceAll('\\\n', ' ').matchAll(/#.*|\n|(?:'[^']*'|[^\s'])+/g)) {
+  for (const [token] of script.replaceAll('\\\n', ' ').matchAll(/[#>].*|\n|(?:'[^']*'|[^\s'])+/g)) {
     if (token === '\n') commands.push([]);
-    else if (!token.startsWith('#')) commands.at(-1).push(token.replaceAll("'", ''));
+    else if (!/^[#>]/.test(token)) commands.at(-1).push(token.replaceAll("'", ''));
   }
   return commands.filter(
     ([program, name, verb]) =>

@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { Client } from './support/client.js';
@@ -65,4 +66,11 @@ it('is restarted by a running server after a crash', async () => {
   await until(async () => (await api.get('/products/MINE')).status === 200);
   expect((await server.stop()).code).toBe(0);
   expect(existsSync(pidFile)).toBe(false);
+});
+
+it('opens from a copy of its folder', async () => {
+  const copy = join(scratchFolder(), 'backup');
+  execFileSync('cp', ['-a', env.DATA_DIR, copy]);
+  const { stdout } = await runCli(['search', '--json', '{"where":{"sku":"MINE"}}'], { DATA_DIR: copy });
+  expect(JSON.parse(stdout).total).toBe(1);
 });
