@@ -39,7 +39,9 @@ export class Server {
       env: { ...process.env, ...env },
       stdio: ['ignore', 'pipe', 'inherit'],
     });
-    process.once('exit', () => child.kill());
+    const kill = (): void => void child.kill();
+    process.once('exit', kill);
+    child.once('exit', () => process.off('exit', kill));
     const origin = await new Promise<string>((resolve, reject) => {
       child.once('exit', () => reject(new Error(`${args[0]} did not start.`)));
       child.stdout.on('data', function listen(text: Buffer) {
