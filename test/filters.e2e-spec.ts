@@ -154,3 +154,9 @@ describe('field filters', () => {
     expect(await api.post('/search', { where })).toMatchObject({ status: 422, body: { errors: [{ pointer }] } });
   });
 });
+
+it('an SQL/JSON path that PostgreSQL cannot evaluate is refused', async () => {
+  await api.seed({ A: { d: '2024-01-02' } });
+  const properties = { path_exists: '$.d ? (@.datetime() > "2020-01-01 00:00:00+01".datetime())' };
+  expect(await api.post('/search', { where: { properties } })).toMatchObject(problem(422, 'invalid'));
+});

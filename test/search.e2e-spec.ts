@@ -274,3 +274,10 @@ describe('select', () => {
     );
   });
 });
+
+it("in a URL, null is also a field's null", async () => {
+  await api.import([{ sku: 'A' }, { sku: 'B', parent: 'A', category: 'c' }]);
+  const found = async (query: string) => skusOf(await api.ok('GET', `/products?${query}`)).join();
+  const queries = ['parent=null', 'parent[not]=null', 'category=null', 'category=null&category=c', 'sku=null'];
+  expect(await Promise.all(queries.map(found))).toEqual(['A', 'B', 'A', 'A,B', '']);
+});

@@ -84,7 +84,8 @@ export function databaseProblem(error: unknown): Problem | undefined {
   if (/^(40|23505|23503|23001)/.test(state)) {
     return new Problem('conflict', `Another write got in the way (${message}). Nothing was changed; try again.`);
   }
-  if (/^(22|23|54)/.test(state)) return new Problem('invalid', `The database refused this: ${message}.`);
+  // 0A: an SQL/JSON path that compares a date with a time in a zone, for one.
+  if (/^(0A|22|23|54)/.test(state)) return new Problem('invalid', `The database refused this: ${message}.`);
   const lost = unwrap(error).some(({ code, kind }) => [code, kind].some((name) => LOST_CONNECTION.test(String(name))));
   if (lost || /^(08|28|3D|53|57|58|25006)/.test(state) || LOST_CONNECTION_MESSAGE.test(message)) {
     return new Problem('database_unavailable', 'The database is not available. Try again shortly.');

@@ -1,4 +1,4 @@
-import { FIELD_TYPES, FIELDS } from '../../filter/filter.js';
+import { FIELD_TYPES, FIELDS, isNullable } from '../../filter/filter.js';
 import { expectObject } from '../../json/expect.js';
 import { pointerTo, type Json, type JsonObject, type Scalar } from '../../json/json.js';
 import { isJsonNumber, numberFault } from '../../json/numbers.js';
@@ -82,20 +82,21 @@ function toConditions(name: string, parameters: Parameters): JsonObject[] {
       tests.map((test) => ({ properties: { path, ...test, ...modifiers } })),
     );
   }
+  // Like a property's, a field's `null` is the null and the text.
+  const isNullAsked =
+    field && isNullable(field) && values.includes('null') && /^(equals|not|in)$/.test(operator ?? 'in');
+  const nulls = isNullAsked ? [{ [field]: operator === 'not' ? { not: null } : null }] : [];
   if (!field || name === 'category')
-    return combine(
-      operator,
-      values.map((code) => ({ [name]: { under: code.trim() } })),
-    );
+    return combine(operator, [...values.map((code) => ({ [name]: { under: code.trim() } })), ...nulls]);
   const operands = values.map((value) => {
     if (FIELD_TYPES[field] === 'integer') return literal(value);
     return (field === 'sku' || field === 'parent') && !operator ? value.trim() : value;
   });
   const tests = LIST_OPERANDS.includes(operator ?? 'in') ? [operands] : operands;
-  return combine(
-    operator,
-    tests.map((operand) => ({ [field]: { [operator ?? 'in']: operand, ...modifiers } })),
-  );
+  return combine(operator, [
+    ...tests.map((operand) => ({ [field]: { [operator ?? 'in']: operand, ...modifiers } })),
+    ...nulls,
+  ]);
 }
 
 /** A repeated parameter means any of its values; for a negation, none of them. */
