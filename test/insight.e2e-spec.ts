@@ -92,7 +92,6 @@ describe('an index on a path', () => {
     await api.delete('/products/B');
     expect((await api.put('/indexes/ean', { path: ['ean'], unique: true })).status).toBe(200);
     expect(await api.merge('C', { properties: { ean: '1' } })).toMatchObject(problem(409, 'duplicate_value'));
-    expect(await api.post('/imports', [{ sku: 'F', ean: '1' }])).toMatchObject(problem(409, 'duplicate_value'));
     expect((await api.delete('/indexes/ean')).status).toBe(204);
     expect([await relations(), (await api.delete('/indexes/ean')).status]).toEqual([[], 404]);
   });
@@ -106,4 +105,15 @@ describe('an index on a path', () => {
     await older.end();
     expect((await builds).map(({ status }) => status)).toEqual([201, 201]);
   });
+});
+
+it('an import names the rows that a unique index would refuse', async () => {
+  await api.seed({ A: { n: 1 } });
+  await api.ok('PUT', '/indexes/n', { path: ['n'], unique: true });
+  const { errors } = await api.import('sku,n,m\nA,1,1\nB,1,\nC,2,\nD,2,\nE,,\nF,,', 'onError=skip');
+  expect(errors).toMatchObject([
+    { row: 3, column: 'n', detail: expect.stringContaining('"A"') },
+    { row: 5, column: 'n', detail: expect.stringContaining('"C"') },
+  ]);
+  expect(await api.skus()).toEqual(['A', 'C', 'E', 'F']);
 });

@@ -140,3 +140,17 @@ it.each([
     { code: 'food-drink-tea-green', name: 'Green', parent: 'food-drink-tea' },
   ]);
 });
+
+it('a Shopify file with part of a product updates that product', async () => {
+  const header = 'Handle,Title,Option1 Name,Option1 Value,Variant SKU,Variant Price';
+  await importTwice([header, 'tee,Tee,Size,S,,5', 'tee,,,M,,6', 'mug,Mug,Title,Default Title,M1,5']);
+  expect(await importTwice([header, 'tee,Tee,Size,M,,9'])).toMatchObject({ created: 0, updated: 1 });
+  expect(await importTwice(['Handle,Title,Body (HTML)', 'mug,Mug,Enamel'])).toMatchObject({ created: 0, updated: 1 });
+  expect(await api.product('tee-m')).toMatchObject({ parent: 'tee', properties: { price: 9 } });
+  expect(await api.product('M1')).toMatchObject({ description: 'Enamel', properties: { price: 5 } });
+});
+
+it('two names with one slug get a warning', async () => {
+  const file = 'Type,SKU,Name,Regular price,Categories\nsimple,A,a,1,Books > C++\nsimple,B,b,1,books > C#';
+  expect((await api.import(file)).warnings).toMatchObject([{ row: 3, detail: expect.stringContaining('"books-c"') }]);
+});

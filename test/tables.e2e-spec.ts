@@ -255,3 +255,36 @@ describe('an import under way', () => {
     expect(await api.contents()).toMatchObject([{ sku: 'A', properties: { n: 1 } }]);
   });
 });
+
+describe('a table as people type it', () => {
+  it('may list collections with commas, and is told how to write media', async () => {
+    const { warnings } = await api.import('sku,name,collections,media\nA,a,"SS22, AW22",a.jpg\nB,b,2026,');
+    expect(await api.contents()).toMatchObject([
+      { collections: ['SS22', 'AW22'], properties: { media: 'a.jpg' } },
+      { collections: ['2026'] },
+    ]);
+    expect(warnings).toMatchObject([{ row: 2, column: 'media' }]);
+  });
+
+  it('keeps the dots of prose, unwraps ="0017", and ends at a DOS end of file', async () => {
+    const file = 'sku,Weight (approx.),Size 2.5mm,zip,properties.Size 3.5mm\r\nA,1,2,="0017",3\r\n\x1a';
+    expect(await propertiesAfter(file)).toEqual([
+      { 'Weight (approx.)': 1, 'Size 2.5mm': 2, zip: '0017', 'Size 3': { '5mm': 3 } },
+    ]);
+  });
+
+  it('is warned that decimal commas between commas may be lists', async () => {
+    expect((await api.import('sku,name,sizes\nA,a,"38,40"')).warnings).toEqual([saying('If its cells are lists')]);
+  });
+
+  it('keeps a header that is narrower than its rows', async () => {
+    const { errors } = await api.import('name\nMug, big\nCup, small\nPlate', 'onError=skip');
+    expect(errors).toEqual([saying('quote a cell'), saying('quote a cell')]);
+    expect(await api.skus()).toEqual(['plate']);
+  });
+
+  it('is refused inside a form', async () => {
+    const form = '--b0\r\nContent-Disposition: form-data; name="file"\r\n\r\nsku,name\nA,a\r\n--b0--\r\n';
+    expect(await api.post('/imports', form)).toMatchObject(problem(415, 'unsupported_media_type'));
+  });
+});

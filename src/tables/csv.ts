@@ -5,6 +5,7 @@ import { Problem } from '../problem.js';
 import type { Sheet, SheetRow } from './sheet.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
+const DOS_END_OF_FILE = '\x1a';
 const SEPARATOR_LINE = /^"?sep=(.)"?[^\S\r\n]*(\r\n?|\n)/i;
 
 /** A quote inside an unquoted cell is an inch mark. Text after a closing quote is still an error, since it hides an unclosed one. */
@@ -63,7 +64,10 @@ async function* csvRows(
   let rows: SheetRow[] = [];
   const parser = parse({ ...DIALECT, delimiter });
   // Taking records as they are pushed keeps their count right when a later one in the same chunk fails.
-  parser.push = (cells: string[] | null): boolean => (cells && rows.push({ number: ++number, cells }), true);
+  parser.push = (cells: string[] | null): boolean => {
+    if (cells) rows.push({ number: ++number, cells: cells.length === 1 && cells[0] === DOS_END_OF_FILE ? [] : cells });
+    return true;
+  };
   parser.on('error', () => undefined);
   const feed = (text?: string): Promise<SheetRow[]> =>
     new Promise((resolve, reject) => {

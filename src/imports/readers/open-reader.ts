@@ -26,9 +26,14 @@ const UNSUPPORTED: [signature: RegExp, what: string][] = [
 
 /** Recognises a file by its content, unless `format` says what it is. */
 export async function openReader(file: ImportFile, context: ReaderContext): Promise<Reader> {
-  const magic = (await file.head(100)).toString('latin1');
+  const magic = (await file.head(200)).toString('latin1');
   const unsupported = UNSUPPORTED.find(([signature]) => signature.test(magic));
   if (unsupported) throw unsupportedFile(unsupported[1]);
+  if (/^--\S+\r\ncontent-disposition: form-data/i.test(magic))
+    throw new Problem(
+      'unsupported_media_type',
+      "This is a form. Send the file's bytes as the body, as curl --data-binary @FILE does.",
+    );
   if (magic.startsWith('PK\x03\x04') || context.options.format === 'xlsx') return openWorkbook(file, context);
 
   const encoding = await detectEncoding(file, context.options.encoding);

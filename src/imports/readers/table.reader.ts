@@ -1,5 +1,5 @@
 import type { JsonObject, Path } from '../../json/json.js';
-import { isMangledCode, unescapeText } from '../../tables/cell.js';
+import { isMangledCode, splitCodes, unescapeText } from '../../tables/cell.js';
 import type { SheetRow } from '../../tables/sheet.js';
 import { FIELDS_OF_KIND, warning, type Entry, type Kind } from '../drafts/drafts.js';
 import { detectKind } from '../drafts/other-drafts.js';
@@ -19,6 +19,9 @@ const FIELD_TYPES: Record<string, ValueType> = {
   schema: 'json',
   acyclic: 'boolean',
 };
+
+/** `="0017"` is how some programs keep a spreadsheet from dropping the zeros. */
+const unescapeCell = (text: string): string => (/^="\d+"$/.test(text) ? text.slice(2, -1) : unescapeText(text));
 
 interface Column {
   header: string;
@@ -40,12 +43,14 @@ export function tableReader(table: Table, context: ReaderContext): Reader {
 
 async function* readRows(table: Table, kind: Kind, { options, schemas }: ReaderContext): AsyncGenerator<Entry[]> {
   const columns = toColumns(table.headers, kind, options);
-  const cells = await TypedCells.profile(table, options, unescapeText);
+  const cells = await TypedCells.profile(table, options, unescapeCell);
   const records = new RecordReader({ ...options, kind }, table.headers);
   const indexOf = (field: string): number => columns.findIndex((column) => column.field === field);
   const [skuAt, categoryAt] = [indexOf('sku'), indexOf('category')];
   const typesIn = schemas.forPaths(columns.map((column) => column.path));
-  const notes: Entry[] = [];
+  const notes = new Map<string, Entry>();
+  const noteOnce = (row: number, column: string, detail: string): void =>
+    void (notes.has(column) || notes.set(column, warning(row, column, detail)));
 
   const toEntry = (row: SheetRow): Entry => {
     table.check(row);
@@ -58,17 +63,18 @@ async function* readRows(table: Table, kind: Kind, { options, schemas }: ReaderC
         : cells.value(row, index, field ? (FIELD_TYPES[field] ?? 'text') : types[index]);
       if (value === undefined) return;
       if (path && isNested) setPath(nested, path, value, header);
-      else record[header] = value;
+      else record[header] = field === 'collections' && typeof value === 'string' ? splitCodes(value) : value;
+      if (field === 'media' && typeof value === 'string')
+        noteOnce(row.number, header, 'was kept as a property. For media, write [{"kind": "image", "url": "…"}].');
     });
-    const { number } = row;
-    if (notes.length === 0 && isMangledCode(row.cells[skuAt] ?? ''))
-      notes.push(warning(number, 'sku', 'looks as if a spreadsheet has turned it into a number.'));
-    return records.fromObject(number, record, Object.entries(nested));
+    if (isMangledCode(row.cells[skuAt] ?? ''))
+      noteOnce(row.number, 'sku', 'looks as if a spreadsheet has turned it into a number.');
+    return records.fromObject(row.number, record, Object.entries(nested));
   };
 
   if (kind === 'products' && columns.length > 0) yield mappingAdvice(columns);
   for await (const rows of table.rows()) yield rows.map((row) => catchRowFaults(row.number, () => toEntry(row)));
-  yield [...notes, ...cells.warnings(), ...records.finish()];
+  yield [...notes.values(), ...cells.warnings(), ...records.finish()];
 }
 
 function toColumns(headers: string[], kind: Kind, { map = {} }: ImportOptions): Column[] {
@@ -85,8 +91,9 @@ function toColumns(headers: string[], kind: Kind, { map = {} }: ImportOptions): 
     if (field) return { header, field, isNested: false };
     const unprefixed = header.replace(/^properties\.(?=.)/is, '');
     const keys = unprefixed.split('.');
-    // The dots in "No." and "Weight (max. kg)" are no separators.
-    const path = keys.every((key) => key !== '' && key === key.trim()) ? keys : [unprefixed];
+    // The dots in "No.", "Weight (approx.)" and "Size 2.5mm" are no separators.
+    const isProse = unprefixed === header && /\.[)\]]|(^|[\s(])\d+\.\d/.test(header);
+    const path = !isProse && keys.every((key) => key !== '' && key === key.trim()) ? keys : [unprefixed];
     return { header, path, isNested: path.length > 1 || unprefixed !== header };
   });
 }
@@ -99,15 +106,16 @@ function mappingAdvice(columns: Column[]): Entry[] {
     columns.length >= 20 && columns.filter(({ header }) => /\?$|\D ?1 \D/.test(header)).length >= 3;
   const missing = ['sku', 'name'].filter((field) => !source(field));
   if (missing.length === 0 && !looksTranslated) return [];
-  const lack =
-    missing.length > 0
+  const remark = looksTranslated
+    ? "This looks like a shop's export with translated headers, and was read as a plain table"
+    : missing.includes('sku')
       ? `No column is called ${missing.join(' or ')}`
-      : "This looks like a shop's export with translated headers";
+      : 'No column is called name, so new products are named by their SKU';
   return [
     warning(
       null,
       null,
-      `${lack}, and the file was read as a plain table. To take a field from a column, use "map", as in map=${missing[0] ?? 'sku'}:COLUMN.`,
+      `${remark}. To take a field from a column, use "map", as in map=${missing[0] ?? 'sku'}:COLUMN.`,
     ),
   ];
 }

@@ -1,5 +1,5 @@
 import type { JsonObject, Path } from '../../json/json.js';
-import { unescapeText } from '../../tables/cell.js';
+import { splitCodes, unescapeText } from '../../tables/cell.js';
 import type { SheetRow } from '../../tables/sheet.js';
 import { RowFault, warning, type Entry } from '../drafts/drafts.js';
 import { catchRowFaults } from '../drafts/record-reader.js';
@@ -39,12 +39,6 @@ export const AKENEO: Shop = {
     entries: readAkeneo(table, context),
   }),
 };
-
-const splitCodes = (text = ''): string[] =>
-  text
-    .split(',')
-    .map((code) => code.trim())
-    .filter(Boolean);
 
 /** `name-en_US-print` nests by its parts. A column that has a `-unit` beside it is that measure's `amount`. */
 const pathOf = (header: string, columns: ShopColumns): Path => [

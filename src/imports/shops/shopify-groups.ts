@@ -13,6 +13,10 @@ export interface HandleRow {
 export interface GroupedRow extends HandleRow {
   /** An earlier row has it, or it is the handle of a parent. */
   skuIsTaken: boolean;
+  /** A file may update only part of a product, so what is stored under its handle counts too. */
+  hasStoredVariants: boolean;
+  /** For a row without a SKU: that of the stored product with this handle, where it is not the handle itself. */
+  storedSku: string | null;
 }
 
 /** Brings the rows of each handle together, wherever they stand in the file. PostgreSQL sorts them, so memory stays flat. */
@@ -36,7 +40,13 @@ export class HandleGroups {
   async *groups(): AsyncGenerator<GroupedRow[][]> {
     const batches = this.session.batches<Omit<GroupedRow, 'row' | 'sku'> & { row: string; sku: string | null }>(sql`
       SELECT handle, row, "isVariant", sku,
-        sku IS NOT NULL AND (number > min(number) OVER (PARTITION BY sku) OR parent.name IS NOT NULL) AS "skuIsTaken"
+        sku IS NOT NULL AND (number > min(number) OVER (PARTITION BY sku) OR parent.name IS NOT NULL) AS "skuIsTaken",
+        EXISTS (SELECT FROM "Product" WHERE parent = handle COLLATE "default") AS "hasStoredVariants",
+        CASE WHEN sku IS NULL AND NOT EXISTS (SELECT FROM "Product" stored WHERE stored.sku = handle COLLATE "default") THEN (
+          SELECT min(stored.sku) FROM "Product" stored WHERE stored.parent IS NULL
+            AND (properties @> jsonb_build_object('handle', handle) OR properties @> jsonb_build_object('urlHandle', handle))
+          HAVING count(*) = 1
+        ) END AS "storedSku"
       FROM shopify_row
       LEFT JOIN (SELECT handle AS name FROM shopify_row WHERE "isVariant" GROUP BY 1 HAVING count(*) > 1) parent ON parent.name = sku
       ORDER BY min(number) OVER (PARTITION BY handle), number`);

@@ -82,7 +82,9 @@ export class ShopifyMapping {
             `is empty in every row of the handle "${main.handle}". Check its spelling.`,
           ),
         );
-      if (variants.length > 1) {
+      const isOneOfSeveral = (variant: GroupedRow): boolean =>
+        variant.hasStoredVariants && Object.keys(this.optionsOf(variant.row, main.row)).length > 0;
+      if (variants.length > 1 || variants.some(isOneOfSeveral)) {
         const entries = variants.flatMap((variant) =>
           attempt(variant, () => this.toVariant(variant, main, product, false)),
         );
@@ -127,12 +129,12 @@ export class ShopifyMapping {
   }
 
   private toVariant(variant: GroupedRow, main: GroupedRow, product: ProductDraft, isOnly: boolean): Entry[] {
-    const { handle, row, sku, skuIsTaken } = variant;
+    const { handle, row, sku, skuIsTaken, storedSku } = variant;
     const options = this.optionsOf(row, main.row);
     const chosen = Object.values(options);
     const isDerived = skuIsTaken || (!sku && !isOnly);
     const identity = {
-      sku: isDerived ? slug(handle, ...chosen) || handle : checkedCode(sku ?? handle, 'SKU'),
+      sku: isDerived ? slug(handle, ...chosen) || handle : checkedCode(sku ?? storedSku ?? handle, 'SKU'),
       skuIsDerived: isDerived || !sku,
     };
     const properties = {

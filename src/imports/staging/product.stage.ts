@@ -10,6 +10,7 @@ import { inheritFromParents, noteAliases, resolveAliases } from './shop-variants
 import type { Stage } from './stage.js';
 import { arrayText, BOOLEAN, JSONB, jsonText, StagedTable, TEXT, type ImportRun, type Origin } from './staged-table.js';
 import { rejectLoops, rejectOrphans } from './tree-checks.js';
+import { rejectRepeatedValues } from './unique-values.js';
 
 export class ProductStage implements Stage<ProductDraft> {
   readonly staged: StagedTable;
@@ -68,6 +69,7 @@ export class ProductStage implements Stage<ProductDraft> {
     await this.staged.compare();
     await this.rejectTooLarge();
     await this.rejectViolations();
+    await rejectRepeatedValues(this.staged);
     if (this.hasParents) {
       // A rejected move leaves the stored parent in place, which may close a loop.
       do await rejectLoops(this.staged, 'product');

@@ -4,6 +4,7 @@ import { findBreakage } from '../../categories/stored-violations.js';
 import { sql, type Sql } from '../../database/sql.js';
 import { treeTable } from '../../database/tree.sql.js';
 import type { CategoryDraft, CollectionDraft, Remark } from '../drafts/drafts.js';
+import type { FiledNote } from '../import-report.js';
 import type { Stage } from './stage.js';
 import { JSONB, jsonText, StagedTable, TEXT, type ImportRun, type Origin } from './staged-table.js';
 import { rejectLoops } from './tree-checks.js';
@@ -36,6 +37,7 @@ export class TreeStage implements Stage<CategoryDraft & CollectionDraft> {
   }
 
   async apply(): Promise<void> {
+    await this.warnOfSharedSlugs();
     await this.staged.removeRepeats('code', 'code');
     await this.staged.compare();
     const stored = (column: Sql): Sql => sql`(SELECT ${column} FROM "Category" WHERE code = staged.code)`;
@@ -45,6 +47,16 @@ export class TreeStage implements Stage<CategoryDraft & CollectionDraft> {
     // A rejected move leaves the stored parent in place, which may close a loop.
     do await rejectLoops(this.staged, this.tree);
     while ((await this.staged.reject(await this.tryWriting())) > 0);
+  }
+
+  /** "C++" and "C#" have one slug. */
+  private async warnOfSharedSlugs(): Promise<void> {
+    const notes = await this.run.session.$queryRaw<FiledNote[]>(sql`
+      SELECT DISTINCT ON (code) file, row, NULL AS "column",
+        format('"%s" and "%s" both have the code "%s", and so became one. Rename one to keep them apart.', first, name, code) AS detail
+      FROM (SELECT *, first_value(name) OVER (PARTITION BY code ORDER BY seq) AS first FROM ${this.staged.table} WHERE implied) named
+      WHERE lower(name) <> lower(first) ORDER BY code, seq`);
+    this.run.log.warnings.add(notes);
   }
 
   /** Writes the rows, or else names those whose new rules stored products would break. */

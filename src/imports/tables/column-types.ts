@@ -52,11 +52,13 @@ function decideMark(
       : keptAsText(`not all of its numbers have the decimal mark "${decimal}"`);
   const [own, other] = marks;
   if (!own) return keptAsText('some of its numbers have a decimal point and others a decimal comma');
-  // Beside decimal points, `38,40` is more likely a list.
-  if (!other)
-    return own === ',' && seen.has('.') && delimiter !== ';'
-      ? keptAsText('it has decimal commas, and other columns have points')
-      : { mark: own };
+  if (!other && own === ',' && delimiter !== ';') {
+    // `38,40` may be a list. Beside decimal points, it more likely is.
+    if (seen.has('.')) return keptAsText('it has decimal commas, and other columns have points');
+    const detail = 'was read as numbers with a decimal comma. If its cells are lists, set "decimal" to ".".';
+    if (delimiter === ',') return { mark: own, warning: { row: null, detail } };
+  }
+  if (!other) return { mark: own };
   if (!twofold) return { mark: '.' };
 
   const [borrowed] = seen.size === 1 ? seen : [];

@@ -122,7 +122,9 @@ function findHeader(rows: SheetRow[], isKnown: (cell: Cell) => boolean): SheetRo
   const widest = Math.max(...rows.map(filled));
   const at = rows.findIndex((row) => namesFields(row) || filled(row) >= 0.6 * widest);
   if (rows[at]?.cells.some(isKnown) && (namesFields(rows[at]) || !namesFields(rows[at + 1]))) return rows[at];
-  return rows.slice(at, at + 10).find(namesFields) ?? rows[at];
+  // A list of names whose commas are not quoted is wider than its header.
+  const isList = rows[0]?.cells.length === 1 && rows[0].cells.every(isKnown) && !rows[at]?.cells.some(isKnown);
+  return rows.slice(at, at + 10).find(namesFields) ?? rows[isList ? 0 : at];
 }
 
 function distinctNames(given: string[], row: number | null, warnings: Entry[]): string[] {
