@@ -1,5 +1,4 @@
 // Installs the package into empty folders, from a tarball and from git (the last commit), and uses it there.
-// The argument `tarball` leaves out the second, which builds the package again.
 import assert from 'node:assert/strict';
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
@@ -60,7 +59,7 @@ async function check(name, source) {
 try {
   run('.', 'npm', 'pack', '--loglevel=error', '--pack-destination', scratch);
   await check('tarball', join(scratch, readdirSync(scratch)[0]));
-  if (process.argv[2] !== 'tarball') await check('git', `git+${pathToFileURL(process.cwd())}`);
+  await check('git', `git+${pathToFileURL(process.cwd())}`);
 } finally {
   rmSync(scratch, { recursive: true, force: true });
 }

@@ -13,6 +13,9 @@ export default async function setUp() {
   const adminUrl = embedded?.url ?? process.env.TEST_DATABASE_URL;
   const template = `shelfmark_test_${randomBytes(4).toString('hex')}`;
   const admin = await connect(adminUrl);
+  // The tests that crash a database bring their own.
+  for (const statement of embedded ? ['ALTER SYSTEM SET fsync = off', 'SELECT pg_reload_conf()'] : [])
+    await admin.query(statement);
   await admin.query(`CREATE DATABASE ${template}`);
   await migrate(Object.assign(new URL(adminUrl), { pathname: template }).href);
   Object.assign(process.env, { TEST_ADMIN_URL: adminUrl, TEST_TEMPLATE: template, TEST_FOLDER: folder });
