@@ -53,3 +53,12 @@ it('ends a read that runs past its time limit with 503', async () => {
   expect(answer.headers.get('retry-after')).toBe('1');
   expect((await api.post('/search', {})).status).toBe(200);
 });
+
+it('holds schema inference to that limit too', async () => {
+  await api.ok('PUT', '/categories/slow', {});
+  const blocker = await connectTo(api.databaseUrl);
+  await blocker.query('BEGIN; LOCK "Product"');
+  expect(await api.get('/categories/slow/inferred-schema').finally(() => blocker.end())).toMatchObject(
+    problem(503, 'timeout'),
+  );
+});

@@ -1,7 +1,7 @@
 import { Res } from '@nestjs/common';
 import * as api from '../http/api-schema.js';
 import { CatalogController } from '../http/catalog-controller.js';
-import { ClientLeft, PathCode, type Reply } from '../http/exchange.js';
+import { PathCode, type Reply } from '../http/exchange.js';
 import { JsonBody } from '../http/json-body.js';
 import { Operation } from '../http/operation.js';
 import { UrlParameters } from '../http/url-parameters.js';
@@ -58,8 +58,8 @@ export class InsightController {
     answers: { 200: api.ANY_OBJECT },
     errors: [404],
   })
-  inferSchema(@PathCode('code') code: string, @ClientLeft() signal: AbortSignal): Promise<JsonObject> {
-    return this.properties.inferSchema(code, signal);
+  inferSchema(@PathCode('code') code: string): Promise<JsonObject> {
+    return this.properties.inferSchema(code);
   }
 
   @Operation('GET /indexes', {

@@ -6,6 +6,7 @@ import { decodeCursor, toPage, type Page } from '../json/cursor.js';
 import { expectList, expectString } from '../json/expect.js';
 import type { Json, JsonObject } from '../json/json.js';
 import type { PageRequest } from '../json/parameters.js';
+import { MAX_INT32 } from '../limits.js';
 import { invalid, notFound } from '../problem.js';
 import { Shape } from './schema-inference.js';
 
@@ -20,6 +21,10 @@ export interface PathsRequest extends PageRequest {
   /** Looks at only this many products. */
   sample?: number;
 }
+
+type Row = { id: number; properties: string | null };
+
+const BATCH = 500;
 
 @Injectable()
 export class PropertiesService {
@@ -47,18 +52,20 @@ export class PropertiesService {
   }
 
   /** A schema that every product in or below the category satisfies. */
-  inferSchema(category: string, signal?: AbortSignal): Promise<JsonObject> {
-    return this.database.snapshot(async (session) => {
-      const condition = await inCategory(session, category);
+  inferSchema(category: string): Promise<JsonObject> {
+    return this.database.read(async (tx) => {
+      const condition = await inCategory(tx, category);
       if (!condition) throw notFound('category', category);
       const shape = new Shape();
-      for await (const rows of session.batches<{ properties: Json }>(
-        sql`SELECT properties FROM "Product" WHERE ${condition}`,
-      )) {
-        for (const { properties } of rows) shape.add(properties ?? {});
+      for (let last: number | undefined = -MAX_INT32 - 2; last !== undefined;) {
+        const rows: Row[] = await tx.$queryRaw<Row[]>(sql`
+          SELECT id, properties::text FROM "Product"
+          WHERE ${condition} AND id > ${last}::bigint ORDER BY id LIMIT ${BATCH}::int`);
+        for (const { properties } of rows) shape.add((JSON.parse(properties ?? 'null') as Json) ?? {});
+        last = rows[BATCH - 1]?.id;
       }
       return shape.toSchema();
-    }, signal);
+    });
   }
 }
 
