@@ -1,8 +1,8 @@
 import { strictEqual } from 'node:assert';
-import { Dice, skuOf } from './catalog.js';
 import { run } from './load.js';
 import { requestsPerSecond, timed, type Result } from './measure.js';
 import { Server } from './server.js';
+import { patchOne } from './workloads.js';
 
 /** What an operator sizes a machine by: the disk, single writes, and work on the whole catalog. It has no baseline. */
 export async function* capacity(url: string, size: number): AsyncGenerator<Result> {
@@ -12,14 +12,6 @@ export async function* capacity(url: string, size: number): AsyncGenerator<Resul
   yield { work: 'Database on disk, with edges', unit: 'MB', ours: { median: mb } };
 
   const server = await Server.shelfmark({ DATABASE_URL: url });
-  const dice = new Dice(20_260_104);
-  const patchOne = (): Promise<unknown> =>
-    server.call(
-      'PATCH',
-      `/products/${skuOf(dice.between(0, size - 1))}`,
-      { properties: { stock: dice.between(1, 1e9) } },
-      'application/merge-patch+json',
-    );
   const forAll = async (work: string, task: () => Promise<void>): Promise<Result> => ({
     work,
     unit: '/s',
@@ -28,7 +20,11 @@ export async function* capacity(url: string, size: number): AsyncGenerator<Resul
   const bulk = async (route: string, body: object): Promise<void> =>
     strictEqual((await server.call('POST', `/bulk/${route}`, { where: {}, all: true, ...body })).count, size);
   try {
-    yield { work: 'Patch one product', unit: '/s', ours: { median: await requestsPerSecond(5, patchOne) } };
+    yield {
+      work: 'Patch one product',
+      unit: '/s',
+      ours: { median: await requestsPerSecond(5, () => patchOne(server, size)) },
+    };
     for (const format of ['jsonl', 'csv'])
       yield await forAll(`Export as ${format}`, () => server.download('/exports', { format }));
     yield await forAll('Bulk update of all', () => bulk('update', { merge: { properties: { onSale: true } } }));

@@ -25,7 +25,7 @@ export function tableRow(result: Result): string {
 
 /** Median times beside the baseline's, on a logarithmic scale. */
 export function drawChart(size: number, results: Result[]): string {
-  const rows = results.filter(({ unit, work, baseline }) => unit === 'ms' && baseline && !work.includes('against'));
+  const rows = results.filter(({ unit, work }) => unit === 'ms' && !work.includes('against'));
   const [left, top, rowHeight, decade] = [190, 60, 40, 105];
   const x = (milliseconds: number): number => Math.round(left + decade * Math.log10(Math.max(1.05, milliseconds)));
   const bottom = top + rows.length * rowHeight;

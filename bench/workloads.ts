@@ -76,6 +76,11 @@ function compareSearches(
   });
 }
 
+export function patchOne(server: Server, size: number): Promise<unknown> {
+  const patch = { properties: { stock: dice.between(1, 1e9) } };
+  return server.call('PATCH', `/products/${skuOf(dice.between(0, size - 1))}`, patch, 'application/merge-patch+json');
+}
+
 async function listingTimes(server: Server, seconds: number): Promise<number[]> {
   const times = [];
   for (const end = performance.now() + 1000 * seconds; performance.now() < end; await sleep(20)) {
@@ -177,12 +182,7 @@ export const WORKLOADS: Record<string, (servers: Servers) => AsyncGenerator<Resu
     const writes: Promise<unknown>[] = [];
     const start = performance.now();
     const writer = setInterval(() => {
-      while (writes.length < (performance.now() - start) / 10) {
-        const patch = { properties: { stock: dice.between(1, 1e9) } };
-        writes.push(
-          ours.call('PATCH', `/products/${skuOf(dice.between(0, size - 1))}`, patch, 'application/merge-patch+json'),
-        );
-      }
+      while (writes.length < (performance.now() - start) / 10) writes.push(patchOne(ours, size));
     }, 5);
     await listingTimes(ours, 3);
     const busy = summarize(await listingTimes(ours, 10).finally(() => clearInterval(writer)));

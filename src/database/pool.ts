@@ -1,6 +1,7 @@
 import type { Socket } from 'node:net';
 import { PrismaPg } from '@prisma/adapter-pg';
 import pg from 'pg';
+import { MAX_INT32 } from '../limits.js';
 import { connectionConfig, schemaOf } from './connection.js';
 import { PrismaClient } from './generated/client.js';
 import type { Sql, SqlRunner } from './sql.js';
@@ -19,7 +20,7 @@ export function createPool(url: string, max: number, timeoutMs = 0): pg.Pool {
   // statement_timeout is kept by the server, so it is of no help when the server is frozen or cut off.
   return pool
     .on('connect', (client) => socketOf(client).on('timeout', () => socketOf(client).destroy()))
-    .on('acquire', (client) => socketOf(client).setTimeout(Math.min(timeoutMs + SILENCE_MARGIN_MS, 2 ** 31 - 1)))
+    .on('acquire', (client) => socketOf(client).setTimeout(Math.min(timeoutMs + SILENCE_MARGIN_MS, MAX_INT32)))
     .on('release', (_, client) => socketOf(client).setTimeout(0));
 }
 

@@ -11,7 +11,7 @@ import { expectDate, isInsensitive } from './parse-field-filter.js';
 import { parseLogic, type Place } from './parse-logic.js';
 
 const CASTABLE = ['equals', 'not', ...COMPARISONS, 'in', 'is', 'isNot'] as const;
-export const JSON_OPERATORS = [
+const JSON_OPERATORS = [
   ...CASTABLE,
   ...(['string_contains', 'string_starts_with', 'string_ends_with'] as const),
   ...(['array_contains', 'array_starts_with', 'array_ends_with', 'some', 'every', 'none'] as const),

@@ -27,7 +27,7 @@ export const isSkuColumn = (header: string): boolean => wordsOf(header).at(-1) =
 export const isMangledCode = (cell: Cell): boolean =>
   typeof cell === 'number' ? cell >= 1e15 : typeof cell === 'string' && /^\s*\d([.,]\d+)?E\+\d+\s*$/i.test(cell);
 
-export const splitCodes = (text = ''): string[] =>
+export const splitAtCommas = (text = ''): string[] =>
   text
     .split(',')
     .map((code) => code.trim())

@@ -1,5 +1,8 @@
 import type { Cell } from './cell.js';
 
+/** As many as a spreadsheet has. */
+export const MAX_COLUMNS = 16_384;
+
 export interface SheetRow {
   /** As a spreadsheet would show it. */
   number: number;

@@ -1,3 +1,4 @@
+import { isJsonText } from '../../tables/column-profile.js';
 import type { Entry } from '../drafts/drafts.js';
 import { RecordReader } from '../drafts/record-reader.js';
 import type { Line, TextFile } from '../files/text-file.js';
@@ -33,10 +34,4 @@ export async function isJsonLines(file: TextFile): Promise<boolean> {
   return isWholeObject(one) || (isWholeObject(two) && !/^[,\]}]/.test(three ?? ''));
 }
 
-function isWholeObject(line: string | undefined): boolean {
-  try {
-    return line?.startsWith('{') === true && Boolean(JSON.parse(line));
-  } catch {
-    return false;
-  }
-}
+const isWholeObject = (line = ''): boolean => line.startsWith('{') && isJsonText(line);

@@ -1,5 +1,5 @@
 import type { JsonObject, Path } from '../../json/json.js';
-import { isMangledCode, splitCodes, unescapeText } from '../../tables/cell.js';
+import { isMangledCode, splitAtCommas, unescapeText } from '../../tables/cell.js';
 import type { SheetRow } from '../../tables/sheet.js';
 import { FIELDS_OF_KIND, warning, type Entry, type Kind } from '../drafts/drafts.js';
 import { detectKind } from '../drafts/other-drafts.js';
@@ -48,9 +48,6 @@ async function* readRows(table: Table, kind: Kind, { options, schemas }: ReaderC
   const indexOf = (field: string): number => columns.findIndex((column) => column.field === field);
   const [skuAt, categoryAt] = [indexOf('sku'), indexOf('category')];
   const typesIn = schemas.forPaths(columns.map((column) => column.path));
-  const notes = new Map<string, Entry>();
-  const noteOnce = (row: number, column: string, detail: string): void =>
-    void (notes.has(column) || notes.set(column, warning(row, column, detail)));
 
   const toEntry = (row: SheetRow): Entry => {
     table.check(row);
@@ -63,18 +60,18 @@ async function* readRows(table: Table, kind: Kind, { options, schemas }: ReaderC
         : cells.value(row, index, field ? (FIELD_TYPES[field] ?? 'text') : types[index]);
       if (value === undefined) return;
       if (path && isNested) setPath(nested, path, value, header);
-      else record[header] = field === 'collections' && typeof value === 'string' ? splitCodes(value) : value;
+      else record[header] = field === 'collections' && typeof value === 'string' ? splitAtCommas(value) : value;
       if (field === 'media' && typeof value === 'string')
-        noteOnce(row.number, header, 'was kept as a property. For media, write [{"kind": "image", "url": "…"}].');
+        table.remark(row.number, 'was kept as a property. For media, write [{"kind": "image", "url": "…"}].', header);
     });
     if (isMangledCode(row.cells[skuAt] ?? ''))
-      noteOnce(row.number, 'sku', 'looks as if a spreadsheet has turned it into a number.');
+      table.remark(row.number, 'looks as if a spreadsheet has turned it into a number.', 'sku');
     return records.fromObject(row.number, record, Object.entries(nested));
   };
 
   if (kind === 'products' && columns.length > 0) yield mappingAdvice(columns);
   for await (const rows of table.rows()) yield rows.map((row) => catchRowFaults(row.number, () => toEntry(row)));
-  yield [...notes.values(), ...cells.warnings(), ...records.finish()];
+  yield [...cells.warnings(), ...records.finish()];
 }
 
 function toColumns(headers: string[], kind: Kind, { map = {} }: ImportOptions): Column[] {

@@ -1,5 +1,5 @@
 import type { JsonObject, Path } from '../../json/json.js';
-import { splitCodes, unescapeText } from '../../tables/cell.js';
+import { splitAtCommas, unescapeText } from '../../tables/cell.js';
 import type { SheetRow } from '../../tables/sheet.js';
 import { RowFault, warning, type Entry } from '../drafts/drafts.js';
 import { catchRowFaults } from '../drafts/record-reader.js';
@@ -108,14 +108,14 @@ async function* readAkeneo(table: Table, { options, schemas }: ReaderContext): A
         },
       ];
 
-    if (cells.text(row, groups)) properties.groups = splitCodes(cells.text(row, groups));
+    if (cells.text(row, groups)) properties.groups = splitAtCommas(cells.text(row, groups));
     const collections = [
-      ...new Set(splitCodes(cells.text(row, categories)).map((named) => checkedCode(named, 'categories'))),
+      ...new Set(splitAtCommas(cells.text(row, categories)).map((named) => checkedCode(named, 'categories'))),
     ];
     const links = associations.flatMap(({ type, index, quantities }) => {
       const amounts = cells.text(row, quantities)?.split(/[|,]/).map(Number) ?? [];
       if (!amounts.every(Number.isFinite)) throw cells.fault(quantities, 'must be numbers, separated by |');
-      return splitCodes(cells.text(row, index)).flatMap((target, at) =>
+      return splitAtCommas(cells.text(row, index)).flatMap((target, at) =>
         linkEntries(row.number, code, checkedCode(type), target, false, amounts[at]),
       );
     });

@@ -1,5 +1,6 @@
 import type { JsonObject } from '../../json/json.js';
 import type { Media } from '../../products/product.js';
+import { splitAtCommas } from '../../tables/cell.js';
 import type { SheetRow } from '../../tables/sheet.js';
 import { RowFault, warning, type Entry, type NodeDraft, type ProductDraft } from '../drafts/drafts.js';
 import { catchRowFaults } from '../drafts/record-reader.js';
@@ -103,11 +104,7 @@ export class ShopifyMapping {
     };
     const [type, collection] = [nodeAt(at.type), nodeAt(at.collection)];
     const category = type?.code ?? this.context.options.category;
-    const tags = cells
-      .text(row, at.tags)
-      ?.split(',')
-      .map((tag) => tag.trim())
-      .filter(Boolean);
+    const tags = cells.text(row, at.tags);
     const position = (image: SheetRow): number => Number(cells.text(image, at.position)) || Number.MAX_SAFE_INTEGER;
     const images = rows
       .map((other) => other.row)
@@ -121,7 +118,10 @@ export class ShopifyMapping {
       category,
       collections: collection && [collection.code],
       media: images.length > 0 ? images : undefined,
-      properties: { ...this.valuesOf(row, category, (index) => !this.isOfVariant[index]), ...(tags && { tags }) },
+      properties: {
+        ...this.valuesOf(row, category, (index) => !this.isOfVariant[index]),
+        ...(tags !== undefined && { tags: splitAtCommas(tags) }),
+      },
     };
     const implied = (kind: 'categories' | 'collections', draft: NodeDraft | undefined): Entry[] =>
       draft ? [{ kind, row: row.number, implied: true, draft }] : [];

@@ -2,7 +2,7 @@ import { textFault } from '../../json/text.js';
 import { LIMITS } from '../../limits.js';
 import { invalid, Problem } from '../../problem.js';
 import type { Cell } from '../../tables/cell.js';
-import type { Sheet, SheetRow } from '../../tables/sheet.js';
+import { MAX_COLUMNS, type Sheet, type SheetRow } from '../../tables/sheet.js';
 import { RowFault, warning, type Entry } from '../drafts/drafts.js';
 import { ROW_TOO_LARGE } from '../drafts/record-reader.js';
 import { fieldName } from '../drafts/record.js';
@@ -25,7 +25,6 @@ const KNOWN_HEADERS = [
 ];
 const TOTALS = /^(grand |sub)?(totals?|sum|summe|gesamt):?$/i;
 const ROWS_TO_LOOK_AT = 30;
-const MAX_COLUMNS = 16_384;
 
 export const knownHeaderTest = ({ map = {} }: ImportOptions): ((cell: Cell) => boolean) => {
   const known = new Set([...KNOWN_HEADERS, ...Object.values(map).map(fieldName)]);
@@ -37,7 +36,7 @@ export const isFilled = (cell: Cell | undefined): cell is Cell =>
 
 /** A sheet whose header has been found. */
 export class Table {
-  /** What `check` found odd, each thing once. */
+  /** What was found odd in the rows, each thing once. */
   readonly remarks = new Map<string, Entry>();
 
   private constructor(
@@ -85,8 +84,8 @@ export class Table {
       yield rows.filter((row) => row.number > this.headerRow && (row.fault ?? row.cells.some(isFilled)));
   }
 
-  private remark(row: number, detail: string): void {
-    if (!this.remarks.has(detail)) this.remarks.set(detail, warning(row, null, detail));
+  remark(row: number, detail: string, column: string | null = null): void {
+    if (!this.remarks.has(detail)) this.remarks.set(detail, warning(row, column, detail));
   }
 
   /** Throws what is wrong with a row, whatever its columns mean. */

@@ -2,12 +2,11 @@ import type { FileHandle } from 'node:fs/promises';
 import { LIMITS } from '../../limits.js';
 import { invalid, Problem } from '../../problem.js';
 import type { Cell } from '../cell.js';
-import type { Sheet, SheetRow } from '../sheet.js';
+import { MAX_COLUMNS, type Sheet, type SheetRow } from '../sheet.js';
 import { readNumberStyles, type NumberStyle } from './number-styles.js';
 import { damaged, Package, type Attributes } from './package.js';
 import { decodeText, SharedStrings } from './shared-strings.js';
 
-const MAX_COLUMNS = 16_384;
 const BATCH_CHARS = 1024 ** 2;
 
 export interface XlsxSource {
