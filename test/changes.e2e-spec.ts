@@ -3,6 +3,7 @@ import { useCatalog } from './support/catalog.js';
 import { problem } from './support/client.js';
 import { connectTo } from './support/database.js';
 import { startServer, until } from './support/processes.js';
+import { SEED } from './support/seed.js';
 
 const api = useCatalog();
 const feed = (after: string, take = 100) => api.ok('GET', `/changes?after=${after}&take=${take}`);
@@ -89,13 +90,13 @@ it('the feed alone rebuilds the catalog, under many writers, long transactions a
     fc.array(statement, { minLength: 1, maxLength: 4 }),
     fc.constantFrom('COMMIT', 'COMMIT', 'COMMIT', 'ROLLBACK'),
   );
-  async function write(seed: number) {
+  async function write(writer: number) {
     const client = await connectTo(api.databaseUrl);
-    for (const [statements, end] of fc.sample(transaction, { seed, numRuns: 40 })) {
+    for (const [statements, end] of fc.sample(transaction, { seed: SEED + writer, numRuns: 40 })) {
       await client
         .query(`BEGIN; SET LOCAL lock_timeout = 200; ${statements.join('; ')}; ${end}`)
         .catch(() => client.query('ROLLBACK'));
-      await api.put(`/products/api${seed}`, { name: statements[0] });
+      await api.put(`/products/api${writer}`, { name: statements[0] });
     }
     await client.end();
   }

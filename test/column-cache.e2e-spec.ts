@@ -13,6 +13,7 @@ import { useCatalog } from './support/catalog.js';
 import { Client, skusOf } from './support/client.js';
 import { connectTo } from './support/database.js';
 import { startServer, until } from './support/processes.js';
+import { SEED } from './support/seed.js';
 
 // Three servers on one database: `plain` has no cache and is the reference.
 const plain = useCatalog();
@@ -130,7 +131,7 @@ it('agrees with SQL through every kind of write, and answers most searches itsel
   );
 
   const slow = await Promise.all([0, 1].map(() => connectTo(plain.databaseUrl)));
-  const refill = () => plain.import(fc.sample(row, { seed: 12, numRuns: 60 }), 'onError=skip');
+  const refill = () => plain.import(fc.sample(row, { seed: SEED, numRuns: 60 }), 'onError=skip');
   const write = fc.oneof(
     { weight: 3, arbitrary: row.map((product) => () => cached.put(`/products/${product.sku}`, product)) },
     { weight: 2, arbitrary: fc.array(row, { maxLength: 5 }).map((rows) => () => plain.import(rows, 'onError=skip')) },
@@ -165,7 +166,7 @@ it('agrees with SQL through every kind of write, and answers most searches itsel
 
   await refill();
   const engines = [];
-  for (const [step, [change, body]] of fc.sample(fc.tuple(write, search), { seed: 13, numRuns: 400 }).entries()) {
+  for (const [step, [change, body]] of fc.sample(fc.tuple(write, search), { seed: SEED, numRuns: 400 }).entries()) {
     await change();
     if (step % 130 === 129) {
       for (const client of slow) await client.query('COMMIT');
@@ -235,7 +236,7 @@ it('leaves to SQL a number that it cannot hold', async () => {
 });
 
 it('stays within its memory, with sparse paths, far-apart ids and a path of distinct values', async () => {
-  await plain.import(sampleProducts(10, 14));
+  await plain.import(sampleProducts(10));
   await plain.sql(`INSERT INTO "Product" (id, sku, name, properties)
     SELECT 100000 * n, n, 'p', jsonb_build_object('k' || n % 2000, n % 3, 'unique', md5(n::text)) FROM generate_series(1, 20000) n`);
   const facetOn = (key: string) => ({ facets: { values: { path: [key] } }, take: 1 });

@@ -10,9 +10,10 @@ import {
 } from './support/arbitraries.js';
 import { useCatalog } from './support/catalog.js';
 import { askEngines, openDatabase, skusIn } from './support/engines.js';
+import { SEED } from './support/seed.js';
 
 const api = useCatalog({ keep: true });
-const products = sampleProducts(150, 2);
+const products = sampleProducts(150);
 let database;
 
 beforeAll(async () => {
@@ -49,7 +50,7 @@ it("both engines give what Prisma Client's findMany gives", async () => {
         seen.partial += expected.length > 0 && expected.length < products.length ? 1 : 0;
       },
     ),
-    { seed: 3, numRuns: 700 },
+    { seed: SEED, numRuns: 700 },
   );
   expect(seen.partial).toBeGreaterThan(300);
   expect(seen.byPrisma).toBeGreaterThan(650);
@@ -62,5 +63,5 @@ it('NOT is the exact complement of an operator that Prisma lacks', () =>
       const both = [...(await api.skus({ where })), ...(await api.skus({ where: { NOT: where } }))];
       expect(both.sort()).toEqual(products.map(({ sku }) => sku).sort());
     }),
-    { seed: 4, numRuns: 250 },
+    { seed: SEED, numRuns: 250 },
   ));

@@ -4,6 +4,7 @@ import { awkwardObject, awkwardText } from './support/arbitraries.js';
 import { useCatalog } from './support/catalog.js';
 import { problem } from './support/client.js';
 import { scratchFile } from './support/processes.js';
+import { SEED } from './support/seed.js';
 
 const api = useCatalog();
 const KINDS = ['categories', 'collections', 'relationship-types', 'products', 'relationships'];
@@ -49,7 +50,7 @@ describe.each(FORMATS)('%s', (format) => {
         await api.import(file);
         expect(await api.contents()).toEqual(before);
       }),
-      { seed: 10, numRuns: 25 },
+      { seed: SEED, numRuns: 25 },
     );
   });
 

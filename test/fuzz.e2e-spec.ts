@@ -1,13 +1,14 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { useCatalog } from './support/catalog.js';
+import { SEED } from './support/seed.js';
 import { workbook } from './support/workbook.js';
 
 // The client fails on any answer that the OpenAPI document does not list, such as a 500. A hang ends in 503 or in the test's timeout.
 const api = useCatalog({ keep: true, args: ['--demo'], env: { COLUMN_CACHE_MB: '64', READ_TIMEOUT_MS: '5000' } });
-const SEED = Number(process.env.FUZZ_SEED ?? 15);
+const FUZZ_SEED = Number(process.env.FUZZ_SEED ?? SEED);
 const runs = (count: number) => ({
-  seed: SEED,
+  seed: FUZZ_SEED,
   numRuns: count * Number(process.env.FUZZ_SCALE ?? 1),
   endOnFailure: true,
 });

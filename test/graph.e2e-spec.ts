@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { useCatalog } from './support/catalog.js';
 import { problem, skusOf } from './support/client.js';
+import { SEED } from './support/seed.js';
 
 const api = useCatalog();
 const link = (source: string, type: string, target: string, properties?: object) =>
@@ -188,7 +189,7 @@ it.each([false, true])('traverse, path and rollup agree with a plain search in m
       next: null,
     });
   });
-  await fc.assert(property, { seed: 9, numRuns: 40 });
+  await fc.assert(property, { seed: SEED, numRuns: 40 });
 });
 
 it('a ladder with 2^40 paths is no trouble', async () => {

@@ -4,6 +4,7 @@ import { useCatalog } from './support/catalog.js';
 import { problem } from './support/client.js';
 import { connectTo } from './support/database.js';
 import { runPrisma, until } from './support/processes.js';
+import { SEED } from './support/seed.js';
 
 const api = useCatalog();
 const relations = () =>
@@ -37,7 +38,7 @@ it('an inferred schema fits the stored products, and says something', async () =
   });
   const deep = JSON.parse(`${'{"a":'.repeat(32)}1${'}'.repeat(32)}`);
   await api.import(
-    [deep, null, ...fc.sample(awkwardObject, { seed: 11, numRuns: 200 })].map((properties, sku) => ({
+    [deep, null, ...fc.sample(awkwardObject, { seed: SEED, numRuns: 200 })].map((properties, sku) => ({
       sku,
       properties,
     })),

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { awkwardObject } from './support/arbitraries.js';
 import { useCatalog } from './support/catalog.js';
 import { problem } from './support/client.js';
+import { SEED } from './support/seed.js';
 
 const api = useCatalog();
 const nested = (levels: number) => `${'{"a":'.repeat(levels)}1${'}'.repeat(levels)}`;
@@ -140,7 +141,7 @@ describe('what goes in comes out', () => {
         await api.ok('PUT', '/products/A', { name: 'x', properties });
         expect((await api.product('A')).properties).toEqual(properties);
       }),
-      { seed: 1, numRuns: 150 },
+      { seed: SEED, numRuns: 150 },
     ));
 
   it.each([

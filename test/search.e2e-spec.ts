@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { path, sampleProducts } from './support/arbitraries.js';
 import { useCatalog } from './support/catalog.js';
 import { problem, skusOf } from './support/client.js';
+import { SEED } from './support/seed.js';
 
 const api = useCatalog();
 
@@ -60,7 +61,7 @@ describe('order and paging', () => {
   });
 
   it('gives by cursor what it gives in one page, in any order', async () => {
-    await api.import(sampleProducts(40, 5));
+    await api.import(sampleProducts(40));
     await api.sql(
       `UPDATE "Product" SET properties = jsonb_build_object('a', 12345678901234567890 - id) WHERE id % 9 = 0`,
     );
@@ -81,7 +82,7 @@ describe('order and paging', () => {
         } while (after);
         expect(paged).toEqual(await api.skus({ orderBy, facets: {} }));
       }),
-      { seed: 6, numRuns: 50 },
+      { seed: SEED, numRuns: 50 },
     );
   });
 
@@ -97,7 +98,7 @@ describe('order and paging', () => {
   });
 
   it('takes, skips and totals', async () => {
-    await api.import(sampleProducts(30, 5));
+    await api.import(sampleProducts(30));
     expect((await api.search()).items).toHaveLength(24);
     expect(await api.search({ take: 0 })).toMatchObject({ items: [], next: null, total: 30 });
     expect(await api.search({ skip: 29 })).toMatchObject({ items: [{ sku: 'P29' }], next: null, total: 30 });

@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { SEED } from '../../test/support/seed.js';
 import { parseIsoDate } from './iso-date.js';
 import { parseJson } from './parse-json.js';
 
@@ -6,7 +7,7 @@ it('reads back whatever JSON.stringify writes', () => {
   const storable = fc.json().filter((text) => !/\\u0000|__proto__/.test(text));
   fc.assert(
     fc.property(storable, (text) => void expect(parseJson(text)).toEqual(JSON.parse(text))),
-    { seed: 7, numRuns: 1000 },
+    { seed: SEED, numRuns: 1000 },
   );
 });
 

@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { SEED } from './seed.js';
 
 /** Few keys and values, so that random filters often meet random data. */
 const key = fc.constantFrom('a', 'b', '0', '-1', "it's", 'a.b');
@@ -43,8 +44,8 @@ export const productContent = fc
     ...(content.properties === null && isJsonNull && { propertiesNull: 'JsonNull' }),
   }));
 
-export const sampleProducts = (count: number, seed: number) =>
-  fc.sample(productContent, { numRuns: count, seed }).map((content, n) => ({ sku: `P${n}`, ...content }));
+export const sampleProducts = (count: number) =>
+  fc.sample(productContent, { numRuns: count, seed: SEED }).map((content, n) => ({ sku: `P${n}`, ...content }));
 
 const operator = (names: string[], operand) =>
   fc.tuple(fc.constantFrom(...names), operand).map(([name, value]) => ({ [name]: value }));

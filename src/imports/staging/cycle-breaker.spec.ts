@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { SEED } from '../../../test/support/seed.js';
 import { breakCycles } from './cycle-breaker.js';
 
 it('names real cycles, each by its last row, and leaves none', () => {
@@ -19,6 +20,6 @@ it('names real cycles, each by its last row, and leaves none', () => {
         left = left.filter(({ target }) => left.some(({ source }) => source === target));
       expect(left).toEqual([]);
     }),
-    { seed: 8, numRuns: 500 },
+    { seed: SEED, numRuns: 500 },
   );
 });
