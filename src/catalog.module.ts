@@ -34,7 +34,8 @@ export class CatalogModule {
   /** Migrates the database, and adds the catalog's routes and services. */
   static forRoot(options: CatalogOptions = {}): DynamicModule {
     const given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
-    const database = DatabaseModule.forRoot({ ...readCatalogSettings(process.env), ...given });
+    const settings = { ...readCatalogSettings(process.env), ...given };
+    const database = DatabaseModule.forRootAsync({ useFactory: () => settings });
     return {
       module: CatalogModule,
       imports: [database, AccessModule, MetricsModule, ...FEATURES],

@@ -4,6 +4,7 @@ export const PROBLEM_STATUS = {
   unauthorized: 401,
   forbidden: 403,
   not_found: 404,
+  method_not_allowed: 405,
   sku_exists: 409,
   in_use: 409,
   cycle: 409,

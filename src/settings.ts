@@ -8,6 +8,8 @@ export interface CatalogSettings {
   databaseUrl: string | undefined;
   dataDir: string;
   replicaUrl: string | undefined;
+  /** The PostgreSQL schema of the catalog's tables. It overrules `?schema=` in the URLs. */
+  schema?: string | undefined;
   poolSize: number;
   readTimeoutMs: number;
   columnCacheMb: number;

@@ -6,6 +6,13 @@ export const CONNECT_TIMEOUT_MS = 10_000;
 /** Prisma's `?schema=` parameter. */
 export const schemaOf = (url: string): string | undefined => new URL(url).searchParams.get('schema') ?? undefined;
 
+export function withSchema(url: string, schema: string | undefined): string {
+  if (!schema) return url;
+  const target = new URL(url);
+  target.searchParams.set('schema', schema);
+  return target.href;
+}
+
 export function connectionConfig(url: string, statementTimeoutMs = 0): pg.ClientConfig {
   const target = new URL(url);
   const schema = schemaOf(url);

@@ -1,25 +1,37 @@
-import { Module, type DynamicModule } from '@nestjs/common';
+import { Module, type DynamicModule, type FactoryProvider } from '@nestjs/common';
 import { CATALOG_SETTINGS, type CatalogSettings } from '../settings.js';
+import { withSchema } from './connection.js';
 import { Database } from './database.js';
 import { reachDatabase } from './embedded/embedded-database.js';
 import { migrate } from './migrate.js';
 
+/** A factory of the settings, with what it injects and the modules that provide that. */
+export type SettingsSource = Pick<DynamicModule, 'imports'> &
+  Pick<FactoryProvider<CatalogSettings>, 'inject' | 'useFactory'>;
+
 @Module({})
 export class DatabaseModule {
-  static forRoot(settings: CatalogSettings): DynamicModule {
-    const providers = [
-      { provide: Database, useFactory: () => open(settings) },
-      { provide: CATALOG_SETTINGS, useValue: settings },
-    ];
-    return { module: DatabaseModule, global: true, providers, exports: [Database, CATALOG_SETTINGS] };
+  static forRootAsync({ imports, inject, useFactory }: SettingsSource): DynamicModule {
+    return {
+      module: DatabaseModule,
+      global: true,
+      imports,
+      providers: [
+        { provide: CATALOG_SETTINGS, inject, useFactory },
+        { provide: Database, inject: [CATALOG_SETTINGS], useFactory: open },
+      ],
+      exports: [Database, CATALOG_SETTINGS],
+    };
   }
 }
 
 async function open(settings: CatalogSettings): Promise<Database> {
   const { url, close } = await reachDatabase(settings);
   try {
-    await migrate(url);
-    return new Database({ ...settings, databaseUrl: url }, close);
+    const databaseUrl = withSchema(url, settings.schema);
+    const replicaUrl = settings.replicaUrl && withSchema(settings.replicaUrl, settings.schema);
+    await migrate(databaseUrl);
+    return new Database({ ...settings, databaseUrl, replicaUrl }, close);
   } catch (error) {
     await close();
     throw error;

@@ -25,13 +25,11 @@ export class Database {
   private readonly primary: Endpoint;
   /** Apart, so that imports and exports cannot take every connection from the readers. */
   private readonly sessionPool: pg.Pool;
-  private readonly readTimeoutMs: number;
 
   constructor(
     { databaseUrl, replicaUrl, poolSize, readTimeoutMs }: DatabaseOptions,
     private readonly afterClosing?: () => Promise<void>,
   ) {
-    this.readTimeoutMs = readTimeoutMs;
     this.primary = new Endpoint(databaseUrl, poolSize, readTimeoutMs);
     this.replica = replicaUrl
       ? new Replica(new Endpoint(replicaUrl, poolSize, readTimeoutMs), this.primary)
@@ -49,19 +47,22 @@ export class Database {
     };
   }
 
-  /** Every query of `work` sees one state of the data, which holds all that was committed before. It may run twice. */
-  read<T>(work: (tx: Transaction) => Promise<T>): Promise<T> {
-    return this.route((endpoint) => this.readFrom(endpoint, work));
+  /**
+   * Every query of `work` sees one state of the data, which holds all that was committed before.
+   * It may run twice. `signal` stops the running statement, and the read throws its reason.
+   */
+  read<T>(work: (tx: Transaction) => Promise<T>, signal?: AbortSignal): Promise<T> {
+    return this.route((endpoint) => endpoint.read(work, signal));
   }
 
   /** For the change log: a replica's snapshots do not say which transactions are running. */
   readPrimary<T>(work: (tx: Transaction) => Promise<T>): Promise<T> {
-    return this.readFrom(this.primary, work);
+    return this.primary.read(work);
   }
 
   /** For a read that is one statement, and so needs no transaction. */
-  readOnce<T>(work: (runner: SqlRunner) => Promise<T>): Promise<T> {
-    return this.route((endpoint) => work(endpoint.direct));
+  readOnce<T>(work: (runner: SqlRunner) => Promise<T>, signal?: AbortSignal): Promise<T> {
+    return this.route((endpoint) => endpoint.readOnce(work, signal));
   }
 
   /** All or nothing. `work` runs again after a deadlock. */
@@ -105,14 +106,6 @@ export class Database {
     return this.replica ? this.replica.route(read) : read(this.primary);
   }
 
-  private readFrom<T>({ prisma }: Endpoint, work: (tx: Transaction) => Promise<T>): Promise<T> {
-    return prisma.$transaction(work, {
-      maxWait: CONNECT_TIMEOUT_MS,
-      timeout: this.readTimeoutMs,
-      isolationLevel: 'RepeatableRead',
-    });
-  }
-
   private async inSession<T>(
     begin: string | undefined,
     work: (session: Session) => Promise<T>,
@@ -124,8 +117,6 @@ export class Database {
     signal?.addEventListener('abort', hangUp);
     try {
       signal?.throwIfAborted();
-      // Not every operating system allows this.
-      await client.query('SET client_connection_check_interval = 500').catch(() => undefined);
       if (begin) await client.query(begin);
       const result = await work(new Session(client));
       if (begin) await client.query('COMMIT');
