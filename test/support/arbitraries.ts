@@ -4,7 +4,16 @@ import { SEED } from './seed.js';
 /** Few keys and values, so that random filters often meet random data. */
 const key = fc.constantFrom('a', 'b', '0', '-1', "it's", 'a.b');
 const text = fc.constantFrom('', 'red', 'Red', 'dark red', 'é', 'É', '5', '10', 'null', '2024-01-31');
-const number = fc.constantFrom(-3, 0, 5, 5.5, 10, 1e21);
+/** Doubles that are often written with 17 digits, each between its two neighbours. */
+export const LONG_DOUBLES = [
+  [0.3, 0.30000000000000004, 0.3000000000000001],
+  [0.9215686321258544, Number('0.92156863212585449'), 0.9215686321258546],
+  [123456789012345670000, 123456789012345680000, 123456789012345700000],
+].flat();
+const number = fc.oneof(
+  { weight: 3, arbitrary: fc.constantFrom(-3, 0, 5, 5.5, 10, 1e21) },
+  fc.constantFrom(...LONG_DOUBLES),
+);
 export const scalar = fc.oneof(
   { weight: 3, arbitrary: text },
   { weight: 3, arbitrary: number },
@@ -161,7 +170,7 @@ export const awkwardText = fc.oneof(
 );
 const awkwardNumber = fc
   .oneof(
-    fc.constantFrom(42, 1.234, 0.1 + 0.2, 1e21, 5e-324, 2 ** 53),
+    fc.constantFrom(42, 1.234, 1e21, 5e-324, 2 ** 53, ...LONG_DOUBLES),
     fc.double({ noNaN: true, noDefaultInfinity: true }),
   )
   .map((value) => value + 0);

@@ -57,7 +57,7 @@ function jsonTestFilter(test: JsonTest, insensitive: boolean): object | undefine
       return { [test.op]: escapeLike(test.value), ...(insensitive && { mode: 'insensitive' }) };
     case 'equals':
     case 'not':
-      if (!isPlainData(test.value)) return undefined;
+      if (!isCarriedExactly(test.value)) return undefined;
       if (!insensitive) return { [test.op]: test.value ?? Prisma.JsonNull };
       // Prisma matches the value's JSON text as a LIKE pattern, in which nothing can be escaped.
       return typeof test.value === 'string' && !/[%_\\]/.test(JSON.stringify(test.value))
@@ -70,14 +70,24 @@ function jsonTestFilter(test: JsonTest, insensitive: boolean): object | undefine
     case 'array_contains':
     case 'array_starts_with':
     case 'array_ends_with':
-      return isPlainData(test.value) ? { [test.op]: test.value } : undefined;
+      return isCarriedExactly(test.value) ? { [test.op]: test.value } : undefined;
     default:
       return undefined;
   }
 }
 
-/** Prisma gives a meaning of its own to some keys, and to the names of its nulls. */
-const isPlainData = (value: Json): boolean =>
-  isScalar(value)
-    ? !NULL_KINDS.some((kind) => kind === value)
-    : !/"(\$type|_ref|toStringTag)":/.test(JSON.stringify(value));
+/** Prisma gives a meaning of its own to these keys. */
+const RESERVED_KEYS = ['$type', '_ref', 'toStringTag'];
+
+/** Every decimal of this many digits survives as a double. Prisma rounds some longer operands. */
+const EXACT_DIGITS = 15;
+
+/** Whether an operand reaches PostgreSQL as it is. Prisma takes the name of a null for that null. */
+const isCarriedExactly = (operand: Json): boolean =>
+  !NULL_KINDS.some((kind) => kind === operand) && isPlainData(operand);
+
+function isPlainData(value: Json): boolean {
+  if (typeof value === 'number') return Number(value.toPrecision(EXACT_DIGITS)) === value;
+  if (isScalar(value)) return true;
+  return Object.entries(value).every(([key, member]) => !RESERVED_KEYS.includes(key) && isPlainData(member));
+}
