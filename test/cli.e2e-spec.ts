@@ -44,6 +44,35 @@ it('searches by words or by a body', async () => {
   });
 });
 
+describe('control and bidirectional characters', () => {
+  const NAME = 'a\u009b31m\u202eb\u2066c\u200fd\u061ce\u007ff\u2028g';
+  const UNSAFE = /[\u009b\u202e\u2066\u200f\u061c\u007f\u2028]/;
+
+  it('are escaped in a table, and in JSON without changing it', async () => {
+    await api.import([{ sku: 'A', name: NAME, properties: { [NAME]: NAME } }]);
+    const body = JSON.stringify({ facets: { [NAME]: { path: [NAME] } }, explain: true });
+    const table = await api.cli(['search', body]);
+    expect(table.stdout).toContain('a\\u009b31m\\u202eb');
+    expect(table.stdout).not.toMatch(UNSAFE);
+    const json = await api.cli(['search', body, '--json']);
+    expect(json.stdout).not.toMatch(UNSAFE);
+    expect(JSON.parse(json.stdout).items).toEqual([await api.product('A')]);
+  });
+
+  it('are escaped in reports and errors', async () => {
+    const file = scratchFile(`${NAME}.jsonl`, JSON.stringify({ sku: 'A', parent: NAME }));
+    for (const args of [
+      ['import', file],
+      ['import', file, '--json'],
+      ['import', NAME],
+    ]) {
+      const { stdout, stderr } = await api.cli(args);
+      expect(stdout + stderr).toContain('a\\u009b31m\\u202eb');
+      expect(stdout + stderr).not.toMatch(UNSAFE);
+    }
+  });
+});
+
 it.each([
   [{ PORT: 'eighty' }, 'PORT'],
   [{ DATABASE_URL: 'mysql://hunter2@db' }, 'DATABASE_URL'],

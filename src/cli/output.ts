@@ -1,8 +1,12 @@
 import { databaseProblem } from '../database/database-errors.js';
+import { escapeControls } from '../json/text.js';
 import { messageOf } from '../problem.js';
 
-/** Users' text must not move a terminal's cursor or change its colours. */
-export const printable = (text: string): string => text.replace(/\p{Cc}/gu, ' ');
+/** Line breaks, tabs and the other ASCII controls, which would break up a line of a table. */
+const ASCII_CONTROLS = /[\0-\x1f]/g;
+
+/** Users' text, for one line of a terminal. */
+export const printable = (text: string): string => escapeControls(text.replace(ASCII_CONTROLS, ' '));
 
 export function describeFailure(error: unknown): string {
   if (process.exitCode) return 'Interrupted.';
@@ -11,4 +15,4 @@ export function describeFailure(error: unknown): string {
   return message.split('\n').map(printable).join('\n');
 }
 
-export const printJson = (value: unknown): void => console.log(JSON.stringify(value, null, 2));
+export const printJson = (value: unknown): void => console.log(escapeControls(JSON.stringify(value, null, 2)));

@@ -12,3 +12,12 @@ export function codeFault(code: string): string | undefined {
   if (code === '' || tooLong) return `must be 1 to ${LIMITS.codeLength} characters long`;
   return code === '.' || code === '..' ? 'cannot be "." or ".."' : textFault(code);
 }
+
+const CONTROLS = /(?!\n)[\p{Control}\p{Bidi_Control}\p{Line_Separator}\p{Paragraph_Separator}]/gu;
+
+/**
+ * Escapes what could move a terminal's cursor, change its colours or reorder its text. Line feeds
+ * stay. In a string of JSON or TypeScript, the escape means the same as the character.
+ */
+export const escapeControls = (text: string): string =>
+  text.replace(CONTROLS, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
