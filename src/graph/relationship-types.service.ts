@@ -61,8 +61,8 @@ export class RelationshipTypesService {
   }
 
   async delete(type: string): Promise<void> {
-    const { count } = await this.database.prisma.relationshipType
-      .deleteMany({ where: { type } })
+    const { count } = await this.database
+      .write((tx) => tx.relationshipType.deleteMany({ where: { type } }))
       .catch(explainInUse(`There are still relationships of the type "${type}". Delete them first.`));
     if (count === 0) throw notFound('relationship type', type);
   }

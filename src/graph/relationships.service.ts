@@ -67,9 +67,8 @@ export class RelationshipsService {
   }
 
   async delete({ source, type, target }: RelationshipKey): Promise<void> {
-    const { count } = await this.database.prisma.relationship.deleteMany({
-      where: { source: { sku: source }, type, target: { sku: target } },
-    });
+    const where = { source: { sku: source }, type, target: { sku: target } };
+    const { count } = await this.database.write((tx) => tx.relationship.deleteMany({ where }));
     if (count === 0)
       throw new Problem('not_found', `There is no ${type} relationship from "${source}" to "${target}".`);
   }
