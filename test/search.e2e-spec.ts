@@ -205,6 +205,36 @@ describe('facets', () => {
       ['blue', 1],
     ]);
   });
+
+  describe('on the path of a condition in the URL', () => {
+    const json = (where: object) => `where=${encodeURIComponent(JSON.stringify(where))}`;
+    const size42 = { properties: { path: ['size'], equals: 42 } };
+    const ask = async (query: string) => {
+      const answer = await api.ok('GET', `/products?${query}&facets=properties.size,properties.fit`);
+      const valuesOf = (name: string) => answer.facets[name].values.map(({ value }) => value);
+      return { skus: skusOf(answer), sizes: valuesOf('properties.size'), fits: valuesOf('properties.fit') };
+    };
+    beforeEach(() => api.seed({ A: { size: 42, fit: 'A' }, B: { size: 44, fit: 'B' }, C: { size: 'M', fit: 'C' } }));
+
+    it.each([
+      ['properties.size[equals]=42', ['A']],
+      ['properties.size[equals]=42&properties.size[equals]=M', ['A', 'C']],
+      ['properties.size[gte]=43&properties.size[gte]=44', ['B']],
+      ['properties.size[string_contains]=M&properties.size[string_contains]=L', ['C']],
+      ['properties.size[contains]=44&properties.size[orMissing]=true', ['B']],
+      ['properties.size[not]=42', ['B', 'C']],
+      [`properties.size[equals]=44&${json({ AND: { name: { not: 'x' } }, NOT: { name: 'y' } })}`, ['B']],
+    ])('%s narrows only the other facets', async (query, skus) => {
+      expect(await ask(query)).toEqual({ skus, sizes: ['M', 42, 44], fits: skus });
+    });
+
+    it('an OR in the JSON form still narrows', async () => {
+      for (const where of [{ OR: [size42] }, { AND: [{ OR: [size42, size42] }] }]) {
+        const answer = await ask(`properties.size[equals]=42&${json(where)}`);
+        expect(answer.sizes).toEqual([42]);
+      }
+    });
+  });
 });
 
 describe('the URL form', () => {

@@ -11,6 +11,8 @@ export type Logic<Leaf> = Leaf | Junction<Leaf> | { kind: 'not'; filter: Logic<L
 export interface Junction<Leaf> {
   kind: 'and' | 'or';
   filters: Logic<Leaf>[];
+  /** Set where the junction stands for a single condition on this path, as a URL's parameter does. */
+  path?: Path;
 }
 
 export type Condition = FieldCondition | JsonCondition | CollectionCondition | UnderCondition | RelatedCondition;
@@ -163,7 +165,7 @@ export function mapLeaves<From extends { kind: string }, To>(
 ): Logic<To> {
   if (isNot(filter)) return not(mapLeaves(filter.filter, replace));
   if (!isJunction(filter)) return replace(filter);
-  return { kind: filter.kind, filters: filter.filters.map((child) => mapLeaves(child, replace)) };
+  return { ...filter, filters: filter.filters.map((child) => mapLeaves(child, replace)) };
 }
 
 /** Every test of a condition, those on array elements included. */

@@ -3,7 +3,7 @@ import { JsonBody } from '../http/json-body.js';
 import { Operation } from '../http/operation.js';
 import { UrlParameters } from '../http/url-parameters.js';
 import { Parameters } from '../json/parameters.js';
-import { toSearchBody } from './query/url-query.js';
+import { parseUrlQuery } from './query/url-query.js';
 import type { SearchBody } from './search-body.js';
 import { SEARCH, SEARCH_PARAMETERS, SEARCH_RESULT } from './search.openapi.js';
 import { SearchService, type SearchResult } from './search.service.js';
@@ -37,6 +37,6 @@ export class SearchController {
     errors: [404],
   })
   list(@UrlParameters() parameters: Parameters): Promise<SearchResult> {
-    return this.searches.search(toSearchBody(parameters));
+    return this.searches.run(parseUrlQuery(parameters));
   }
 }

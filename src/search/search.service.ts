@@ -33,7 +33,10 @@ export class SearchService {
   ) {}
 
   async search(body: SearchBody = {}): Promise<SearchResult> {
-    const query = parseQuery(toJson(body));
+    return this.run(parseQuery(toJson(body)));
+  }
+
+  async run(query: Query): Promise<SearchResult> {
     const { hits, total, facets, plan } = await this.answer(query);
     this.metrics.searches.inc({ engine: plan.engine });
     const { items, next } = toPage(hits, query.take, (hit) => toCursorJson(query.order, hit.position));

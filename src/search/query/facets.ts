@@ -42,8 +42,11 @@ export function parseFacet(name: string, source: Json, pointer: string): Facet {
 }
 
 /** Whether a facet leaves out this top-level condition, so that the choices not made keep their counts. */
-export const leavesOut = (facet: Facet, filter: Filter): boolean =>
-  facet.kind !== 'field' && !facet.narrow && filter.kind === 'json' && samePath(filter.path, facet.path);
+export function leavesOut(facet: Facet, filter: Filter): boolean {
+  if (facet.kind === 'field' || facet.narrow) return false;
+  const path = 'path' in filter ? filter.path : undefined;
+  return path !== undefined && samePath(path, facet.path);
+}
 
 /** `countOf(n)` is the number of values that have reached `n` of the bounds. */
 export const toRanges = (bounds: readonly number[], countOf: (bucket: number) => number): RangeCount[] =>

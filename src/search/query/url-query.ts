@@ -1,19 +1,48 @@
-import { FIELD_TYPES, FIELDS, isNullable } from '../../filter/filter.js';
+import { FIELD_TYPES, FIELDS, isNullable, leavesOf, type Filter } from '../../filter/filter.js';
+import { parseWhere } from '../../filter/parse-where.js';
 import { expectObject } from '../../json/expect.js';
 import { pointerTo, type Json, type JsonObject, type Scalar } from '../../json/json.js';
 import { isJsonNumber, numberFault } from '../../json/numbers.js';
 import type { Parameters } from '../../json/parameters.js';
-import { parseJson } from '../../json/parse-json.js';
+import { parseJson, toJson } from '../../json/parse-json.js';
 import { LIMITS } from '../../limits.js';
 import { invalid } from '../../problem.js';
+import { parseQuery } from './parse-query.js';
+import type { Query } from './query.js';
 
 const OPTIONS = ['q', 'where', 'sort', 'facets', 'select', 'take', 'skip', 'after', 'total', 'explain'];
 const MODIFIERS = ['mode', 'cast', 'orMissing'];
 const TEXT_OPERANDS = /^(string_|path_|has_key$|is$|isNot$)/;
 const LIST_OPERANDS = ['in', 'notIn', 'has_any_key', 'has_all_keys'];
 
-/** The search body that a URL's parameters spell. */
-export function toSearchBody(parameters: Parameters): JsonObject {
+/** The search that a URL's parameters spell. */
+export function parseUrlQuery(parameters: Parameters): Query {
+  const conditions = parameters
+    .names()
+    .filter((name) => !OPTIONS.includes(name))
+    .flatMap((name) => toConditions(name, parameters));
+  const text = parameters.text('where');
+  const where = text === undefined ? {} : expectObject(parseJson(text), '/where');
+  if (conditions.length === 0) return parseQuery(toSearchBody(parameters, where));
+
+  const given = [where.AND ?? []].flat();
+  const query = parseQuery(toSearchBody(parameters, { ...where, AND: [...given, ...conditions] }));
+  if (!query.facets || !conditions.some((condition) => 'OR' in condition)) return query;
+
+  // A facet leaves out the OR that a parameter became, but not one from `where`, so the two are
+  // parsed apart. The empty filters keep each condition's pointer as it was in the whole.
+  const fromJson = parseWhere({ ...where, AND: given }, '/where');
+  const fromParameters = parseWhere({ AND: [...given.map(() => ({})), ...conditions] }, '/where');
+  return { ...query, where: [...fromJson, ...fromParameters.map(asOneCondition)] };
+}
+
+/** The alternatives of one parameter are all on the same path. */
+function asOneCondition(filter: Filter): Filter {
+  const [first] = leavesOf(filter);
+  return filter.kind === 'or' && first?.kind === 'json' ? { ...filter, path: first.path } : filter;
+}
+
+function toSearchBody(parameters: Parameters, where: JsonObject): Json | undefined {
   const list = (name: string): string[] =>
     parameters
       .all(name)
@@ -23,7 +52,7 @@ export function toSearchBody(parameters: Parameters): JsonObject {
     list(name).length === 0 ? undefined : Object.fromEntries(list(name).map((entry) => [entry, target(entry)]));
   const body = {
     q: parameters.text('q'),
-    where: toWhere(parameters),
+    where,
     orderBy: list('sort').map((key) => ({
       ...target(key.replace(/^[-+ ]/, '')),
       direction: key.startsWith('-') ? 'desc' : 'asc',
@@ -36,7 +65,7 @@ export function toSearchBody(parameters: Parameters): JsonObject {
     total: parameters.flag('total'),
     explain: parameters.flag('explain'),
   };
-  return Object.fromEntries(Object.entries(body).filter(([, value]) => value !== undefined)) as JsonObject;
+  return toJson(body);
 }
 
 const pathOf = (name: string): string[] | undefined =>
@@ -45,16 +74,6 @@ const pathOf = (name: string): string[] | undefined =>
 function target(name: string): JsonObject {
   const path = pathOf(name);
   return path ? { path } : { field: name };
-}
-
-function toWhere(parameters: Parameters): JsonObject {
-  const conditions = parameters
-    .names()
-    .filter((name) => !OPTIONS.includes(name))
-    .flatMap((name) => toConditions(name, parameters));
-  const text = parameters.text('where');
-  const where = text === undefined ? {} : expectObject(parseJson(text), '/where');
-  return conditions.length === 0 ? where : { ...where, AND: [...[where.AND ?? []].flat(), ...conditions] };
 }
 
 function toConditions(name: string, parameters: Parameters): JsonObject[] {
