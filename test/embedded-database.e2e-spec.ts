@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Client } from './support/client.js';
 import { queryOnce } from './support/database.js';
@@ -61,8 +61,12 @@ it.each([false, true])('recovers after kill -9 of the server (and of PostgreSQL:
 });
 
 it('is restarted by a running server after a crash', async () => {
+  const url = (await runCli(['url'], env)).stdout.trim();
+  const startTime = async () => (await queryOnce(url, 'SELECT pg_postmaster_start_time()::text AS at'))[0].at;
+  const before = await startTime();
   killPostgres();
-  await until(async () => (await api.get('/ready')).status === 503, 3000).catch(() => undefined);
+  // The old server's other processes may answer a little longer, but take no new connection.
+  await until(async () => (await startTime().catch(() => before)) !== before);
   await until(async () => (await api.get('/products/MINE')).status === 200);
   expect((await server.stop()).code).toBe(0);
   expect(existsSync(pidFile)).toBe(false);
@@ -73,4 +77,30 @@ it('opens from a copy of its folder', async () => {
   execFileSync('cp', ['-a', env.DATA_DIR, copy]);
   const { stdout } = await runCli(['search', '--json', '{"where":{"sku":"MINE"}}'], { DATA_DIR: copy });
   expect(JSON.parse(stdout).total).toBe(1);
+});
+
+describe('while its server runs', () => {
+  const copy = { DATA_DIR: join(scratchFolder(), 'copy') };
+  const copiedPidFile = join(copy.DATA_DIR, 'postgres/postmaster.pid');
+  const importInto = (target, sku: string) => runCli(['import', '-'], target, { input: JSON.stringify({ sku }) });
+  async function totalIn(target, sku: string) {
+    const { stdout } = await runCli(['search', '--json', JSON.stringify({ where: { sku } })], target);
+    return JSON.parse(stdout).total;
+  }
+
+  beforeAll(() => start());
+
+  it('a copy of the folder gets a server of its own', async () => {
+    execFileSync('cp', ['-a', env.DATA_DIR, copy.DATA_DIR]);
+    expect((await importInto(copy, 'COPY')).code).toBe(0);
+    expect((await api.get('/products/COPY')).status).toBe(404);
+    expect(await totalIn(copy, 'COPY')).toBe(1);
+  });
+
+  it("another folder whose dead server had this one's process id starts all the same", async () => {
+    const [pid] = readFileSync(pidFile, 'utf8').split('\n');
+    writeFileSync(copiedPidFile, `${pid}\n${join(copy.DATA_DIR, 'postgres')}\n`);
+    expect(await totalIn(copy, 'COPY')).toBe(1);
+    expect((await api.get('/products/MINE')).status).toBe(200);
+  });
 });

@@ -5,6 +5,7 @@ import { chown, mkdir, mkdtemp, open, readFile, rename, rm, stat, writeFile } fr
 import { tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
 import { canReach, findPrograms, unprivilegedAccount } from './binaries.js';
+import { hasRunningServer } from './postmaster.js';
 
 export const SUPERUSER = 'shelfmark';
 const MAJOR_VERSION = '18';
@@ -65,18 +66,8 @@ export class Cluster {
     while (await this.isRunning()) await new Promise((resolve) => setTimeout(resolve, 10));
   }
 
-  async isRunning(): Promise<boolean> {
-    const pid = parseInt(await readFile(join(this.folder, 'postmaster.pid'), 'utf8').catch(() => ''));
-    if (!(pid > 0)) return false;
-    if (process.platform === 'linux') {
-      // After a kill or a reboot, the id may belong to a zombie or to another program.
-      return /\(postgres\) [^ZX]/.test(await readFile(`/proc/${pid}/stat`, 'utf8').catch(() => ''));
-    }
-    try {
-      return process.kill(pid, 0);
-    } catch {
-      return false;
-    }
+  isRunning(): Promise<boolean> {
+    return hasRunningServer(this.folder);
   }
 
   private async forgetDeadServer(): Promise<void> {
