@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { apiKeyFaults, parseApiKeys, type ApiKey } from './access/api-keys.js';
+import { isConnectionUrl } from './database/url.js';
 import { MAX_INT32 } from './limits.js';
 
 /** What the catalog's modules go by. docs/operations.md describes each under its name in the environment. */
@@ -55,7 +56,7 @@ class Environment {
     const value = this.text(name);
     // The value is not repeated, since it holds a password.
     this.require(
-      value === undefined || (/^postgres(ql)?:\/\//.test(value) && URL.canParse(value)),
+      value === undefined || isConnectionUrl(value),
       `${name} must look like postgresql://user:password@host:5432/database, percent-encoded.`,
     );
     return value;

@@ -1,7 +1,9 @@
 import { createWriteStream } from 'node:fs';
 import { rename, rm, stat } from 'node:fs/promises';
 import { extname } from 'node:path';
+import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
+import { isOutOfSpace } from '../database/disk-full.js';
 import { EXPORT_FORMATS } from '../exports/export-request.js';
 import { ExportsService } from '../exports/exports.service.js';
 import type { JsonObject } from '../json/json.js';
@@ -26,17 +28,24 @@ export async function exportFile({ output, where, ...flags }: ExportFlags): Prom
     throw new Error('A workbook needs a file: add --output products.xlsx.');
 
   await withCatalog(async (catalog, signal) => {
-    const { content } = await catalog.get(ExportsService).export(body, signal);
-    if (!output) return pipeline(content, process.stdout, { end: false });
-    if ((await stat(output).catch(() => undefined))?.isFile() === false)
-      return pipeline(content, createWriteStream(output));
-    // A failed export leaves an earlier file of that name as it was.
-    const partial = `${output}.${process.pid}.part`;
-    try {
-      await pipeline(content, createWriteStream(partial));
-      await rename(partial, output);
-    } finally {
-      await rm(partial, { force: true });
-    }
+    const { content } = await catalog.get(ExportsService).export(body, { signal });
+    await save(content, output).catch((error: unknown) => {
+      if (!isOutOfSpace(error)) throw error;
+      throw new Error(`Cannot write ${output ?? 'the output'}: the disk is full.`, { cause: error });
+    });
   });
+}
+
+async function save(content: Readable, output: string | undefined): Promise<void> {
+  if (!output) return pipeline(content, process.stdout, { end: false });
+  const existing = await stat(output).catch(() => undefined);
+  if (existing && !existing.isFile()) return pipeline(content, createWriteStream(output));
+  // A failed export leaves an earlier file of that name as it was.
+  const partial = `${output}.${process.pid}.part`;
+  try {
+    await pipeline(content, createWriteStream(partial));
+    await rename(partial, output);
+  } finally {
+    await rm(partial, { force: true });
+  }
 }

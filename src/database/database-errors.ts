@@ -1,4 +1,6 @@
 import { messageOf, Problem } from '../problem.js';
+import { databaseDiskFull, isEmbeddedDiskFull, isOutOfSpace, scratchDiskFull } from './disk-full.js';
+import { BAD_CERTIFICATE } from './tls.js';
 
 export const SQL_STATE = {
   unique: '23505',
@@ -6,6 +8,8 @@ export const SQL_STATE = {
   restrict: '23001',
   cycle: '23C01',
   canceled: '57014',
+  lockTimeout: '55P03',
+  diskFull: '53100',
 } as const;
 
 interface ServerError {
@@ -63,16 +67,20 @@ export const describeCycle = (cycle: string[]): string =>
   (cycle.length > 12 ? [...cycle.slice(0, 6), '…', ...cycle.slice(-5)] : cycle).join(' > ');
 
 const LOST_CONNECTION =
-  /^(ECONN|EPIPE|ETIMEDOUT|ENOTFOUND|EAI_AGAIN|EHOSTUNREACH|P1001|P1002|P1008|P1017|DatabaseNotReachable|ConnectionClosed|SocketTimeout)/;
-const LOST_CONNECTION_MESSAGE = /Connection terminated|not queryable|pool after calling end/;
+  /^(ECONN|EPIPE|ETIMEDOUT|ENOTFOUND|EAI_AGAIN|EHOSTUNREACH|P1001|P1002|P1008|P1017|DatabaseNotReachable|ConnectionClosed|SocketTimeout|TlsConnectionError)/;
+const LOST_CONNECTION_MESSAGE =
+  /Connection terminated|not queryable|pool after calling end|does not support SSL|^timeout expired|^connect ENOENT/;
 const POOL_FULL_MESSAGE = /timeout exceeded when trying to connect|Unable to start a transaction in the given time/;
 
-/** The answer for a database error that no service had a better one for. */
+/** The answer for an error of the database or the disk that no service had a better one for. */
 export function databaseProblem(error: unknown): Problem | undefined {
   const { state = '', message = messageOf(error) } = serverError(error) ?? {};
   const cycle = cycleIn(error);
   if (cycle) return cycleProblem(cycle);
-  if (state === SQL_STATE.canceled || state === '55P03' || /expired transaction/.test(message)) return timedOut();
+  if (state === SQL_STATE.diskFull) return databaseDiskFull();
+  if (isOutOfSpace(error)) return scratchDiskFull();
+  if (state === SQL_STATE.lockTimeout) return lockProblem();
+  if (state === SQL_STATE.canceled || /expired transaction/.test(message)) return timedOut();
   if (POOL_FULL_MESSAGE.test(message))
     return new Problem('timeout', 'Every database connection is busy. Try again shortly.');
   const pathIndex = state === SQL_STATE.unique && /"Product_path_(\w+)_[\da-f]+_asc"/.exec(message)?.[1];
@@ -86,12 +94,26 @@ export function databaseProblem(error: unknown): Problem | undefined {
   }
   // 0A: an SQL/JSON path that compares a date with a time in a zone, for one.
   if (/^(0A|22|23|54)/.test(state)) return new Problem('invalid', `The database refused this: ${message}.`);
-  const lost = unwrap(error).some(({ code, kind }) => [code, kind].some((name) => LOST_CONNECTION.test(String(name))));
+  const lost = unwrap(error).some(({ code, kind }) =>
+    [code, kind].some((name) => LOST_CONNECTION.test(String(name)) || BAD_CERTIFICATE.test(String(name))),
+  );
   if (lost || /^(08|28|3D|53|57|58|25006)/.test(state) || LOST_CONNECTION_MESSAGE.test(message)) {
-    return new Problem('database_unavailable', 'The database is not available. Try again shortly.');
+    return unavailable();
   }
   return undefined;
 }
+
+export const unavailable = (): Problem =>
+  isEmbeddedDiskFull()
+    ? databaseDiskFull()
+    : new Problem('database_unavailable', 'The database is not available. Try again shortly.');
+
+export const lockProblem = (holder = 'another transaction'): Problem =>
+  new Problem(
+    'timeout',
+    `A row or table that this needs is locked by ${holder}, and the lock was not released in ` +
+      'time (READ_TIMEOUT_MS). Nothing was changed. Try again once that transaction has ended.',
+  );
 
 const timedOut = (): Problem =>
   new Problem('timeout', 'The request ran past its time limit (READ_TIMEOUT_MS). Narrow it, or try again later.');

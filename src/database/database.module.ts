@@ -1,9 +1,10 @@
 import { Module, type DynamicModule, type FactoryProvider } from '@nestjs/common';
 import { CATALOG_SETTINGS, type CatalogSettings } from '../settings.js';
-import { withSchema } from './connection.js';
 import { Database } from './database.js';
 import { reachDatabase } from './embedded/embedded-database.js';
 import { migrate } from './migrate.js';
+import { checkReplicaPooler } from './pooler.js';
+import { withSchema } from './url.js';
 
 /** A factory of the settings, with what it injects and the modules that provide that. */
 export type SettingsSource = Pick<DynamicModule, 'imports'> &
@@ -30,8 +31,9 @@ async function open(settings: CatalogSettings): Promise<Database> {
   try {
     const databaseUrl = withSchema(url, settings.schema);
     const replicaUrl = settings.replicaUrl && withSchema(settings.replicaUrl, settings.schema);
-    await migrate(databaseUrl);
-    return new Database({ ...settings, databaseUrl, replicaUrl }, close);
+    const { schema } = await migrate(databaseUrl);
+    if (replicaUrl) await checkReplicaPooler(replicaUrl);
+    return new Database({ ...settings, databaseUrl, replicaUrl, schema }, close);
   } catch (error) {
     await close();
     throw error;

@@ -1,49 +1,58 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type pg from 'pg';
 import type { CatalogSettings } from '../settings.js';
-import { MAX_INT32 } from '../limits.js';
-import { CONNECT_TIMEOUT_MS } from './connection.js';
+import { BulkRunner } from './bulk-runner.js';
 import { isTransient } from './database-errors.js';
-import type { Prisma, PrismaClient } from './generated/client.js';
-import { createPool, Endpoint, orAfter } from './pool.js';
+import { Endpoint, type EndpointOptions, type Transaction } from './endpoint.js';
+import type { PrismaClient } from './generated/client.js';
+import { createPool, orAfter } from './pool.js';
 import { Replica } from './replica.js';
-import { Session } from './session.js';
+import { inSession, type Session } from './session.js';
 import type { SqlRunner } from './sql.js';
 import { runInContext, unwrapOutcome, type WriteContext } from './write-context.js';
+import { Writer } from './writer.js';
 
-export type Transaction = Prisma.TransactionClient;
+export type { Transaction };
 
-type DatabaseOptions = Pick<CatalogSettings, 'replicaUrl' | 'poolSize' | 'readTimeoutMs'> & { databaseUrl: string };
+type DatabaseOptions = EndpointOptions & Pick<CatalogSettings, 'replicaUrl'> & { databaseUrl: string };
 
 const ATTEMPTS = 5;
 
-/** The ways to run statements: through Prisma Client, and in sessions for what it cannot do. */
+/**
+ * The ways to run statements: through Prisma Client, and in sessions for what it cannot do.
+ * Requests, bulk writes and exports each have a pool, so that none can take what another needs.
+ */
 export class Database {
   readonly prisma: PrismaClient;
   readonly direct: SqlRunner;
   readonly replica: Replica | undefined;
   private readonly primary: Endpoint;
-  /** Apart, so that imports and exports cannot take every connection from the readers. */
-  private readonly sessionPool: pg.Pool;
+  private readonly writer: Writer;
+  private readonly bulkRunner: BulkRunner;
+  private readonly snapshotPool: pg.Pool;
+  private readonly readTimeoutMs: number;
 
   constructor(
-    { databaseUrl, replicaUrl, poolSize, readTimeoutMs }: DatabaseOptions,
+    { databaseUrl, replicaUrl, ...options }: DatabaseOptions,
     private readonly afterClosing?: () => Promise<void>,
   ) {
-    this.primary = new Endpoint(databaseUrl, poolSize, readTimeoutMs);
-    this.replica = replicaUrl
-      ? new Replica(new Endpoint(replicaUrl, poolSize, readTimeoutMs), this.primary)
-      : undefined;
-    this.sessionPool = createPool(databaseUrl, poolSize);
-    ({ prisma: this.prisma, direct: this.direct } = this.primary);
+    this.primary = new Endpoint(databaseUrl, options);
+    this.prisma = this.primary.prisma;
+    this.direct = this.primary.direct;
+    this.replica = replicaUrl ? new Replica(new Endpoint(replicaUrl, options), this.primary) : undefined;
+    this.writer = new Writer(this.primary, options);
+    this.bulkRunner = new BulkRunner(databaseUrl, this.direct, options);
+    this.snapshotPool = createPool(databaseUrl, options.poolSize);
+    this.readTimeoutMs = options.readTimeoutMs;
   }
 
   get connections(): { open: number; idle: number; waiting: number } {
-    const sum = (count: (pool: pg.Pool) => number): number => count(this.primary.pool) + count(this.sessionPool);
+    const pools = [this.primary.pool, this.bulkRunner.pool, this.snapshotPool];
+    const sum = (count: (pool: pg.Pool) => number): number => pools.reduce((total, pool) => total + count(pool), 0);
     return {
       open: sum((pool) => pool.totalCount),
       idle: sum((pool) => pool.idleCount),
-      waiting: sum((pool) => pool.waitingCount),
+      waiting: sum((pool) => pool.waitingCount) + this.writer.waiting + this.bulkRunner.waiting,
     };
   }
 
@@ -65,67 +74,44 @@ export class Database {
     return this.route((endpoint) => endpoint.readOnce(work, signal));
   }
 
-  /** All or nothing. `work` runs again after a deadlock. */
+  /** All or nothing. `work` runs again after a deadlock, and may do so after meeting a lock. */
   async write<T>(work: (tx: Transaction) => Promise<T>, context: WriteContext = {}): Promise<T> {
-    const limits = { maxWait: CONNECT_TIMEOUT_MS, timeout: MAX_INT32 };
-    return unwrapOutcome(
-      await retrying(() => this.prisma.$transaction((tx) => runInContext(tx, context, () => work(tx)), limits)),
-    );
+    const inContext = (tx: Transaction) => runInContext(tx, context, () => work(tx));
+    return unwrapOutcome(await retrying(() => this.writer.write(inContext)));
   }
 
   /** Like `write`, for work that has no time limit. */
   async bulk<T>(work: (session: Session) => Promise<T>, context: WriteContext = {}): Promise<T> {
-    return unwrapOutcome(
-      await retrying(() =>
-        this.inSession('BEGIN', (session) => runInContext(session, context, () => work(session)), context.signal),
-      ),
-    );
+    const inContext = (session: Session) => runInContext(session, context, () => work(session));
+    return unwrapOutcome(await retrying(() => this.bulkRunner.inTransaction(inContext, context.signal)));
   }
 
-  /** Like `readPrimary`, for work that has no time limit. */
+  /** Like `readPrimary`, for work that has no time limit but on waiting for a lock. */
   snapshot<T>(work: (session: Session) => Promise<T>, signal?: AbortSignal): Promise<T> {
-    return this.inSession('BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY', work, signal);
+    const begin = `BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;
+      SET LOCAL lock_timeout = ${this.readTimeoutMs}`;
+    return inSession(this.snapshotPool, { begin, signal }, work);
   }
 
-  /** For statements that no transaction may hold. */
+  /** For statements that no transaction may hold. One caller runs at a time. */
   outsideTransaction<T>(work: (session: Session) => Promise<T>): Promise<T> {
-    return this.inSession(undefined, work);
+    return this.bulkRunner.outsideTransaction(work);
   }
 
   async onApplicationShutdown(): Promise<void> {
+    const closed = Promise.all([
+      this.primary.close(),
+      this.replica?.endpoint.close(),
+      this.bulkRunner.pool.end(),
+      this.snapshotPool.end(),
+    ]);
     // A server that does not answer must not keep us from stopping.
-    await orAfter<unknown>(
-      5000,
-      undefined,
-      Promise.all([this.primary.close(), this.replica?.endpoint.close(), this.sessionPool.end()]),
-    );
+    await orAfter<unknown>(5000, undefined, closed);
     await this.afterClosing?.();
   }
 
   private route<T>(read: (endpoint: Endpoint) => Promise<T>): Promise<T> {
     return this.replica ? this.replica.route(read) : read(this.primary);
-  }
-
-  private async inSession<T>(
-    begin: string | undefined,
-    work: (session: Session) => Promise<T>,
-    signal?: AbortSignal,
-  ): Promise<T> {
-    const client = await this.sessionPool.connect();
-    // The server notices the closed socket, even in the middle of a statement, and rolls back.
-    const hangUp = (): void => void (client as unknown as pg.Client).end();
-    signal?.addEventListener('abort', hangUp);
-    try {
-      signal?.throwIfAborted();
-      if (begin) await client.query(begin);
-      const result = await work(new Session(client));
-      if (begin) await client.query('COMMIT');
-      return result;
-    } finally {
-      signal?.removeEventListener('abort', hangUp);
-      // Closing rolls back what is not committed, and drops temporary tables and plans made for the data as it was.
-      client.release(true);
-    }
   }
 }
 

@@ -2,7 +2,9 @@ import { createHash, randomUUID } from 'node:crypto';
 import { readdir, readFile } from 'node:fs/promises';
 import pg from 'pg';
 import { messageOf } from '../problem.js';
-import { connect, schemaOf } from './connection.js';
+import { connect } from './connection.js';
+import { checkPooler } from './pooler.js';
+import { schemaOf } from './url.js';
 
 const MIGRATIONS = new URL('../../prisma/migrations/', import.meta.url);
 const PRISMA_MIGRATE_LOCK = 72707369;
@@ -20,11 +22,13 @@ const CREATE_LEDGER = `
   )`;
 
 /**
- * Applies the pending Prisma migrations and returns their names. It keeps Prisma's own ledger and lock, so Prisma's CLI
- * agrees with it. Unlike `migrate deploy` it needs no downloaded engine and uses one transaction, so a start that is
- * killed halfway leaves nothing to repair.
+ * Applies the pending Prisma migrations, and returns their names and the schema of the tables. It
+ * keeps Prisma's own ledger and lock, so Prisma's CLI agrees with it. Unlike `migrate deploy` it
+ * needs no downloaded engine and uses one transaction, so a start that is killed halfway leaves
+ * nothing to repair.
  */
-export async function migrate(url: string): Promise<string[]> {
+export async function migrate(url: string): Promise<{ applied: string[]; schema: string }> {
+  await checkPooler(url);
   const entries = await readdir(MIGRATIONS, { withFileTypes: true });
   const known = entries.filter((entry) => entry.isDirectory()).map((entry) => entry.name);
   const client = await connect(url);
@@ -32,7 +36,8 @@ export async function migrate(url: string): Promise<string[]> {
     await checkServer(client);
     await client.query('BEGIN');
     await client.query('SELECT pg_advisory_xact_lock($1)', [PRISMA_MIGRATE_LOCK]);
-    const applied = await readLedger(client, schemaOf(url));
+    const schema = await enterSchema(client, schemaOf(url));
+    const applied = await readLedger(client);
     const newer = applied.find((name) => !known.includes(name));
     if (newer) {
       throw new Error(
@@ -43,7 +48,7 @@ export async function migrate(url: string): Promise<string[]> {
     const pending = known.filter((name) => !applied.includes(name)).sort();
     for (const name of pending) await apply(client, name);
     await client.query('COMMIT');
-    return pending;
+    return { applied: pending, schema };
   } finally {
     await client.end();
   }
@@ -59,11 +64,31 @@ async function checkServer(client: pg.Client): Promise<void> {
   if (rows[0]?.fault) throw new Error(`DATABASE_URL must name ${rows[0].fault}.`);
 }
 
-async function readLedger(client: pg.Client, schema: string | undefined): Promise<string[]> {
-  const { rows: found } = await client.query<{ schema: string | null; ledger: string | null }>(
-    "SELECT current_schema() AS schema, to_regclass('_prisma_migrations') AS ledger",
+/**
+ * Without a name, the schema is the one on the role's search path that has the tables, or else the
+ * first there. That is the role's own, if it has one, and not `public`. The search path is then
+ * narrowed to it, since the migrations' functions keep that path for whoever calls them.
+ */
+async function enterSchema(client: pg.Client, named: string | undefined): Promise<string> {
+  const { rows } = await client.query<{ schema: string | null }>(`
+    SELECT coalesce(
+      (SELECT nspname FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
+        WHERE pg_class.oid = to_regclass('"CycleGuard"')),
+      current_schema()
+    ) AS schema`);
+  const existing = rows[0]?.schema;
+  const schema = existing ?? named;
+  if (!schema)
+    throw new Error("The role's search_path names no schema that it may use. Add ?schema=NAME to DATABASE_URL.");
+  if (!existing) await client.query(`CREATE SCHEMA ${pg.escapeIdentifier(schema)}`);
+  await client.query(`SET LOCAL search_path = ${pg.escapeIdentifier(schema)}`);
+  return schema;
+}
+
+async function readLedger(client: pg.Client): Promise<string[]> {
+  const { rows: found } = await client.query<{ ledger: string | null }>(
+    "SELECT to_regclass('_prisma_migrations') AS ledger",
   );
-  if (schema && !found[0]?.schema) await client.query(`CREATE SCHEMA ${pg.escapeIdentifier(schema)}`);
   if (!found[0]?.ledger) await client.query(CREATE_LEDGER);
   const { rows } = await client.query<{ name: string }>(
     'SELECT migration_name AS name FROM _prisma_migrations WHERE finished_at IS NOT NULL AND rolled_back_at IS NULL',

@@ -1,4 +1,5 @@
 import { stringify } from 'csv-stringify/sync';
+import { isOutOfSpace, scratchDiskFull } from '../database/disk-full.js';
 import { FIELDS_OF_KIND, type Kind } from '../imports/drafts/drafts.js';
 import { openScratchFile } from '../imports/files/import-file.js';
 import { isJsonObject } from '../json/json.js';
@@ -44,6 +45,8 @@ export const WRITERS: Record<ExportFormat, Writer> = {
     try {
       for await (const chunk of writeXlsx(kind, tableRows(rows, kind))) await scratch.writeFile(chunk);
       yield* scratch.createReadStream({ start: 0, autoClose: false }) as AsyncIterable<Buffer>;
+    } catch (error) {
+      throw isOutOfSpace(error) ? scratchDiskFull() : error;
     } finally {
       await scratch.close();
     }

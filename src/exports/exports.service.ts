@@ -2,7 +2,10 @@ import { once } from 'node:events';
 import { PassThrough, type Readable } from 'node:stream';
 import { Injectable } from '@nestjs/common';
 import { Database } from '../database/database.js';
+import { orAfter } from '../database/pool.js';
 import type { Json } from '../json/json.js';
+import { MAX_INT32 } from '../limits.js';
+import { Problem } from '../problem.js';
 import { WRITERS } from './export-formats.js';
 import { MEDIA_TYPES, parseExportRequest } from './export-request.js';
 import { exportRows } from './export-rows.js';
@@ -14,12 +17,21 @@ export interface Export {
   content: Readable;
 }
 
+export interface ExportControl {
+  signal?: AbortSignal;
+  /** The export fails when its reader takes nothing for this long. */
+  stallMs?: number;
+}
+
+/** Small enough that a slow reader is seen to make progress. */
+const PIECE_BYTES = 64 * 1024;
+
 @Injectable()
 export class ExportsService {
   constructor(private readonly database: Database) {}
 
   /** Resolves once the first bytes are ready, so that a refusal can still be an answer of its own. */
-  async export(body?: Json, signal?: AbortSignal): Promise<Export> {
+  async export(body?: Json, { signal, stallMs }: ExportControl = {}): Promise<Export> {
     const request = parseExportRequest(body);
     const { kind, format } = request;
     const content = new PassThrough();
@@ -31,7 +43,7 @@ export class ExportsService {
       const written = this.database.snapshot(async (session) => {
         for await (const chunk of WRITERS[format](await exportRows(session, request), kind)) {
           ready();
-          if (!content.write(chunk)) await once(content, 'drain', { signal: stop.signal });
+          await send(content, chunk, { signal: stop.signal, stallMs });
         }
       }, stop.signal);
       content.on('error', refuse);
@@ -41,5 +53,15 @@ export class ExportsService {
       );
     });
     return { fileName: `${kind}.${format}`, mediaType: MEDIA_TYPES[format], content };
+  }
+}
+
+async function send(content: PassThrough, chunk: string | Buffer, { signal, stallMs }: ExportControl): Promise<void> {
+  const bytes = typeof chunk === 'string' ? Buffer.from(chunk) : chunk;
+  for (let start = 0; start < bytes.length; start += PIECE_BYTES) {
+    if (content.write(bytes.subarray(start, start + PIECE_BYTES))) continue;
+    const drained = once(content, 'drain', { signal }).then(() => true);
+    if (await orAfter(Math.min(stallMs ?? Infinity, MAX_INT32), false, drained)) continue;
+    throw new Problem('timeout', 'An export was stopped, since its client had stopped reading.');
   }
 }

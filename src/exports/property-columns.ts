@@ -54,6 +54,8 @@ export class PropertyColumns {
       const use = this.uses.get(header);
       if (use && type) use.counts[type]++;
       if (use && type === 'text') use.texts.add(value as string, 0);
+      // The sample is for an import's messages. One for each path could fill the memory.
+      if (use?.texts.firstText) use.texts.firstText.text = '';
       return true;
     });
   }

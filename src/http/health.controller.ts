@@ -1,9 +1,9 @@
 import { Res } from '@nestjs/common';
+import { unavailable } from '../database/database-errors.js';
 import { Database } from '../database/database.js';
 import { orAfter } from '../database/pool.js';
 import { sql } from '../database/sql.js';
 import { Metrics } from '../metrics/metrics.js';
-import { Problem } from '../problem.js';
 import { component, objectOf, oneOfTexts, STRING } from './api-schema.js';
 import { CatalogController } from './catalog-controller.js';
 import type { Reply } from './exchange.js';
@@ -52,8 +52,7 @@ export class HealthController {
       () => true,
       () => false,
     );
-    if (!(await orAfter(READY_TIMEOUT_MS, false, answers)))
-      throw new Problem('database_unavailable', 'The database does not answer.');
+    if (!(await orAfter(READY_TIMEOUT_MS, false, answers))) throw unavailable();
     return { status: 'ok' };
   }
 }

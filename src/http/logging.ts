@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import type { LoggerService } from '@nestjs/common';
 import { pino, type Logger } from 'pino';
+import { Problem } from '../problem.js';
 import type { Settings } from '../settings.js';
 
 /** One JSON object a line on standard output; on a terminal, just its message. */
@@ -23,7 +24,8 @@ export function createLogger(level: Settings['logLevel']): Logger {
 export const asNestLogger = (logger: Logger): LoggerService => ({
   log: (message: unknown) => logger.debug(message),
   warn: (message: unknown) => logger.warn(message),
-  error: (error: unknown, requestId?: unknown) => logger.error({ err: error, requestId }, 'Unexpected error'),
+  error: (error: unknown, requestId?: unknown) =>
+    logger.error({ err: error, requestId }, error instanceof Problem ? error.message : 'Unexpected error'),
 });
 
 /** The caller's own id is kept, so that a request can be followed through a proxy. */

@@ -1,7 +1,8 @@
 import { STATUS_CODES } from 'node:http';
 import { Catch, HttpException, Logger, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
-import { databaseProblem } from '../database/database-errors.js';
-import { Problem } from '../problem.js';
+import { databaseProblem, serverError } from '../database/database-errors.js';
+import { DiskFull } from '../database/disk-full.js';
+import { messageOf, Problem } from '../problem.js';
 import type { Reply } from './exchange.js';
 
 export const PROBLEM_TYPE = 'application/problem+json';
@@ -14,10 +15,15 @@ export class ProblemFilter implements ExceptionFilter {
   catch(error: unknown, host: ArgumentsHost): void {
     const http = host.switchToHttp();
     const problem = toProblem(error);
-    if (problem.code === 'internal') logger.error(error, http.getRequest<{ id?: string }>().id);
+    const requestId = http.getRequest<{ id?: string }>().id;
+    if (problem.code === 'internal') logger.error(error, requestId);
+    else if (problem instanceof DiskFull) logger.error(problem, requestId);
+    else if (problem.code === 'database_unavailable') logger.warn(`The database is not available: ${reasonOf(error)}`);
     sendProblem(http.getResponse<Reply>(), problem);
   }
 }
+
+const reasonOf = (error: unknown): string => serverError(error)?.message ?? messageOf(error).trim();
 
 export function sendProblem(reply: Reply, problem: Problem): void {
   if (problem.status === 503) reply.header('Retry-After', '1');

@@ -6,12 +6,20 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
 /** Debian's package postgresql-15 puts its programs here. */
-const PROGRAMS = process.env.POSTGRES_BIN ?? '/usr/lib/postgresql/15/bin';
+export const PROGRAMS = process.env.POSTGRES_BIN ?? '/usr/lib/postgresql/15/bin';
 const idOf = (flag) => Number(execFileSync('id', [flag, 'postgres']));
-const account = process.getuid() === 0 ? { uid: idOf('-u'), gid: idOf('-g') } : undefined;
+export const account = process.getuid() === 0 ? { uid: idOf('-u'), gid: idOf('-g') } : undefined;
 
 export const runPostgresTool = (program, args, options = {}) =>
   execFileSync(join(PROGRAMS, program), args, { ...account, cwd: '/', maxBuffer: 2 ** 28, ...options });
+
+export async function freePort() {
+  const probe = createServer().listen(0, '127.0.0.1');
+  await once(probe, 'listening');
+  const { port } = probe.address();
+  await once(probe.close(), 'close');
+  return port;
+}
 
 /** A throwaway cluster on loopback. `url` is for an ordinary user who owns a database and may create more. */
 export class SystemPostgres {
@@ -20,10 +28,7 @@ export class SystemPostgres {
   /** A streaming replica, if given a primary. */
   static async create(primary) {
     const cluster = new SystemPostgres();
-    const probe = createServer().listen(0, '127.0.0.1');
-    await once(probe, 'listening');
-    cluster.port = probe.address().port;
-    await once(probe.close(), 'close');
+    cluster.port = await freePort();
 
     const { folder } = cluster;
     if (account) chownSync(folder, account.uid, account.gid);
@@ -49,7 +54,7 @@ export class SystemPostgres {
         '--locale=C.UTF-8',
       ]);
     // A zone that is not UTC, to show that nothing rests on that.
-    const settings = `port = ${cluster.port}\nlisten_addresses = '127.0.0.1'\nunix_socket_directories = ''\ntimezone = 'America/St_Johns'\n`;
+    const settings = `port = ${cluster.port}\nlisten_addresses = '127.0.0.1'\nunix_socket_directories = '${folder}'\ntimezone = 'America/St_Johns'\n`;
     appendFileSync(join(folder, 'postgresql.conf'), settings);
     cluster.start();
     if (!primary) cluster.psql('CREATE ROLE shop LOGIN CREATEDB', 'CREATE DATABASE shop OWNER shop');

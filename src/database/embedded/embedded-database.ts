@@ -9,6 +9,7 @@ import lockfile from 'proper-lockfile';
 import { messageOf } from '../../problem.js';
 import type { CatalogSettings } from '../../settings.js';
 import { connect } from '../connection.js';
+import { isDiskFull, isOutOfSpace, openDataDirs } from '../disk-full.js';
 import { Cluster, SUPERUSER } from './cluster.js';
 
 interface Address {
@@ -43,11 +44,13 @@ export class EmbeddedDatabase {
     });
     const database = new EmbeddedDatabase(dataDir);
     await database.exclusively(() => database.join());
+    openDataDirs.add(dataDir);
     return database;
   }
 
   async close(): Promise<void> {
     this.closed = true;
+    openDataDirs.delete(this.dataDir);
     await this.exclusively(async () => {
       const alone = await this.lease
         ?.query<{ alone: boolean }>('SELECT pg_try_advisory_lock($1) AS alone', [LEASE_LOCK])
@@ -57,7 +60,8 @@ export class EmbeddedDatabase {
         );
       await this.lease?.end();
       if (alone) await this.cluster.stop();
-    });
+      // On a full disk not even the lock can be taken, and the lease would keep the process alive.
+    }).finally(() => this.lease?.end());
   }
 
   private async join(): Promise<void> {
@@ -128,6 +132,17 @@ export class EmbeddedDatabase {
   }
 
   private async exclusively<T>(work: () => Promise<T>): Promise<T> {
+    try {
+      return await this.underLock(work);
+    } catch (error) {
+      // PostgreSQL's log is on the same disk, and so may not have the reason.
+      if (!isOutOfSpace(error) && !isDiskFull(this.dataDir)) throw error;
+      const remedy = `The disk of DATA_DIR (${this.dataDir}) is full. Free some space on it.`;
+      throw new Error(`${remedy}\n${messageOf(error)}`, { cause: error });
+    }
+  }
+
+  private async underLock<T>(work: () => Promise<T>): Promise<T> {
     const options = { lockfilePath: join(this.dataDir, 'lock'), stale: 5000, onCompromised: () => undefined };
     for (;;) {
       const release = await lockfile.lock(this.dataDir, options).catch((error: NodeJS.ErrnoException) => {

@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
+import { isOutOfSpace, scratchDiskFull } from '../../database/disk-full.js';
 import { LIMITS } from '../../limits.js';
 import { messageOf, Problem } from '../../problem.js';
 
@@ -54,11 +55,7 @@ export class ImportFile {
       return new ImportFile(name, size, handle);
     } catch (error) {
       await handle.close();
-      if ((error as NodeJS.ErrnoException).code !== 'ENOSPC') throw error;
-      throw new Problem(
-        'too_large',
-        "The server's temporary folder has no room for this file. Split it, or set TMPDIR.",
-      );
+      throw isOutOfSpace(error) ? scratchDiskFull('too_large') : error;
     }
   }
 
@@ -110,7 +107,9 @@ export class ImportFile {
 /** Unlinked at once, so that not even a killed process leaves it behind. */
 export async function openScratchFile(): Promise<FileHandle> {
   const path = join(tmpdir(), `shelfmark-${randomUUID()}`);
-  const handle = await open(path, 'wx+', 0o600);
+  const handle = await open(path, 'wx+', 0o600).catch((error: unknown) => {
+    throw isOutOfSpace(error) ? scratchDiskFull() : error;
+  });
   await rm(path);
   return handle;
 }

@@ -1,3 +1,4 @@
+import { IMPORT_LOCK } from '../../database/lock-holder.js';
 import { sql } from '../../database/sql.js';
 import type { DraftEntry, Drafts, Entry, Kind } from '../drafts/drafts.js';
 import { ProductStage } from './product.stage.js';
@@ -6,8 +7,6 @@ import type { Stage } from './stage.js';
 import type { ImportRun } from './staged-table.js';
 import { TreeStage } from './tree.stage.js';
 import { TypeStage } from './type.stage.js';
-
-const IMPORT_LOCK = 72707370;
 
 /** Takes in the entries of all files, and then checks and writes them kind by kind. */
 export class Staging {
