@@ -86,6 +86,7 @@ describe('a row', () => {
       { name: 'Crème 7', n: 1 },
     ];
     expect((await api.import(file, 'category=CPU')).warnings).toMatchObject([
+      { row: null, detail: expect.stringContaining('No key is called sku') },
       { row: 2, detail: expect.stringContaining('order') },
     ]);
     expect(await api.skus()).toEqual(['cpu-creme-7', 'cpu-creme-7~2', 'cpu-creme-7~3']);

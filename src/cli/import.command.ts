@@ -1,7 +1,8 @@
 import { ImportFile } from '../imports/files/import-file.js';
 import { parseImportOptions } from '../imports/import-options.js';
-import { ImportRejected, type ImportReport, type Note } from '../imports/import-report.js';
+import { ImportRejected, type ImportReport } from '../imports/import-report.js';
 import { ImportsService } from '../imports/imports.service.js';
+import type { Note } from '../imports/notes.js';
 import type { Parameters } from '../json/parameters.js';
 import { messageOf } from '../problem.js';
 import { printable, printJson } from './output.js';

@@ -1,15 +1,5 @@
 import { Problem } from '../problem.js';
-
-const MAX_NOTES = 100;
-
-export interface Note {
-  /** Only when several files are imported together. */
-  file?: string;
-  /** The row that a spreadsheet would show, or the line or element number. Null for the file as a whole. */
-  row: number | null;
-  column: string | null;
-  detail: string;
-}
+import { Errors, Warnings, type FiledNote, type Note } from './notes.js';
 
 export interface Counts {
   created: number;
@@ -24,9 +14,6 @@ export interface ImportReport extends Counts {
   warnings: Note[];
 }
 
-/** `file` is the file's place in the import. */
-export type FiledNote = Omit<Note, 'file'> & { file: number };
-
 /** Thrown when a bad row has stopped an import. */
 export class ImportRejected extends Problem {
   constructor(readonly report: ImportReport) {
@@ -40,12 +27,12 @@ export class ImportRejected extends Problem {
   }
 }
 
-/** Gathers the report. It keeps the first notes by file and row, and counts them all. */
+/** Gathers the report. */
 export class ImportLog {
   readonly counts: Counts = { created: 0, updated: 0, unchanged: 0 };
   readonly formats = new Set<string>();
-  readonly errors = new Notes();
-  readonly warnings = new Notes();
+  readonly errors = new Errors();
+  readonly warnings = new Warnings();
 
   constructor(readonly fileNames: readonly string[]) {}
 
@@ -60,8 +47,8 @@ export class ImportLog {
   report(): ImportReport {
     const named = ({ file, ...note }: FiledNote): Note =>
       this.hasSeveralFiles ? { file: this.fileName(file), ...note } : note;
-    const warnings = this.warnings.first().map(named);
-    const unlisted = this.warnings.count - warnings.length;
+    const { listed, unlisted } = this.warnings.summary();
+    const warnings = listed.map(named);
     if (unlisted > 0) warnings.push({ row: null, column: null, detail: `${unlisted} more warning(s) are not listed.` });
     return {
       format: [...this.formats].join(','),
@@ -70,22 +57,5 @@ export class ImportLog {
       errors: this.errors.first().map(named),
       warnings,
     };
-  }
-}
-
-export class Notes {
-  static readonly LISTED = MAX_NOTES;
-  count = 0;
-  private notes: FiledNote[] = [];
-
-  /** `count` may differ from the number of notes: a row can have several, and many can go unlisted. */
-  add(notes: readonly FiledNote[], count = notes.length): void {
-    this.count += count;
-    this.notes.push(...notes.slice(0, MAX_NOTES));
-    if (this.notes.length > 4 * MAX_NOTES) this.notes = this.first();
-  }
-
-  first(): FiledNote[] {
-    return this.notes.toSorted((a, b) => a.file - b.file || (a.row ?? 0) - (b.row ?? 0)).slice(0, MAX_NOTES);
   }
 }

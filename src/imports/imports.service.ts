@@ -4,13 +4,14 @@ import type { Session } from '../database/session.js';
 import { sql } from '../database/sql.js';
 import type { WriteContext } from '../database/write-context.js';
 import { Problem } from '../problem.js';
-import { warning } from './drafts/drafts.js';
 import type { ImportFile } from './files/import-file.js';
 import type { ImportOptions } from './import-options.js';
 import { ImportLog, ImportRejected, type ImportReport } from './import-report.js';
+import type { Warn } from './notes.js';
 import { openReader } from './readers/open-reader.js';
 import type { Reader, ReaderContext } from './readers/reader.js';
 import { Staging } from './staging/staging.js';
+import { StoredProducts } from './stored/stored-products.js';
 import { SchemaTypes } from './tables/schema-types.js';
 
 export interface ImportControl extends WriteContext {
@@ -49,7 +50,10 @@ async function runImport(
   const log = new ImportLog(files.map((file) => file.name));
   const staging = new Staging({ session, options, log, caller: control.caller });
   await session.$executeRaw(sql`SAVEPOINT untouched`);
-  await readFiles(files, { options, session, schemas: await SchemaTypes.load(session) }, staging, log, control);
+  await staging.takeTurn();
+  const schemas = await SchemaTypes.load(session);
+  const stored = await StoredProducts.open(session);
+  await readFiles(files, { options, session, schemas, stored }, staging, log, control);
   control.onProgress?.({ done: 1 });
   await staging.apply();
   const report = log.report();
@@ -61,7 +65,7 @@ async function runImport(
 
 async function readFiles(
   files: readonly ImportFile[],
-  context: ReaderContext,
+  context: Omit<ReaderContext, 'warn'>,
   staging: Staging,
   log: ImportLog,
   control: ImportControl,
@@ -72,15 +76,19 @@ async function readFiles(
       if (error instanceof Problem && log.hasSeveralFiles) error.message = `${log.fileName(index)}: ${error.message}`;
       throw error;
     };
+  const warnerFor =
+    (file: number): Warn =>
+    (row, column, detail) =>
+      log.warnings.add([{ file, row, column, detail }]);
   const stage = async (index: number, { format, entries }: Reader): Promise<void> => {
     log.formats.add(format);
     let isEmpty = true;
     for await (const batch of entries) {
-      isEmpty &&= batch.every((entry) => entry.kind === 'warning');
+      isEmpty &&= batch.length === 0;
       for (const entry of batch) if (entry.kind === 'categories' && !entry.implied) context.schemas.update(entry.draft);
       await staging.add(index, batch);
     }
-    if (isEmpty) await staging.add(index, [warning(null, null, 'The file holds no rows.')]);
+    if (isEmpty) warnerFor(index)(null, null, 'The file holds no rows.');
   };
 
   const readers: Reader[] = [];
@@ -90,7 +98,7 @@ async function readFiles(
         control.signal?.throwIfAborted();
         control.onProgress?.({ file: file.name, done });
       };
-      readers.push(await openReader(file, context).catch(naming(index)));
+      readers.push(await openReader(file, { ...context, warn: warnerFor(index) }).catch(naming(index)));
     }
     const inOrder = [...readers.entries()].sort(
       ([, a], [, b]) => Number(a.usesSchemas ?? false) - Number(b.usesSchemas ?? false),

@@ -1,3 +1,4 @@
+import { splitAmount } from './amounts.js';
 import { hasLeadingZero, readNumber, type DecimalMark } from './cell-numbers.js';
 import type { Cell } from './cell.js';
 
@@ -23,18 +24,27 @@ export function isJsonText(text: string): boolean {
 export class ColumnProfile {
   filled = 0;
   readonly counts = { number: 0, boolean: 0, json: 0, null: 0, date: 0, measure: 0 };
+  /** Of the cells that are a number with a currency. Two are enough to know that they are mixed. */
+  readonly currencies = new Set<string>();
   /** The decimal marks under which every number so far can be read. */
   readonly marks = new Set<DecimalMark>(['.', ',']);
   /** The first cell that is one number with a decimal point and another with a decimal comma. */
   twofold: Sample | undefined;
   firstText: Sample | undefined;
   hasLeadingZero = false;
+  /** Whether a number has a comma in it, which may be a list's. */
+  hasComma = false;
 
   add(cell: Cell, row: number): void {
     this.filled++;
     if (typeof cell !== 'string') return void this.counts[typeof cell === 'number' ? 'number' : 'boolean']++;
     const text = cell.trim();
-    if (/^[-−.,\d]/.test(text) && this.addNumber(text, row)) return;
+    if (/^[-−.,\d]/.test(text) && this.addNumber(text, row)) {
+      this.hasLeadingZero ||= hasLeadingZero(text);
+      this.counts.number++;
+      return;
+    }
+    this.addAmount(text, row);
     this.firstText ??= { row, text };
     if (isBooleanText(text)) this.counts.boolean++;
     else if (text === 'null') this.counts.null++;
@@ -43,16 +53,28 @@ export class ColumnProfile {
     else if (MEASURE.test(text)) this.counts.measure++;
   }
 
+  private addAmount(text: string, row: number): void {
+    const amount = splitAmount(text);
+    if (!amount || !this.addNumber(amount.numberText, row)) return;
+    if (this.currencies.size < 2) this.currencies.add(amount.currency);
+  }
+
+  /** Notes what a number says about the decimal mark. False if the text is no number. */
   private addNumber(text: string, row: number): boolean {
-    const isWhole = /^\d{1,15}$/.test(text);
-    const [withPoint, withComma] = isWhole ? [0, 0] : [readNumber(text, '.'), readNumber(text, ',')];
+    if (/^\d{1,15}$/.test(text)) return true;
+    const withPoint = readNumber(text, '.');
+    const withComma = readNumber(text, ',');
     if (withPoint === undefined && withComma === undefined) return false;
     if (withPoint === undefined) this.marks.delete('.');
     else if (withComma === undefined) this.marks.delete(',');
     else if (withPoint !== withComma) this.twofold ??= { row, text };
-    this.hasLeadingZero ||= hasLeadingZero(text);
-    this.counts.number++;
+    this.hasComma ||= text.includes(',');
     return true;
+  }
+
+  /** Whether any cell is a number, with or without a currency. */
+  get hasNumbers(): boolean {
+    return this.counts.number > 0 || this.currencies.size > 0;
   }
 
   /** Numbers may still turn out to be text, if their decimal mark cannot be told. */

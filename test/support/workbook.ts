@@ -7,7 +7,7 @@ export const styled = (style: keyof typeof FORMATS, value: number) => ({
 });
 
 /** A workbook as Excel lays one out: shared texts, styles, and no element for an empty cell. `{xml}` is a cell's own markup. */
-export function workbook(sheets: Record<string, unknown[][]>, workbookProperties = '') {
+export function workbook(sheets: Record<string, unknown[][]>, workbookProperties = '', afterData = '') {
   const texts = [];
   const cell = (value, reference) => {
     if (value === '') return '';
@@ -24,7 +24,7 @@ export function workbook(sheets: Record<string, unknown[][]>, workbookProperties
     ...Object.fromEntries(
       Object.values(sheets).map((rows, n) => [
         `xl/s${n}.xml`,
-        `<worksheet><sheetData>${rows.map(row).join('')}</sheetData></worksheet>`,
+        `<worksheet><sheetData>${rows.map(row).join('')}</sheetData>${afterData}</worksheet>`,
       ]),
     ),
     '_rels/.rels': relations([['officeDocument', 'xl/workbook.xml']]),

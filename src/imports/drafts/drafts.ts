@@ -2,7 +2,7 @@ import type { RelationshipKey } from '../../graph/relationship.js';
 import type { Schema } from '../../json/json-schema.js';
 import type { Json, JsonObject } from '../../json/json.js';
 import { CONTENT_FIELDS, type ProductContent } from '../../products/product.js';
-import type { Note } from '../import-report.js';
+import type { Note } from '../notes.js';
 
 export const KINDS = ['products', 'categories', 'collections', 'relationship-types', 'relationships'] as const;
 export type Kind = (typeof KINDS)[number];
@@ -15,13 +15,23 @@ export const FIELDS_OF_KIND: Record<Kind, readonly string[]> = {
   relationships: ['source', 'type', 'target', 'properties'],
 };
 
+/**
+ * A SKU from the `name` means the stored product that has both. The other two are for products that
+ * a shop's reader has looked for and not found, so they mean no stored product.
+ */
+export type SkuSource = 'name' | 'id' | 'handle';
+
 /** What a row says about a product. A field that it does not mention is undefined. */
 export interface ProductDraft extends Partial<ProductContent> {
   sku: string;
-  /** The SKU was made up, and gets `~2`, `~3` where it repeats. */
-  skuIsDerived?: boolean;
-  /** It inherits from its parent, which it may name as its shop does. */
+  /** What the SKU was made up from, if it was. Where such a SKU is taken, it gets `~2`, `~3`. */
+  skuSource?: SkuSource;
+  /** The real SKU that replaces `sku`, which an earlier import made up. */
+  newSku?: string;
+  /** It inherits from its parent, which it may name as its shop does, and its variants follow it. */
   isFromShop?: boolean;
+  /** Its variants are called by its name, a dash and their options. */
+  namesVariants?: boolean;
 }
 
 export interface NodeDraft {
@@ -64,22 +74,12 @@ export type DraftEntry<Kinds extends Kind = Kind> = {
 }[Kinds];
 
 /** What readers hand to the import. */
-export type Entry =
-  | DraftEntry
-  | { kind: 'rejection'; row: number; faults: Remark[] }
-  | ({ kind: 'warning'; row: number | null } & Remark);
+export type Entry = DraftEntry | { kind: 'rejection'; row: number; faults: Remark[] };
 
 export const rejection = (row: number, column: string | null, detail: string): Entry => ({
   kind: 'rejection',
   row,
   faults: [{ column, detail }],
-});
-
-export const warning = (row: number | null, column: string | null, detail: string): Entry => ({
-  kind: 'warning',
-  row,
-  column,
-  detail,
 });
 
 /** Rejects the row that is being read. */

@@ -1,4 +1,3 @@
-import { compileSchema } from '../../json/json-schema.js';
 import { isJsonObject } from '../../json/json.js';
 import {
   FIELDS_OF_KIND,
@@ -52,11 +51,10 @@ const toNodeDraft = (record: SourceRecord): NodeDraft => ({
   parent: record.take('parent', code),
 });
 
-export function toCategoryDraft(record: SourceRecord): CategoryDraft {
-  const draft = { ...toNodeDraft(record), schema: record.take('schema', fitSchema) };
-  if (draft.schema) compileSchema(draft.schema, '/schema');
-  return draft;
-}
+export const toCategoryDraft = (record: SourceRecord): CategoryDraft => ({
+  ...toNodeDraft(record),
+  schema: record.take('schema', fitSchema),
+});
 
 export const toCollectionDraft = (record: SourceRecord): CollectionDraft => ({
   ...toNodeDraft(record),

@@ -15,7 +15,7 @@ export function toProductDraft(record: SourceRecord, defaultCategory: string | u
 
   const draft: ProductDraft = {
     sku: sku ?? (slug(category, name) || 'product'),
-    skuIsDerived: !sku,
+    skuSource: sku ? undefined : 'name',
     name,
     description: record.take('description', (value) =>
       typeof value === 'string' || value === null ? value : undefined,

@@ -1,17 +1,21 @@
 import { isJsonObject, keysOfPointer, type Json, type JsonObject } from '../../json/json.js';
 import { parseJson } from '../../json/parse-json.js';
 import { invalid, Problem } from '../../problem.js';
+import { wordsOf } from '../../tables/cell.js';
+import { meansCode } from '../../tables/header-meanings.js';
 import type { ImportOptions } from '../import-options.js';
+import type { Warn } from '../notes.js';
 import {
   FIELDS_OF_KIND,
   rejection,
   RowFault,
-  warning,
   type DraftEntry,
   type Drafts,
   type Entry,
   type Kind,
   type Members,
+  type ProductDraft,
+  type Remark,
 } from './drafts.js';
 import { detectKind, toCategoryDraft, toCollectionDraft, toRelationshipDraft, toTypeDraft } from './other-drafts.js';
 import { toProductDraft } from './product-draft.js';
@@ -32,14 +36,18 @@ export class RecordReader {
   private readonly unseenFields: Set<string>;
   private readonly unusedKeys = new Set<string>();
   private kind: Kind | undefined;
+  private hasSkus = false;
+  /** The keys of the first product that had no SKU. */
+  private keysWithoutSku: string[] | undefined;
 
   /** A table tells its `headers`, since a column may be there and yet be empty in every row. */
   constructor(
     private readonly options: ImportOptions,
-    headers: string[] = [],
+    private readonly warn: Warn,
+    private readonly headers?: string[],
   ) {
     const unseen = Object.entries(options.map ?? {}).filter(
-      ([, source]) => !headers.map(fieldName).includes(fieldName(source)),
+      ([, source]) => !headers?.map(fieldName).includes(fieldName(source)),
     );
     this.unseenFields = new Set(unseen.map(([field]) => field));
   }
@@ -57,11 +65,13 @@ export class RecordReader {
     const draft = TO_DRAFT[kind](record, this.options.category);
     if (kind === 'categories' || kind === 'relationship-types')
       for (const [key] of record.rest()) this.unusedKeys.add(key);
-    return { kind, row, draft } as DraftEntry;
+    const entry = { kind, row, draft } as DraftEntry;
+    if (entry.kind === 'products') this.noteSku(row, entry.draft, object);
+    return entry;
   }
 
-  /** What is left to say once every record has been read. */
-  finish(): Entry[] {
+  /** Says what is left to say once every record has been read. */
+  finish(): void {
     const [field] = this.unseenFields;
     // A misspelt `map` must not pass for a file without that field.
     if (field && this.kind) throw invalid('/map', `names "${this.options.map?.[field]}", which no row has`);
@@ -69,10 +79,28 @@ export class RecordReader {
       (name) => this.kind && !FIELDS_OF_KIND[this.kind].includes(name),
     );
     if (foreign) throw invalid('/map', `names the field ${foreign}, which ${this.kind} do not have; set "kind"`);
-    return [...this.unusedKeys].map((key) =>
-      warning(null, key, `was not imported, since ${this.kind} have no such field.`),
-    );
+    for (const key of this.unusedKeys) this.warn(null, key, `was not imported, since ${this.kind} have no such field.`);
+    // A table's reader has said this of its header.
+    if (this.keysWithoutSku && !this.hasSkus && !this.headers) {
+      this.warn(null, null, `No key is called sku. ${mappingAdvice('key', 'sku', this.keysWithoutSku)}`);
+    }
   }
+
+  private noteSku(row: number, { sku, skuSource }: ProductDraft, object: JsonObject): void {
+    if (skuSource === undefined) this.hasSkus = true;
+    else this.keysWithoutSku ??= Object.keys(object);
+    if (skuSource !== undefined && (this.hasSkus || this.headers?.map(fieldName).includes('sku'))) {
+      this.warn(row, 'sku', `is empty, so the row got "${sku}", from its category and name.`);
+    }
+  }
+}
+
+/** How to fill a field that no column or key is named after. */
+export function mappingAdvice(noun: 'column' | 'key', field: string, names: string[]): string {
+  const mayBeSku = (name: string): boolean => meansCode(name) || /^(uu|o)?id$/.test(wordsOf(name).at(-1) ?? '');
+  const source = (field === 'sku' && names.find(mayBeSku)) || noun.toUpperCase();
+  const effect = field === 'sku' ? 'Rows without a SKU are told apart by category and name alone. ' : '';
+  return `${effect}To take a field from a ${noun}, use "map", as in map=${field}:${source}.`;
 }
 
 function expectRecord(value: Json): JsonObject {
@@ -84,15 +112,16 @@ export function catchRowFaults<T>(row: number, read: () => T): T | Entry {
   try {
     return read();
   } catch (error) {
-    if (error instanceof RowFault) return rejection(row, error.column, error.message);
-    if (!(error instanceof Problem)) throw error;
-    if (error.errors.length === 0) return rejection(row, null, error.message);
-    return {
-      kind: 'rejection',
-      row,
-      faults: error.errors.map(({ pointer, detail }) => ({ column: columnOf(pointer), detail })),
-    };
+    return { kind: 'rejection', row, faults: faultsOf(error) };
   }
+}
+
+/** What an error says is wrong with a row. Any other error is thrown on. */
+export function faultsOf(error: unknown): Remark[] {
+  if (error instanceof RowFault) return [{ column: error.column, detail: error.message }];
+  if (!(error instanceof Problem)) throw error;
+  if (error.errors.length === 0) return [{ column: null, detail: error.message }];
+  return error.errors.slice(0, 10).map(({ pointer, detail }) => ({ column: columnOf(pointer), detail }));
 }
 
 export const columnOf = (pointer: string): string | null => keysOfPointer(pointer).join('.') || null;

@@ -2,15 +2,15 @@ import { isJsonText } from '../../tables/column-profile.js';
 import type { Entry } from '../drafts/drafts.js';
 import { RecordReader } from '../drafts/record-reader.js';
 import type { Line, TextFile } from '../files/text-file.js';
-import type { ImportOptions } from '../import-options.js';
+import type { ReaderContext } from './reader.js';
 
 const isFilled = ({ text }: Line): boolean => text === undefined || /\S/.test(text);
 
-export async function* readJsonLines(text: TextFile, options: ImportOptions): AsyncGenerator<Entry[]> {
-  const records = new RecordReader(options);
+export async function* readJsonLines(text: TextFile, { options, warn }: ReaderContext): AsyncGenerator<Entry[]> {
+  const records = new RecordReader(options, warn);
   for await (const lines of text.lines())
     yield lines.filter(isFilled).map((line) => records.fromJson(line.number, line.text?.trim()));
-  yield records.finish();
+  records.finish();
 }
 
 /** Whether one of the first lines is a whole object with more after it. Even the first line may be a broken one. */

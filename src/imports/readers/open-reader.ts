@@ -2,21 +2,17 @@ import { Problem } from '../../problem.js';
 import { csvSheet } from '../../tables/csv.js';
 import type { Sheet } from '../../tables/sheet.js';
 import { xlsxSheet } from '../../tables/xlsx/read-xlsx.js';
-import { warning, type Entry } from '../drafts/drafts.js';
 import { detectEncoding } from '../files/encoding.js';
 import { openScratchFile, type ImportFile } from '../files/import-file.js';
 import { TextFile } from '../files/text-file.js';
-import { AKENEO } from '../shops/akeneo.js';
-import { SHOPIFY } from '../shops/shopify.js';
-import { WOOCOMMERCE } from '../shops/woocommerce.js';
-import { knownHeaderTest, Table } from '../tables/table.js';
+import { recogniseShop } from '../shops/recognise-shop.js';
+import { knownHeaderTest } from '../tables/header.js';
+import { Table } from '../tables/table.js';
 import { isJsonLines, readJsonLines } from './json-lines.reader.js';
 import { readJsonDocument } from './json.reader.js';
 import type { Reader, ReaderContext } from './reader.js';
 import { tableReader } from './table.reader.js';
 import { isTaxonomy, readTaxonomy } from './taxonomy.reader.js';
-
-const SHOPS = [SHOPIFY, WOOCOMMERCE, AKENEO];
 
 const UNSUPPORTED: [signature: RegExp, what: string][] = [
   [/^\xd0\xcf\x11\xe0/, 'an old or password-protected Excel workbook'],
@@ -37,10 +33,8 @@ export async function openReader(file: ImportFile, context: ReaderContext): Prom
   if (magic.startsWith('PK\x03\x04') || context.options.format === 'xlsx') return openWorkbook(file, context);
 
   const encoding = await detectEncoding(file, context.options.encoding);
-  const reader = await openText(new TextFile(file, encoding.name), context);
-  return encoding.warning
-    ? { ...reader, entries: startingWith([warning(null, null, encoding.warning)], reader.entries) }
-    : reader;
+  if (encoding.warning) context.warn(null, null, encoding.warning);
+  return openText(new TextFile(file, encoding.name), context);
 }
 
 const unsupportedFile = (what: string): Problem =>
@@ -50,10 +44,9 @@ async function openWorkbook(file: ImportFile, context: ReaderContext): Promise<R
   const scratch = await openScratchFile();
   try {
     const onRead = (done: number): void => file.onRead(done);
-    return await openSheet(
-      await xlsxSheet({ fd: file.handle.fd, sheet: context.options.sheet, scratch, onRead }),
-      context,
-    );
+    const isKnownHeader = knownHeaderTest(context.options);
+    const sheet = await xlsxSheet({ fd: file.handle.fd, sheet: context.options.sheet, scratch, onRead, isKnownHeader });
+    return await openSheet(sheet, context);
   } catch (error) {
     await scratch.close();
     throw error;
@@ -64,9 +57,9 @@ async function openText(text: TextFile, context: ReaderContext): Promise<Reader>
   const { options } = context;
   const head = await text.head();
   const format = options.format ?? (await detectTextFormat(text, head, context));
-  if (format === 'json') return { format, entries: readJsonDocument(text, options) };
-  if (format === 'jsonl') return { format, entries: readJsonLines(text, options) };
-  if (format === 'taxonomy') return { format, entries: readTaxonomy(text, options) };
+  if (format === 'json') return { format, entries: readJsonDocument(text, context) };
+  if (format === 'jsonl') return { format, entries: readJsonLines(text, context) };
+  if (format === 'taxonomy') return { format, entries: readTaxonomy(text, context) };
   return openSheet(
     csvSheet({
       head,
@@ -93,19 +86,8 @@ async function detectTextFormat(
 }
 
 async function openSheet(sheet: Sheet, context: ReaderContext): Promise<Reader> {
-  const { format, map = {}, kind } = context.options;
-  const table = await Table.open(sheet, context.options);
-  const isMapped = Object.keys(map).length > 0;
-  const shop = SHOPS.find((candidate) =>
-    format ? candidate.format === format : !isMapped && candidate.recognises(table.headers, kind),
-  );
-  if (shop && isMapped)
-    throw new Problem('invalid', `"map" does not apply to the format ${shop.format}. Leave out one of the two.`);
+  const table = await Table.open(sheet, context.options, context.warn);
+  const shop = await recogniseShop(table, context);
   const reader = shop ? shop.open(table, context) : tableReader(table, context);
-  return { ...reader, entries: startingWith(table.warnings, reader.entries), close: () => sheet.close() };
-}
-
-async function* startingWith(first: Entry[], entries: AsyncIterable<Entry[]>): AsyncGenerator<Entry[]> {
-  yield first;
-  yield* entries;
+  return { ...reader, close: () => sheet.close() };
 }

@@ -1,6 +1,8 @@
 import type { Session } from '../../database/session.js';
 import type { Entry } from '../drafts/drafts.js';
 import type { Format, ImportOptions } from '../import-options.js';
+import type { Warn } from '../notes.js';
+import type { StoredProducts } from '../stored/stored-products.js';
 import type { SchemaTypes } from '../tables/schema-types.js';
 
 /** A file that has been recognised. To add a format, write one of these and name it in `open-reader.ts`. */
@@ -18,4 +20,6 @@ export interface ReaderContext {
   /** For a reader that must sort more rows than fit in memory. */
   session: Session;
   schemas: SchemaTypes;
+  stored: StoredProducts;
+  warn: Warn;
 }

@@ -1,12 +1,16 @@
-import type { JsonObject, Path } from '../../json/json.js';
+import type { Json, JsonObject, Path } from '../../json/json.js';
 import { isMangledCode, splitAtCommas, unescapeText } from '../../tables/cell.js';
 import type { SheetRow } from '../../tables/sheet.js';
-import { FIELDS_OF_KIND, warning, type Entry, type Kind } from '../drafts/drafts.js';
+import { FIELDS_OF_KIND, type Entry, type Kind } from '../drafts/drafts.js';
 import { detectKind } from '../drafts/other-drafts.js';
-import { catchRowFaults, RecordReader } from '../drafts/record-reader.js';
+import { catchRowFaults, mappingAdvice, RecordReader } from '../drafts/record-reader.js';
 import { fieldName, SourceRecord } from '../drafts/record.js';
+import { slug } from '../drafts/slug.js';
 import type { ImportOptions } from '../import-options.js';
+import type { Warn } from '../notes.js';
+import { isEmptiedField } from '../stored/emptied-cells.js';
 import type { ValueType } from '../tables/column-types.js';
+import { PropertyCells, type RowTarget } from '../tables/property-cells.js';
 import { setPath } from '../tables/set-path.js';
 import type { Table } from '../tables/table.js';
 import { TypedCells } from '../tables/typed-cells.js';
@@ -19,6 +23,8 @@ const FIELD_TYPES: Record<string, ValueType> = {
   schema: 'json',
   acyclic: 'boolean',
 };
+
+const NO_PRODUCT: RowTarget = { category: null, stored: undefined };
 
 /** `="0017"` is how some programs keep a spreadsheet from dropping the zeros. */
 const unescapeCell = (text: string): string => (/^="\d+"$/.test(text) ? text.slice(2, -1) : unescapeText(text));
@@ -41,37 +47,73 @@ export function tableReader(table: Table, context: ReaderContext): Reader {
   return { format: table.sheet.format, usesSchemas: kind === 'products', entries: readRows(table, kind, context) };
 }
 
-async function* readRows(table: Table, kind: Kind, { options, schemas }: ReaderContext): AsyncGenerator<Entry[]> {
+async function* readRows(table: Table, kind: Kind, context: ReaderContext): AsyncGenerator<Entry[]> {
+  const { options } = context;
   const columns = toColumns(table.headers, kind, options);
-  const cells = await TypedCells.profile(table, options, unescapeCell);
-  const records = new RecordReader({ ...options, kind }, table.headers);
   const indexOf = (field: string): number => columns.findIndex((column) => column.field === field);
-  const [skuAt, categoryAt] = [indexOf('sku'), indexOf('category')];
-  const typesIn = schemas.forPaths(columns.map((column) => column.path));
+  const at = { sku: indexOf('sku'), name: indexOf('name'), category: indexOf('category') };
+  const isOfProducts = kind === 'products';
+  if (isOfProducts) table.expectProducts(at);
+  if (isOfProducts && columns.length > 0) adviseOnMapping(columns, context.warn);
 
-  const toEntry = (row: SheetRow): Entry => {
-    table.check(row);
-    const types = kind === 'products' ? typesIn(cells.text(row, categoryAt)?.trim() ?? options.category) : [];
-    const [record, nested]: [JsonObject, JsonObject] = [{}, {}];
-    columns.forEach(({ header, field, path, isNested }, index) => {
-      const text = field === 'properties' ? cells.text(row, index) : undefined;
-      const value = text?.startsWith('{')
-        ? cells.json(text, index)
-        : cells.value(row, index, field ? (FIELD_TYPES[field] ?? 'text') : types[index]);
-      if (value === undefined) return;
-      if (path && isNested) setPath(nested, path, value, header);
-      else record[header] = field === 'collections' && typeof value === 'string' ? splitAtCommas(value) : value;
-      if (field === 'media' && typeof value === 'string')
-        table.remark(row.number, 'was kept as a property. For media, write [{"kind": "image", "url": "…"}].', header);
-    });
-    if (isMangledCode(row.cells[skuAt] ?? ''))
-      table.remark(row.number, 'looks as if a spreadsheet has turned it into a number.', 'sku');
-    return records.fromObject(row.number, record, Object.entries(nested));
+  const cells = await TypedCells.profile(table, options, { unescape: unescapeCell });
+  const records = new RecordReader({ ...options, kind }, context.warn, table.headers);
+  const fields = columns.flatMap(({ field }, index) => (field ? [{ field, index }] : []));
+  const properties = new PropertyCells(
+    cells,
+    columns.flatMap(({ path }, index) => (path ? [{ index, path }] : [])),
+    context,
+  );
+
+  const findTargets = async (rows: SheetRow[]): Promise<RowTarget[]> => {
+    const categories = rows.map((row) => cells.peek(row, at.category) ?? options.category);
+    const skus = rows.map((row, index) => cells.peek(row, at.sku) ?? slug(categories[index], cells.peek(row, at.name)));
+    const stored = await context.stored.bySku(skus);
+    const targets = skus.map((sku, index) => ({ category: categories[index], stored: stored.get(sku) }));
+    await properties.prepare(targets);
+    return targets;
   };
 
-  if (kind === 'products' && columns.length > 0) yield mappingAdvice(columns);
-  for await (const rows of table.rows()) yield rows.map((row) => catchRowFaults(row.number, () => toEntry(row)));
-  yield [...cells.warnings(), ...records.finish()];
+  const toEntry = (row: SheetRow, target: RowTarget): Entry => {
+    table.check(row);
+    const record: JsonObject = {};
+    const nested: JsonObject = {};
+    for (const { field, index } of fields) {
+      const value = readField(cells, row, index, field);
+      if (value !== undefined) record[table.headers[index] ?? ''] = value;
+    }
+    properties.read(row, target, (path, value, { index }) => {
+      if (columns[index]?.isNested) setPath(nested, path, value, table.headers[index] ?? '');
+      else record[path[0] ?? ''] = value;
+    });
+    const entry = records.fromObject(row.number, record, Object.entries(nested));
+    // A made-up SKU may yet be numbered, and then belongs to another product.
+    if (entry.kind === 'products' && entry.draft.skuSource === undefined) {
+      properties.checkEmptied(row, target.stored, entry.draft.properties);
+      for (const { field, index } of fields) {
+        if (isEmptiedField(field)) properties.emptied.checkField(row, index, target.stored, field);
+      }
+    }
+    return entry;
+  };
+
+  for await (const rows of table.rows()) {
+    const targets = isOfProducts ? await findTargets(rows) : [];
+    yield rows.map((row, index) => catchRowFaults(row.number, () => toEntry(row, targets[index] ?? NO_PRODUCT)));
+  }
+  records.finish();
+}
+
+function readField(cells: TypedCells, row: SheetRow, index: number, field: string): Json | undefined {
+  const text = field === 'properties' ? cells.text(row, index) : undefined;
+  const value = text?.startsWith('{') ? cells.json(text, index) : cells.value(row, index, FIELD_TYPES[field] ?? 'text');
+  if (typeof value !== 'string') return value;
+  const warn = (detail: string): void => cells.table.warn(row.number, cells.table.headers[index] ?? null, detail);
+  if (field === 'media') warn('was kept as a property. For media, write [{"kind": "image", "url": "…"}].');
+  if (field === 'sku' && isMangledCode(row.cells[index] ?? '')) {
+    warn('looks as if a spreadsheet has turned it into a number.');
+  }
+  return field === 'collections' ? splitAtCommas(value) : value;
 }
 
 function toColumns(headers: string[], kind: Kind, { map = {} }: ImportOptions): Column[] {
@@ -95,24 +137,21 @@ function toColumns(headers: string[], kind: Kind, { map = {} }: ImportOptions): 
   });
 }
 
-/** A shop's export with translated headers ends up here. */
-function mappingAdvice(columns: Column[]): Entry[] {
-  const source = (field: string): string | undefined =>
-    columns.find((column) => column.field === field)?.header.toLowerCase();
-  const looksTranslated =
-    columns.length >= 20 && columns.filter(({ header }) => /\?$|\D ?1 \D/.test(header)).length >= 3;
-  const missing = ['sku', 'name'].filter((field) => !source(field));
-  if (missing.length === 0 && !looksTranslated) return [];
-  const remark = looksTranslated
-    ? "This looks like a shop's export with translated headers, and was read as a plain table"
-    : missing.includes('sku')
-      ? `No column is called ${missing.join(' or ')}`
-      : 'No column is called name, so new products are named by their SKU';
-  return [
-    warning(
+function adviseOnMapping(columns: Column[], warn: Warn): void {
+  const headers = columns.map(({ header }) => header);
+  const missing = ['sku', 'name'].filter((field) => !columns.some((column) => column.field === field));
+  // A shop's export with translated headers ends up here.
+  const looksTranslated = headers.length >= 20 && headers.filter((header) => /\?$|\D ?1 \D/.test(header)).length >= 3;
+  const advice = mappingAdvice('column', missing[0] ?? 'sku', headers);
+  if (looksTranslated) {
+    warn(
       null,
       null,
-      `${remark}. To take a field from a column, use "map", as in map=${missing[0] ?? 'sku'}:COLUMN.`,
-    ),
-  ];
+      `This looks like a shop's export with translated headers, and was read as a plain table. ${advice}`,
+    );
+  } else if (missing.includes('sku')) {
+    warn(null, null, `No column is called ${missing.join(' or ')}. ${advice}`);
+  } else if (missing.includes('name')) {
+    warn(null, null, `No column is called name, so new products are named by their SKU. ${advice}`);
+  }
 }

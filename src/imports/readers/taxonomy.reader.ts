@@ -1,11 +1,12 @@
 import { textFault } from '../../json/text.js';
 import { invalid } from '../../problem.js';
-import { rejection, RowFault, warning, type Entry } from '../drafts/drafts.js';
+import { rejection, RowFault, type Entry } from '../drafts/drafts.js';
 import { catchRowFaults, ROW_TOO_LARGE } from '../drafts/record-reader.js';
 import { nodesAlong } from '../drafts/tree-path.js';
 import type { TextFile } from '../files/text-file.js';
 import type { ImportOptions } from '../import-options.js';
-import { knownHeaderTest } from '../tables/table.js';
+import { knownHeaderTest } from '../tables/header.js';
+import type { ReaderContext } from './reader.js';
 
 /** Google writes `12 - ` in front, Shopify `gid://… : `. */
 const ID = /^(?:(\d+)(?:\s[-–—]\s|\t)|(gid:\/\/\S+) +: )/;
@@ -34,7 +35,8 @@ export function isTaxonomy(head: string, options: ImportOptions): boolean {
   return paths.some((path) => path.length > 1) && sharesRoots && !roots.some((root) => /[;\t"]|,\S/.test(root));
 }
 
-export async function* readTaxonomy(text: TextFile, { kind = 'categories' }: ImportOptions): AsyncGenerator<Entry[]> {
+export async function* readTaxonomy(text: TextFile, { options, warn }: ReaderContext): AsyncGenerator<Entry[]> {
+  const { kind = 'categories' } = options;
   if (kind !== 'categories' && kind !== 'collections')
     throw invalid('/kind', 'must be categories or collections for a taxonomy');
   let hasIds = false;
@@ -57,5 +59,5 @@ export async function* readTaxonomy(text: TextFile, { kind = 'categories' }: Imp
     });
   }
   if (hasIds && kind === 'categories')
-    yield [warning(null, 'id', 'was not imported, since categories have no such field. Collections keep it.')];
+    warn(null, 'id', 'was not imported, since categories have no such field. Collections keep it.');
 }

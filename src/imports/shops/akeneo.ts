@@ -1,17 +1,24 @@
-import type { JsonObject, Path } from '../../json/json.js';
-import { splitAtCommas, unescapeText } from '../../tables/cell.js';
-import type { SheetRow } from '../../tables/sheet.js';
-import { RowFault, warning, type Entry } from '../drafts/drafts.js';
+import { unescapeText } from '../../tables/cell.js';
+import type { Entry } from '../drafts/drafts.js';
 import { catchRowFaults } from '../drafts/record-reader.js';
-import { checkedCode } from '../drafts/record.js';
 import type { ReaderContext } from '../readers/reader.js';
-import type { ValueType } from '../tables/column-types.js';
-import { setPath } from '../tables/set-path.js';
+import type { StoredProduct, StoredProducts } from '../stored/stored-products.js';
 import type { Table } from '../tables/table.js';
 import { TypedCells } from '../tables/typed-cells.js';
-import { linkEntries, productEntry, ShopColumns, type Shop } from './shop.js';
+import { AkeneoMapping, pathOfHeader } from './akeneo-mapping.js';
+import { RowIdentities, type IdScheme } from './row-identity.js';
+import { ShopColumns } from './shop-columns.js';
+import { firstCells, type Shop } from './shop.js';
 
-const ASSOCIATION = /^(\w+)-(products|product_models|product_uuids)(-quantity)?$/i;
+const SCOPED_HEADER = /^\w+-([a-z]{2,3}_[A-Z]{2}(-\w+)?|[A-Z]{3}|unit)$/;
+
+const UUIDS: IdScheme = {
+  key: 'uuid',
+  label: 'uuid',
+  isUniversal: true,
+  isFromShop: ({ properties }) =>
+    typeof properties.enabled === 'boolean' || ['family_variant', 'uuid'].some((key) => Object.hasOwn(properties, key)),
+};
 
 const isCategoryFile = (headers: string[]): boolean => {
   const columns = new ShopColumns(headers);
@@ -27,116 +34,78 @@ export const AKENEO: Shop = {
   recognises(headers, kind) {
     if (isCategoryFile(headers)) return kind === undefined || kind === 'collections' || kind === 'categories';
     const columns = new ShopColumns(headers);
-    const hasScopedValues = headers.some((header) => /^\w+-([a-z]{2,3}_[A-Z]{2}(-\w+)?|[A-Z]{3}|unit)$/.test(header));
+    const hasScopedValues = headers.some((header) => SCOPED_HEADER.test(header));
     const signs = columns.count('family', 'categories', 'enabled', 'groups') + Number(hasScopedValues);
     const isProductFile =
       columns.count('sku', 'uuid') > 0 && (signs >= 3 || (hasScopedValues && columns.count('family') > 0));
     return (kind ?? 'products') === 'products' && (isProductFile || columns.count('code', 'family_variant') === 2);
   },
-  open: (table, context) => ({
-    format: 'akeneo',
-    usesSchemas: !isCategoryFile(table.headers),
-    entries: readAkeneo(table, context),
-  }),
+  updates: {
+    findProducts,
+    ownHeader: new RegExp(
+      `^(code|uuid|family|categories|groups|\\w+-product(s|_models|_uuids))$|${SCOPED_HEADER.source}`,
+    ),
+    plainHeader: /^(id|title)$|[\s.]/i,
+    pathOf: pathOfHeader,
+  },
+  open(table, context) {
+    const isTree = isCategoryFile(table.headers);
+    const entries = isTree ? readCategories(table, context) : readProducts(table, context);
+    return { format: 'akeneo', usesSchemas: !isTree, entries };
+  },
 };
 
-/** `name-en_US-print` nests by its parts. A column that has a `-unit` beside it is that measure's `amount`. */
-const pathOf = (header: string, columns: ShopColumns): Path => [
-  ...header.split('-').map((part, depth) => (depth > 0 && /^unit$/i.test(part) ? 'unit' : part)),
-  ...(columns.count(`${header.toLowerCase()}-unit`) > 0 ? ['amount'] : []),
-];
+async function findProducts(table: Table, stored: StoredProducts): Promise<StoredProduct[]> {
+  const columns = new ShopColumns(table.headers);
+  const named = await stored.bySku(firstCells(table, columns.find('sku', 'code')));
+  const byUuid = named.size > 0 ? [] : await stored.byProperty(UUIDS.key, firstCells(table, columns.find('uuid')));
+  return [...named.values(), ...byUuid].filter((product) => UUIDS.isFromShop(product));
+}
 
-async function* readAkeneo(table: Table, { options, schemas }: ReaderContext): AsyncGenerator<Entry[]> {
-  const { headers } = table;
-  const cells = await TypedCells.profile(table, options, unescapeText);
-  const columns = new ShopColumns(headers);
-  const isTree = isCategoryFile(headers);
-  const identifier = isTree || columns.count('sku', 'uuid') === 0 ? columns.claim('code') : columns.claim('sku');
-  const [uuid, parent, family, categories, groups] = [
-    columns.find('uuid'),
-    columns.claim('parent'),
-    columns.claim('family'),
-    columns.claim('categories'),
-    columns.claim('groups'),
-  ];
-  const associations = headers.flatMap((header, index) => {
-    const [, type, , isQuantity] = ASSOCIATION.exec(header) ?? [];
-    if (type) columns.claim(header.toLowerCase());
-    return type && !isQuantity ? [{ type, index, quantities: columns.find(`${header.toLowerCase()}-quantity`) }] : [];
+function profile(table: Table, { options }: ReaderContext): Promise<TypedCells> {
+  const columns = new ShopColumns(table.headers);
+  return TypedCells.profile(table, options, {
+    unescape: unescapeText,
+    writesLists: true,
+    isMeasure: (header) => /-[A-Z]{3}$/.test(header) || columns.count(`${header.toLowerCase()}-unit`) > 0,
   });
-  const paths = columns.keys([]).map((key, index) => (key ? pathOf(headers[index] ?? '', columns) : undefined));
-  const typesIn = schemas.forPaths(paths);
-  const fixedTypes = paths.map((path): ValueType | undefined =>
-    /^enabled$/i.test(path?.[0] ?? '')
-      ? 'boolean'
-      : /^(name|description|label)$/i.test(path?.[0] ?? '')
-        ? 'text'
-        : undefined,
-  );
+}
 
-  /** The columns of one attribute: those for en_US first, then the others as they stand. */
-  const translations = (attribute: string): number[] => {
-    const all = paths.flatMap((path, index) => (path?.[0]?.toLowerCase() === attribute ? [index] : []));
-    return [...all.filter((index) => paths[index]?.some((part) => /^en_US$/i.test(part))), ...all];
-  };
-  const [names, descriptions] = [translations(isTree ? 'label' : 'name'), translations('description')];
+async function* readCategories(table: Table, context: ReaderContext): AsyncGenerator<Entry[]> {
+  const mapping = new AkeneoMapping(await profile(table, context), context);
+  const kind = context.options.kind === 'categories' ? 'categories' : 'collections';
+  for await (const rows of table.rows()) {
+    yield rows.map((row) =>
+      catchRowFaults(row.number, (): Entry => {
+        table.check(row);
+        return { kind, row: row.number, draft: mapping.toNode(row) };
+      }),
+    );
+  }
+  if (kind === 'categories') {
+    const detail = 'gave the name; the other columns were not imported, since categories have no properties.';
+    context.warn(null, 'label', detail);
+  }
+}
 
-  const toEntries = (row: SheetRow): Entry[] => {
-    table.check(row);
-    const firstOf = (indexes: number[]): string | undefined =>
-      indexes.map((index) => cells.text(row, index)).find(Boolean);
-    const codeAt = (index: number): string | undefined => {
-      const text = cells.text(row, index);
-      return text && checkedCode(text, headers[index]);
-    };
-    const code = codeAt(identifier) ?? codeAt(uuid);
-    if (!code) throw new RowFault(headers[identifier] ?? null, 'is required');
-    const category = codeAt(family) ?? options.category;
-    const types = typesIn(category);
-    const properties: JsonObject = {};
-    paths.forEach((path, index) => {
-      const value = path && cells.value(row, index, types[index] ?? fixedTypes[index]);
-      if (path && value !== undefined) setPath(properties, path, value, headers[index] ?? '');
-    });
-    const node = { name: firstOf(names), parent: codeAt(parent), properties };
-    if (isTree)
-      return [
-        {
-          kind: options.kind === 'categories' ? 'categories' : 'collections',
-          row: row.number,
-          draft: { code, ...node },
-        },
-      ];
+async function* readProducts(table: Table, context: ReaderContext): AsyncGenerator<Entry[]> {
+  const identifier = new ShopColumns(table.headers).find('sku', 'uuid', 'code');
+  table.expectProducts({ sku: identifier, name: -1 }, { isShopExport: true });
+  const cells = await profile(table, context);
+  const mapping = new AkeneoMapping(cells, context);
+  const { at } = mapping;
 
-    if (cells.text(row, groups)) properties.groups = splitAtCommas(cells.text(row, groups));
-    const collections = [
-      ...new Set(splitAtCommas(cells.text(row, categories)).map((named) => checkedCode(named, 'categories'))),
-    ];
-    const links = associations.flatMap(({ type, index, quantities }) => {
-      const amounts = cells.text(row, quantities)?.split(/[|,]/).map(Number) ?? [];
-      if (!amounts.every(Number.isFinite)) throw cells.fault(quantities, 'must be numbers, separated by |');
-      return splitAtCommas(cells.text(row, index)).flatMap((target, at) =>
-        linkEntries(row.number, code, checkedCode(type), target, false, amounts[at]),
-      );
-    });
-    const product = {
-      sku: code,
-      ...node,
-      description: firstOf(descriptions),
-      category,
-      collections: collections.length > 0 ? collections : undefined,
-    };
-    return [productEntry(row.number, product), ...links];
-  };
-
-  for await (const rows of table.rows()) yield rows.flatMap((row) => catchRowFaults(row.number, () => toEntries(row)));
-  yield cells.warnings();
-  if (isTree && options.kind === 'categories')
-    yield [
-      warning(
-        null,
-        'label',
-        'gave the name; the other columns were not imported, since categories have no properties.',
-      ),
-    ];
+  for await (const rows of table.rows()) {
+    const keyed = rows.map((row) => ({ row, sku: cells.peek(row, at.code), id: cells.peek(row, at.uuid) }));
+    const identities = await RowIdentities.load(UUIDS, at.code >= 0, keyed, context);
+    await mapping.properties.prepare(
+      keyed.map((keys) => ({ category: mapping.categoryOf(keys.row), stored: identities.guess(keys) })),
+    );
+    yield keyed.flatMap(({ row, ...keys }) =>
+      catchRowFaults(row.number, () => {
+        table.check(row);
+        return mapping.toEntries(row, identities.identify(row.number, keys, undefined));
+      }),
+    );
+  }
 }

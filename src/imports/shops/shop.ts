@@ -1,81 +1,38 @@
-import type { Json } from '../../json/json.js';
-import { wordsOf } from '../../tables/cell.js';
-import type { SheetRow } from '../../tables/sheet.js';
+import type { Json, Path } from '../../json/json.js';
 import type { Entry, Kind, ProductDraft } from '../drafts/drafts.js';
 import { withMembers } from '../drafts/product-draft.js';
-import { fieldName } from '../drafts/record.js';
 import type { Format } from '../import-options.js';
 import type { Reader, ReaderContext } from '../readers/reader.js';
+import type { StoredProduct, StoredProducts } from '../stored/stored-products.js';
 import type { Table } from '../tables/table.js';
-import type { TypedCells } from '../tables/typed-cells.js';
 
 export interface Shop {
   format: Format;
+  /** By the headers alone. */
   recognises(headers: string[], kind: Kind | undefined): boolean;
+  /** For a file that has too few columns for that. */
+  updates: UpdateSigns;
   open(table: Table, context: ReaderContext): Reader;
 }
 
-/** Property keys rest on this: never change it. */
-const camelCase = (header: string): string =>
-  wordsOf(header.normalize('NFKC'))
-    .map((word, index) => (index === 0 ? word : word.replace(/^./u, (first) => first.toUpperCase())))
-    .join('');
-
-/** Finds a shop's columns by name, and remembers which are spoken for. */
-export class ShopColumns {
-  private readonly names: string[];
-  private readonly claimed = new Set<number>();
-
-  constructor(readonly headers: string[]) {
-    this.names = headers.map((header) => fieldName(header.normalize('NFKC')));
-  }
-
-  /** The first of these that is there, or -1. */
-  find(...names: string[]): number {
-    return names.map((name) => this.names.indexOf(name)).find((index) => index >= 0) ?? -1;
-  }
-
-  count(...names: string[]): number {
-    return names.filter((name) => this.names.includes(name)).length;
-  }
-
-  /** Like `find`, for a column that does not become a property under its own name. */
-  claim(...names: string[]): number {
-    const index = this.find(...names);
-    this.claimed.add(index);
-    return index;
-  }
-
-  /** For columns that come in numbered sets: the numbers that the first group of `pattern` finds. */
-  numbers(pattern: RegExp): string[] {
-    return this.names.flatMap((name) => pattern.exec(name)?.[1] ?? []);
-  }
-
-  /** The property key of each column that is not spoken for. */
-  keys(reserved: string[]): (string | undefined)[] {
-    const taken = new Set(reserved);
-    return this.headers.map((header, index) => {
-      if (this.claimed.has(index)) return undefined;
-      let key = camelCase(header);
-      while (key === '' || taken.has(key)) key += `Column${index + 1}`;
-      taken.add(key);
-      return key;
-    });
-  }
+/** How to tell that a few columns are an update of products that came from this shop. */
+export interface UpdateSigns {
+  /** The stored products of this shop that the first rows name. */
+  findProducts(table: Table, stored: StoredProducts): Promise<StoredProduct[]>;
+  /** Headers that the shop's reader gives a meaning to, and a plain table's would make a property of. */
+  ownHeader: RegExp;
+  /** Headers that only a plain table has. */
+  plainHeader: RegExp;
+  /** Where the shop's reader puts any other column. */
+  pathOf(header: string): Path;
 }
 
-/** The key for an option or an attribute, with `option` in front while it is taken. */
-export function optionKey(name: string, isTaken: (key: string) => boolean): string {
-  let key = camelCase(name);
-  while (key === '' || isTaken(key)) key = camelCase(`option ${key}`);
-  return key;
-}
+/** The relationship types that the shops have of their own, and that may loop. */
+export const LOOPING_SHOP_TYPES = ['UPSELL', 'CROSS_SELL', 'X_SELL', 'SUBSTITUTION', 'PACK'];
 
-export function priceAt(cells: TypedCells, row: SheetRow, index: number): Json | undefined {
-  const price = cells.value(row, index, 'number');
-  if (typeof price === 'string') throw cells.fault(index, `must be a number, not "${price}"`);
-  return price;
-}
+/** The filled cells of one column in the table's first rows. */
+export const firstCells = ({ firstRows }: Table, index: number): string[] =>
+  firstRows.map(({ cells }) => String(cells[index] ?? '').trim()).filter(Boolean);
 
 /** An empty cell is absent. */
 export const filledOnly = (members: [key: string, value: Json | undefined][]): [string, Json][] =>

@@ -11,21 +11,42 @@ export interface HandleRow {
 }
 
 export interface GroupedRow extends HandleRow {
-  /** An earlier row has it, or it is the handle of a parent. */
+  /** Another row has a better claim to it, or it is the handle of a parent. */
   skuIsTaken: boolean;
-  /** A file may update only part of a product, so what is stored under its handle counts too. */
-  hasStoredVariants: boolean;
-  /** For a row without a SKU: that of the stored product with this handle, where it is not the handle itself. */
-  storedSku: string | null;
 }
 
-/** Brings the rows of each handle together, wherever they stand in the file. PostgreSQL sorts them, so memory stays flat. */
+/** The rows of one handle, in the file's order. */
+export interface HandleGroup {
+  handle: string;
+  rows: GroupedRow[];
+}
+
+type SortedRow = Omit<GroupedRow, 'row' | 'sku'> & { row: string; sku: string | null };
+
+/** Of the rows with one SKU, the first one has it, unless a later one has the stored product's handle. */
+const SORTED_ROWS = sql`
+  WITH parent AS (
+    SELECT handle AS sku FROM shopify_row WHERE "isVariant" GROUP BY 1 HAVING count(*) > 1
+  ), holder AS (
+    SELECT DISTINCT ON (repeated.sku) repeated.sku, number
+    FROM shopify_row repeated
+    LEFT JOIN "Product" stored ON stored.sku = repeated.sku COLLATE "default"
+    WHERE repeated.sku IN (SELECT sku FROM shopify_row GROUP BY 1 HAVING count(*) > 1)
+    ORDER BY repeated.sku, (handle IN (properties ->> 'handle', properties ->> 'urlHandle')) IS NOT TRUE, number
+  )
+  SELECT handle, row, "isVariant", sku,
+    parent.sku IS NOT NULL OR coalesce(holder.number <> shopify_row.number, FALSE) AS "skuIsTaken"
+  FROM shopify_row LEFT JOIN parent USING (sku) LEFT JOIN holder USING (sku)
+  ORDER BY min(shopify_row.number) OVER (PARTITION BY handle), shopify_row.number`;
+
+/** Brings the rows of each handle together, wherever they stand in the file. PostgreSQL sorts them. */
 export class HandleGroups {
   private constructor(private readonly session: Session) {}
 
   static async create(session: Session): Promise<HandleGroups> {
     await session.$executeRaw(sql`
-      CREATE TEMPORARY TABLE shopify_row (handle text COLLATE "C", number int, "isVariant" boolean, sku text COLLATE "C", row text)`);
+      CREATE TEMPORARY TABLE shopify_row (
+        handle text COLLATE "C", number int, "isVariant" boolean, sku text COLLATE "C", row text)`);
     return new HandleGroups(session);
   }
 
@@ -37,29 +58,21 @@ export class HandleGroups {
   }
 
   /** In the order of each handle's first row. */
-  async *groups(): AsyncGenerator<GroupedRow[][]> {
-    const batches = this.session.batches<Omit<GroupedRow, 'row' | 'sku'> & { row: string; sku: string | null }>(sql`
-      SELECT handle, row, "isVariant", sku,
-        sku IS NOT NULL AND (number > min(number) OVER (PARTITION BY sku) OR parent.name IS NOT NULL) AS "skuIsTaken",
-        EXISTS (SELECT FROM "Product" WHERE parent = handle COLLATE "default") AS "hasStoredVariants",
-        CASE WHEN sku IS NULL AND NOT EXISTS (SELECT FROM "Product" stored WHERE stored.sku = handle COLLATE "default") THEN (
-          SELECT min(stored.sku) FROM "Product" stored WHERE stored.parent IS NULL
-            AND (properties @> jsonb_build_object('handle', handle) OR properties @> jsonb_build_object('urlHandle', handle))
-          HAVING count(*) = 1
-        ) END AS "storedSku"
-      FROM shopify_row
-      LEFT JOIN (SELECT handle AS name FROM shopify_row WHERE "isVariant" GROUP BY 1 HAVING count(*) > 1) parent ON parent.name = sku
-      ORDER BY min(number) OVER (PARTITION BY handle), number`);
-    const open: GroupedRow[] = [];
-    for await (const rows of batches) {
-      const closed: GroupedRow[][] = [];
+  async *groups(): AsyncGenerator<HandleGroup[]> {
+    await this.session.$executeRaw(sql`ANALYZE shopify_row`);
+    let open: HandleGroup | undefined;
+    for await (const rows of this.session.batches<SortedRow>(SORTED_ROWS)) {
+      const closed: HandleGroup[] = [];
       for (const { row, sku, ...rest } of rows) {
-        if (open[0] && open[0].handle !== rest.handle) closed.push(open.splice(0));
-        open.push({ ...rest, sku: sku ?? undefined, row: JSON.parse(row) as SheetRow });
+        if (open?.handle !== rest.handle) {
+          if (open) closed.push(open);
+          open = { handle: rest.handle, rows: [] };
+        }
+        open.rows.push({ ...rest, sku: sku ?? undefined, row: JSON.parse(row) as SheetRow });
       }
       yield closed;
     }
-    if (open.length > 0) yield [open];
+    if (open) yield [open];
     await this.session.$executeRaw(sql`DROP TABLE shopify_row`);
   }
 }

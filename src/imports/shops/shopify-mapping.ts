@@ -1,211 +1,273 @@
-import type { JsonObject } from '../../json/json.js';
+import { member, type JsonObject } from '../../json/json.js';
+import { Problem } from '../../problem.js';
 import type { Media } from '../../products/product.js';
 import { splitAtCommas } from '../../tables/cell.js';
-import type { SheetRow } from '../../tables/sheet.js';
-import { RowFault, warning, type Entry, type NodeDraft, type ProductDraft } from '../drafts/drafts.js';
+import { isFilled, type SheetRow } from '../../tables/sheet.js';
+import { RowFault, type Entry, type NodeDraft, type ProductDraft } from '../drafts/drafts.js';
 import { catchRowFaults } from '../drafts/record-reader.js';
-import { checkedCode } from '../drafts/record.js';
 import { slug } from '../drafts/slug.js';
 import { nodesAlong } from '../drafts/tree-path.js';
 import type { ReaderContext } from '../readers/reader.js';
-import type { ValueType } from '../tables/column-types.js';
-import type { TypedCells } from '../tables/typed-cells.js';
-import { filledOnly, optionKey, priceAt, productEntry, ShopColumns } from './shop.js';
-import type { GroupedRow, HandleRow } from './shopify-groups.js';
+import type { StoredProduct } from '../stored/stored-products.js';
+import type { PropertyColumn, RowTarget } from '../tables/property-cells.js';
+import { filledOnly, productEntry } from './shop.js';
+import type { ShopifyCells } from './shopify-cells.js';
+import type { Family } from './shopify-families.js';
+import type { GroupedRow, HandleGroup } from './shopify-groups.js';
+import { imageAt, productImages } from './shopify-images.js';
+import { VariantMatcher, type VariantIdentity, type VariantRow } from './shopify-variants.js';
 
-/** The columns that describe one variant, under the old headers and the new. All others describe the product. */
-const VARIANT_COLUMN =
-  /^(variant |barcode|(compare.at )?price( \/|$)|cost per item|charge tax|tax code|inventory |continue selling|weight |requires shipping|fulfillment service|unit price |packed )|\bmpn\b|variant\.metafields/i;
+/** One handle's rows, set against what is stored under it. */
+interface Listing {
+  rows: GroupedRow[];
+  family: Family;
+  /** The row that describes the product. */
+  main: GroupedRow;
+  /** Those of `main`'s cells that describe the product. */
+  productColumns: PropertyColumn[];
+  variants: VariantRow[];
+  matcher: VariantMatcher;
+}
 
-const RESERVED = ['price', 'tags', 'sourceSku'];
+/** What the main row says of the product, and the category and collection that it names. */
+interface ProductPart {
+  draft: Omit<ProductDraft, 'sku'>;
+  nodes: Entry[];
+}
 
-/** What the rows of a Shopify product file mean. */
+const attempt = ({ row }: GroupedRow, read: () => Entry[]): Entry[] => [catchRowFaults(row.number, read)].flat();
+
+/** Turns a handle into one product if it has one variant, and else into a parent and its variants. */
 export class ShopifyMapping {
-  private readonly at;
-  private readonly options: { name: number; value: number }[];
-  private readonly keys: (string | undefined)[];
-  private readonly isOfVariant: boolean[];
-  private readonly typesIn;
-
   constructor(
-    private readonly cells: TypedCells,
+    private readonly cells: ShopifyCells,
     private readonly context: ReaderContext,
-  ) {
-    const columns = new ShopColumns(cells.table.headers);
-    this.at = {
-      handle: columns.find('handle', 'url handle'),
-      title: columns.claim('title'),
-      description: columns.claim('body (html)', 'description'),
-      type: columns.claim('type', 'custom product type'),
-      collection: columns.claim('collection'),
-      tags: columns.claim('tags'),
-      sku: columns.claim('variant sku', 'sku'),
-      price: columns.claim('variant price', 'price'),
-      image: columns.claim('image src', 'product image url'),
-      position: columns.claim('image position'),
-      alt: columns.claim('image alt text'),
-      variantImage: columns.claim('variant image', 'variant image url'),
-    };
-    this.options = columns
-      .numbers(/^option(\d+) value$/)
-      .map((n) => ({ name: columns.claim(`option${n} name`), value: columns.claim(`option${n} value`) }));
-    this.keys = columns.keys(RESERVED);
-    this.isOfVariant = columns.headers.map((header) => VARIANT_COLUMN.test(header));
-    this.typesIn = context.schemas.forPaths(this.keys.map((key) => (key ? [key] : undefined)));
+  ) {}
+
+  targetsOf({ rows }: HandleGroup, { head, variants }: Family): RowTarget[] {
+    const type = rows.map(({ row }) => this.cells.typed.peek(row, this.cells.at.type)).find(Boolean);
+    const category = type ? slug(type) : this.context.options.category;
+    return [head, ...variants].map((stored) => ({ category, stored }));
   }
 
-  identify(row: SheetRow): HandleRow {
-    const { cells, at } = this;
-    cells.table.check(row);
-    const handle = cells.text(row, at.handle) ?? slug(cells.text(row, at.title));
-    if (!handle) throw new RowFault(null, 'has neither a handle nor a title');
-    const sku = cells.text(row, at.sku)?.trim() || undefined;
-    const isVariant = [at.sku, at.price, ...this.options.map(({ value }) => value)].some(
-      (index) => cells.text(row, index) !== undefined,
-    );
-    return { handle: checkedCode(handle.normalize(), 'Handle'), row, isVariant, sku };
-  }
-
-  /** One product for a handle with one variant; else a parent and its variants. */
-  toEntries(rows: GroupedRow[]): Entry[] {
-    const main = rows.find(({ row }) => this.cells.text(row, this.at.title)) ?? rows[0];
+  toEntries({ rows }: HandleGroup, family: Family): Entry[] {
+    const { typed, at } = this.cells;
+    const main = rows.find(({ row }) => typed.text(row, at.title)) ?? rows[0];
     if (!main) return [];
-    const variants = rows.filter(({ isVariant }) => isVariant);
-    const attempt = ({ row }: GroupedRow, read: () => Entry[]): Entry[] => [catchRowFaults(row.number, read)].flat();
+    const variants = rows.filter(({ isVariant }) => isVariant).map((row) => this.toVariantRow(row, main, family));
+    this.refuseSeveralLocations(variants);
+    const matcher = new VariantMatcher(variants, family, this.context.warn, typed.table.headers[at.sku] ?? null);
+    const productColumns = this.productColumnsOf(main, variants, matcher);
+    const listing = { rows, family, main, productColumns, variants, matcher };
 
-    return attempt(main, () => {
-      const [product, named] = this.toProduct(main, rows);
-      if (!product.name && this.at.title >= 0)
-        named.push(
-          warning(
-            main.row.number,
-            'Title',
-            `is empty in every row of the handle "${main.handle}". Check its spelling.`,
-          ),
+    const [first, second] = variants;
+    const isStoredVariant =
+      first && family.hasParent && (matcher.matchOf(first) ?? !this.cells.deniesOptions(first.row));
+    if (second ?? isStoredVariant) return attempt(main, () => this.toParentAndVariants(listing));
+    return attempt(first ?? main, () => this.toSingleProduct(listing));
+  }
+
+  private toVariantRow(row: GroupedRow, main: GroupedRow, family: Family): VariantRow {
+    const options = this.cells.optionsOf(row.row, main.row, family);
+    const derivedSku = slug(row.handle, ...options.map(({ value }) => value)) || row.handle;
+    return { ...row, options, derivedSku };
+  }
+
+  private refuseSeveralLocations(variants: VariantRow[]): void {
+    if (!this.cells.isInventory) return;
+    const firstRows = new Map<string, number>();
+    for (const { row, sku = '', derivedSku } of variants) {
+      const key = `${derivedSku} ${sku}`;
+      const earlier = firstRows.get(key);
+      if (earlier !== undefined) {
+        throw new Problem(
+          'invalid',
+          `This is a Shopify inventory export, with a row for each location: rows ${earlier} and ${row.number} ` +
+            'are one variant. Export one location only, or the products instead.',
         );
-      const isOneOfSeveral = (variant: GroupedRow): boolean =>
-        variant.hasStoredVariants && Object.keys(this.optionsOf(variant.row, main.row)).length > 0;
-      if (variants.length > 1 || variants.some(isOneOfSeveral)) {
-        const entries = variants.flatMap((variant) =>
-          attempt(variant, () => this.toVariant(variant, main, product, false)),
-        );
-        return [...named, productEntry(main.row.number, product), ...entries];
       }
-      const only = variants[0] ?? main;
-      return [...named, ...attempt(only, () => this.toVariant(only, main, product, true))];
-    });
+      firstRows.set(key, row.number);
+    }
   }
 
-  private toProduct({ handle, row }: GroupedRow, rows: GroupedRow[]): [ProductDraft, named: Entry[]] {
-    const { cells, at } = this;
-    const nodeAt = (index: number): NodeDraft | undefined => {
-      const name = cells.text(row, index)?.trim();
-      return name ? nodesAlong([name], cells.table.headers[index] ?? null)[0] : undefined;
-    };
-    const [type, collection] = [nodeAt(at.type), nodeAt(at.collection)];
-    const category = type?.code ?? this.context.options.category;
-    const tags = cells.text(row, at.tags);
-    const position = (image: SheetRow): number => Number(cells.text(image, at.position)) || Number.MAX_SAFE_INTEGER;
-    const images = rows
-      .map((other) => other.row)
-      .sort((a, b) => position(a) - position(b))
-      .flatMap((image) => this.imageAt(image, at.image, at.alt));
-
-    const product = {
-      sku: handle,
-      name: cells.text(row, at.title) || undefined,
-      description: cells.text(row, at.description),
-      category,
-      collections: collection && [collection.code],
-      media: images.length > 0 ? images : undefined,
-      properties: {
-        ...this.valuesOf(row, category, (index) => !this.isOfVariant[index]),
-        ...(tags !== undefined && { tags: splitAtCommas(tags) }),
-      },
-    };
-    const implied = (kind: 'categories' | 'collections', draft: NodeDraft | undefined): Entry[] =>
-      draft ? [{ kind, row: row.number, implied: true, draft }] : [];
-    return [product, [...implied('categories', type), ...implied('collections', collection)]];
+  /** A file may lack a product's first row. Where a later one stands in, its own values stay its own. */
+  private productColumnsOf(main: GroupedRow, variants: VariantRow[], matcher: VariantMatcher): PropertyColumn[] {
+    const { typed, at, productColumns } = this.cells;
+    const variant = variants.find(({ row }) => row === main.row);
+    const stored = variant && matcher.matchOf(variant);
+    const parent = stored?.parentProduct;
+    if (!stored || !parent || typed.text(main.row, at.title)) return productColumns;
+    const isShared = ({ path: [key = ''] }: PropertyColumn): boolean =>
+      JSON.stringify(member(stored.properties, key)) === JSON.stringify(member(parent.properties, key));
+    return productColumns.filter(isShared);
   }
 
-  private toVariant(variant: GroupedRow, main: GroupedRow, product: ProductDraft, isOnly: boolean): Entry[] {
-    const { handle, row, sku, skuIsTaken, storedSku } = variant;
-    const options = this.optionsOf(row, main.row);
-    const chosen = Object.values(options);
-    const isDerived = skuIsTaken || (!sku && !isOnly);
-    const identity = {
-      sku: isDerived ? slug(handle, ...chosen) || handle : checkedCode(sku ?? storedSku ?? handle, 'SKU'),
-      skuIsDerived: isDerived || !sku,
-    };
-    const properties = {
-      ...this.valuesOf(row, product.category, (index) => variant !== main || this.isOfVariant[index] === true),
-      ...Object.fromEntries(
-        filledOnly([
-          ['price', priceAt(this.cells, row, this.at.price)],
-          ['sourceSku', skuIsTaken ? sku : undefined],
-        ]),
-      ),
-      ...options,
-    };
-    const images = this.imageAt(row, this.at.variantImage);
-    const media = isOnly
-      ? [...(product.media ?? []), ...images.filter(({ url }) => !product.media?.some((known) => known.url === url))]
-      : images;
-    const draft: ProductDraft = isOnly
-      ? { ...product, ...identity, properties: { ...product.properties, ...properties } }
-      : {
-          ...identity,
-          name: product.name && [product.name, chosen.join(' / ')].filter(Boolean).join(' - '),
-          parent: handle,
-          properties,
-        };
-
-    const entry = productEntry(row.number, { ...draft, media: media.length > 0 ? media : undefined });
-    if (!isDerived) return [entry];
-    const reason = sku ? `repeats the SKU "${sku}", which is kept in properties.sourceSku` : 'has no SKU';
+  private toParentAndVariants(listing: Listing): Entry[] {
+    const { family, main, variants } = listing;
+    const { draft, nodes } = this.toProductPart(listing, family.head);
+    this.warnOfLostImages(main.row, family.head, draft.media);
+    if (family.parentSku !== main.handle && !family.head) {
+      const detail = `"${main.handle}" is the SKU of another product, so this one got "${family.parentSku}".`;
+      this.context.warn(main.row.number, 'Handle', detail);
+    }
     return [
-      entry,
-      warning(
-        row.number,
-        this.cells.table.headers[this.at.sku] ?? null,
-        `${reason}. It got "${identity.sku}", from its handle and options.`,
-      ),
+      ...nodes,
+      productEntry(main.row.number, { ...draft, sku: family.parentSku, namesVariants: true }),
+      ...variants.flatMap((variant) => attempt(variant, () => [this.toVariant(listing, variant, draft)])),
     ];
   }
 
-  /** Only a product's first row names the options. */
-  private optionsOf(row: SheetRow, main: SheetRow): Record<string, string> {
-    const options: Record<string, string> = {};
-    for (const [index, { name, value }] of this.options.entries()) {
-      const text = this.cells.text(row, value);
-      if (text === undefined || text === 'Default Title') continue;
-      const label = this.cells.text(row, name) ?? this.cells.text(main, name) ?? `option${index + 1}`;
-      options[
-        optionKey(label, (key) => RESERVED.includes(key) || this.keys.includes(key) || Object.hasOwn(options, key))
-      ] = text;
+  private toVariant(listing: Listing, variant: VariantRow, product: ProductPart['draft']): Entry {
+    const { family, matcher } = listing;
+    const identity = matcher.identify(variant, false);
+    const { stored } = identity;
+    const image = imageAt(this.cells, variant.row, this.cells.at.variantImage);
+    this.cells.properties.emptied.checkField(variant.row, this.cells.at.variantImage, stored, 'images');
+    // What it had from its product until now would otherwise count as its own, and stay.
+    const joinsParent = stored !== undefined && stored.parent === null;
+    return productEntry(variant.row.number, {
+      ...identity.draft,
+      name: variantName(variant, stored, product.name, family),
+      parent: family.parentSku,
+      category: joinsParent ? product.category : undefined,
+      media: image && [image],
+      properties: {
+        ...(joinsParent && product.properties),
+        ...this.variantProperties(listing, variant, identity, product.category),
+      },
+    });
+  }
+
+  private toSingleProduct(listing: Listing): Entry[] {
+    const { main, variants, matcher } = listing;
+    const [variant = { ...main, options: [], derivedSku: main.handle }] = variants;
+    const identity = variants.length > 0 ? matcher.identify(variant, true) : this.identifyProduct(listing);
+    const { draft, nodes } = this.toProductPart(listing, identity.stored);
+
+    const image = imageAt(this.cells, variant.row, this.cells.at.variantImage);
+    const images = draft.media ?? this.keptMedia(identity.stored);
+    const addsImage = image !== undefined && !images.some(({ url }) => url === image.url);
+    const media = addsImage ? [...images, image] : draft.media;
+    this.warnOfLostImages(main.row, identity.stored, media);
+    const properties = { ...draft.properties, ...this.variantProperties(listing, variant, identity, draft.category) };
+    const namesVariants = identity.stored?.hasVariants;
+    return [
+      ...nodes,
+      productEntry(variant.row.number, { ...draft, ...identity.draft, media, properties, namesVariants }),
+    ];
+  }
+
+  /** For a handle whose rows have neither a SKU, a price nor options. */
+  private identifyProduct({ family, main, rows }: Listing): VariantIdentity {
+    const { typed, variantColumns } = this.cells;
+    const [only, other] = family.variants;
+    const ofVariant = variantColumns.find(({ index }) => rows.some(({ row }) => isFilled(row.cells[index])));
+    if (family.hasParent && ofVariant) {
+      throw typed.fault(ofVariant.index, 'describes one of several variants; add their SKUs or their options');
     }
-    return options;
+    if (!family.head && only && other) {
+      throw new RowFault(null, `fits both "${only.sku}" and "${other.sku}"; give it a SKU`);
+    }
+    const stored = family.head ?? only;
+    return { draft: stored ? { sku: stored.sku } : { sku: main.handle, skuSource: 'handle' }, stored };
   }
 
-  private valuesOf(
-    row: SheetRow,
+  private toProductPart(listing: Listing, stored: StoredProduct | undefined): ProductPart {
+    const { typed, at, properties: propertyCells } = this.cells;
+    const { row, handle } = listing.main;
+    const type = this.nodeAt(row, at.type);
+    const collection = this.nodeAt(row, at.collection);
+    const category = type?.code ?? this.context.options.category;
+    const name = typed.text(row, at.title) || undefined;
+    if (!name && at.title >= 0 && !stored) {
+      this.context.warn(row.number, 'Title', `is empty in every row of the handle "${handle}". Check its spelling.`);
+    }
+
+    const properties = propertyCells.readFlat(row, { category, stored }, listing.productColumns);
+    const tags = typed.text(row, at.tags);
+    if (tags !== undefined) properties.tags = splitAtCommas(tags);
+    if (name !== undefined) this.checkEmptied(row, stored, properties);
+
+    const rows = listing.rows.map((other) => other.row);
+    const lacksFirstRow = at.title >= 0 && name === undefined;
+    const lacksVariants = listing.variants.length > 0 && listing.variants.length < listing.family.variants.length;
+    const media = productImages(this.cells, rows, this.keptMedia(stored), !lacksFirstRow && !lacksVariants);
+    const description = typed.text(row, at.description);
+    const implied = (kind: 'categories' | 'collections', draft: NodeDraft | undefined): Entry[] =>
+      draft ? [{ kind, row: row.number, implied: true, draft }] : [];
+    return {
+      draft: { name, description, category, collections: collection && [collection.code], media, properties },
+      nodes: [...implied('categories', type), ...implied('collections', collection)],
+    };
+  }
+
+  private variantProperties(
+    { main, productColumns }: Listing,
+    { row, options }: VariantRow,
+    { stored, sourceSku }: VariantIdentity,
     category: string | null | undefined,
-    isWanted: (index: number) => boolean,
   ): JsonObject {
-    const types = this.typesIn(category);
-    const typeAt = (index: number): ValueType | undefined => (index === this.at.handle ? 'text' : types[index]);
-    return Object.fromEntries(
-      filledOnly(
-        this.keys.map((key, index) => [
-          key ?? '',
-          key && isWanted(index) ? this.cells.value(row, index, typeAt(index)) : undefined,
-        ]),
-      ),
-    );
+    const { typed, at, properties: propertyCells, variantColumns } = this.cells;
+    const all = propertyCells.columns;
+    const columns = row === main.row ? all.filter((column) => !productColumns.includes(column)) : all;
+    const named = filledOnly([
+      ['price', typed.price(row, at.price)],
+      ['sourceSku', sourceSku],
+      ...options.map(({ key, value }): [string, string] => [key, value]),
+    ]);
+    const properties = { ...propertyCells.readFlat(row, { category, stored }, columns), ...Object.fromEntries(named) };
+    propertyCells.checkEmptied(row, stored, properties, variantColumns);
+    propertyCells.emptied.check(row, at.price, stored, (product) => product.properties.price);
+    return properties;
   }
 
-  private imageAt(row: SheetRow, index: number, altIndex = -1): Media[] {
-    const [url, title] = [this.cells.text(row, index)?.trim(), this.cells.text(row, altIndex)];
-    return url ? [{ kind: 'image', url, ...(title && { title }) }] : [];
+  private nodeAt(row: SheetRow, index: number): NodeDraft | undefined {
+    const { typed } = this.cells;
+    const name = typed.text(row, index)?.trim();
+    return name ? nodesAlong([name], typed.table.headers[index] ?? null)[0] : undefined;
   }
+
+  private keptMedia(stored: StoredProduct | undefined): Media[] {
+    return this.context.options.mode === 'replace' ? [] : (stored?.media ?? []);
+  }
+
+  /** Whoever deletes the rows that hold only an image, to tidy a file, does not mean to delete the images. */
+  private warnOfLostImages(row: SheetRow, stored: StoredProduct | undefined, media: Media[] | undefined): void {
+    const lost = media ? this.keptMedia(stored).length - media.length : 0;
+    if (lost <= 0) return;
+    const header = this.cells.typed.table.headers[this.cells.at.image] ?? null;
+    this.context.warn(row.number, header, `has ${lost} image(s) fewer than "${stored?.sku}" had. They were removed.`);
+  }
+
+  private checkEmptied(row: SheetRow, stored: StoredProduct | undefined, properties: JsonObject): void {
+    const { at, properties: propertyCells, productColumns } = this.cells;
+    const { emptied } = propertyCells;
+    propertyCells.checkEmptied(row, stored, properties, productColumns);
+    emptied.check(row, at.tags, stored, (product) => product.properties.tags);
+    emptied.checkField(row, at.description, stored, 'description');
+    emptied.checkField(row, at.type, stored, 'category');
+    emptied.checkField(row, at.collection, stored, 'collections');
+  }
+}
+
+/** The title and the options, such as `Cap - Blue / L`. Undefined where the stored name is to stay. */
+function variantName(
+  { options }: VariantRow,
+  stored: StoredProduct | undefined,
+  title: string | undefined,
+  { head, optionKeys }: Family,
+): string | undefined {
+  const nameOf = (start: string, values: (string | undefined)[]): string =>
+    [start, values.filter(Boolean).join(' / ')].filter(Boolean).join(' - ');
+  const storedValues = optionKeys.map((key) => {
+    const value = stored && member(stored.properties, key);
+    return typeof value === 'string' ? value : undefined;
+  });
+  const values = [...storedValues];
+  for (const { position, value } of options) values[position] = value;
+
+  if (stored?.parent && options.length === 0 && optionKeys.length === 0) return undefined;
+  if (title !== undefined) return nameOf(title, values);
+  const wasNamedByHand = stored !== undefined && head !== undefined && stored.name !== nameOf(head.name, storedValues);
+  return head && !wasNamedByHand ? nameOf(head.name, values) : undefined;
 }

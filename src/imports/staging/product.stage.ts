@@ -1,3 +1,4 @@
+import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { CategoryRules } from '../../categories/category-rules.js';
 import { findViolations, type Candidate } from '../../categories/check-properties.js';
 import { sql } from '../../database/sql.js';
@@ -6,15 +7,18 @@ import { isTooLarge } from '../../products/check-product.js';
 import type { ProductContent } from '../../products/product.js';
 import type { ProductDraft } from '../drafts/drafts.js';
 import { columnOf } from '../drafts/record-reader.js';
-import { inheritFromParents, noteAliases, resolveAliases } from './shop-variants.js';
+import { rejectUnindexable } from './indexed-values.js';
+import { inheritFromParents, noteChangedParents, rejectVariantsOfRejected } from './inheritance.js';
+import { applyNewSkus, numberTakenSkus, rejectTakenNewSkus } from './made-up-skus.js';
+import { noteAliases, renameInAliases, resolveAliases } from './shop-aliases.js';
 import type { Stage } from './stage.js';
 import { arrayText, BOOLEAN, JSONB, jsonText, StagedTable, TEXT, type ImportRun, type Origin } from './staged-table.js';
 import { rejectLoops, rejectOrphans } from './tree-checks.js';
-import { rejectRepeatedValues } from './unique-values.js';
 
 export class ProductStage implements Stage<ProductDraft> {
   readonly staged: StagedTable;
-  private hasDerivedSkus = false;
+  private hasMadeUpSkus = false;
+  private hasNewSkus = false;
   private hasParents = false;
   private hasShopRows = false;
 
@@ -28,25 +32,22 @@ export class ProductStage implements Stage<ProductDraft> {
         { name: 'media', type: JSONB },
         { name: 'properties', type: JSONB, merges: true },
       ],
-      extras: ['skuIsDerived', 'isFromShop'].map((name) => ({ name, type: BOOLEAN })),
+      extras: [
+        ...['skuSource', 'newSku'].map((name) => ({ name, type: TEXT })),
+        ...['isFromShop', 'namesVariants', 'isFollower', 'awaitsParent'].map((name) => ({ name, type: BOOLEAN })),
+      ],
+      alwaysMerges: sql`"isFollower"`,
+      faultPrefix: sql`CASE WHEN "isFollower" THEN format('in its variant "%s", ', sku) END`,
     });
   }
 
   add(origin: Origin, draft: ProductDraft): void {
-    const {
-      sku,
-      name,
-      description,
-      category,
-      parent,
-      collections,
-      media,
-      skuIsDerived = false,
-      isFromShop = false,
-    } = draft;
+    const { sku, name, description, category, parent, collections, media } = draft;
+    const { skuSource, newSku, isFromShop = false, namesVariants = false } = draft;
     const properties =
       draft.properties === null && draft.propertiesNull === 'JsonNull' ? 'null' : jsonText(draft.properties);
-    this.hasDerivedSkus ||= skuIsDerived;
+    this.hasMadeUpSkus ||= skuSource !== undefined;
+    this.hasNewSkus ||= newSku !== undefined;
     this.hasShopRows ||= isFromShop;
     this.hasParents ||= Boolean(parent);
     this.staged.add(
@@ -54,28 +55,34 @@ export class ProductStage implements Stage<ProductDraft> {
       [sku],
       [name, description, category, parent, collections && arrayText(collections), jsonText(media), properties],
       [sku, null, null, null, '{}', '[]', null],
-      [skuIsDerived, isFromShop],
+      [skuSource, newSku, isFromShop, namesVariants, false, false],
     );
   }
 
   async apply(isPointless: () => boolean): Promise<void> {
-    if (this.hasDerivedSkus) await this.numberRepeats();
-    await this.staged.removeRepeats('SKU', 'sku');
+    const { staged } = this;
+    if (this.hasMadeUpSkus) await numberTakenSkus(staged);
+    await staged.removeRepeats('SKU', 'sku');
+    if (this.hasNewSkus) await rejectTakenNewSkus(staged);
     if (this.hasShopRows) {
-      await noteAliases(this.staged);
-      await resolveAliases(this.staged, 'parent');
-      await inheritFromParents(this.staged);
+      await noteAliases(staged);
+      await resolveAliases(staged, 'parent');
+      await inheritFromParents(staged);
     }
-    await this.staged.compare();
+    await staged.compare(sql`"newSku" IS NOT NULL`);
+    if (this.hasShopRows) await noteChangedParents(staged);
     await this.rejectTooLarge();
     await this.rejectViolations();
-    await rejectRepeatedValues(this.staged);
-    if (this.hasParents) {
-      // A rejected move leaves the stored parent in place, which may close a loop.
-      do await rejectLoops(this.staged, 'product');
-      while ((await rejectOrphans(this.staged)) > 0);
-    }
+    await rejectUnindexable(staged);
+    // Each rejection may bring another: a rejected move leaves the stored parent, which may close a loop.
+    while ((await this.rejectByParents()) > 0);
     if (!isPointless()) await this.write();
+  }
+
+  private async rejectByParents(): Promise<number> {
+    if (this.hasParents) await rejectLoops(this.staged, 'product');
+    const orphans = this.hasParents ? await rejectOrphans(this.staged) : 0;
+    return orphans + (this.hasShopRows ? await rejectVariantsOfRejected(this.staged) : 0);
   }
 
   private async write(): Promise<void> {
@@ -85,6 +92,9 @@ export class ProductStage implements Stage<ProductDraft> {
       INSERT INTO "Collection" (code, name) SELECT DISTINCT code, code FROM ${table}, unnest(collections) code
       WHERE collections <> '{}' ON CONFLICT DO NOTHING`);
     await this.staged.write();
+    if (!this.hasNewSkus) return;
+    await applyNewSkus(this.staged);
+    await renameInAliases(this.staged);
   }
 
   /** Codes are taken as they are written, so a slip of the pen makes a second category. That is worth a word. */
@@ -106,22 +116,6 @@ export class ProductStage implements Stage<ProductDraft> {
         column: 'category',
         detail: `"${code}" became a new category, though it looks like "${other}".`,
       })),
-    );
-  }
-
-  private async numberRepeats(): Promise<void> {
-    const { table } = this.staged;
-    const renamed = await this.run.session.$queryRaw<{ file: number; row: number; count: number }[]>(sql`
-      WITH ranked AS (SELECT seq, row_number() OVER (PARTITION BY sku COLLATE "C" ORDER BY "skuIsDerived", seq) AS place FROM ${table}),
-      renamed AS (
-        UPDATE ${table} staged SET sku = sku || '~' || place FROM ranked
-        WHERE ranked.seq = staged.seq AND place > 1 AND "skuIsDerived" RETURNING file, row
-      )
-      SELECT file, min(row) AS row, count(*)::int FROM renamed GROUP BY file`);
-    const remark =
-      'made-up SKU(s) repeat and got ~2, ~3 and so on. These depend on the order of the rows; give each row a SKU to keep them stable.';
-    this.run.log.warnings.add(
-      renamed.map(({ file, row, count }) => ({ file, row, column: 'sku', detail: `${count} ${remark}` })),
     );
   }
 
@@ -149,7 +143,13 @@ export class ProductStage implements Stage<ProductDraft> {
     );
     const codes = named.map(({ category }) => category);
     const rules = await CategoryRules.lock(session, codes);
-    const bound = codes.filter((code) => rules.of(code).length > 0);
+    const bound: string[] = [];
+    for (const code of codes) {
+      if (rules.of(code).length === 0) continue;
+      bound.push(code);
+      // Its schemas may just have been compiled, which takes milliseconds each.
+      await yieldToOthers();
+    }
     if (bound.length === 0) return;
 
     const batches = session.batches<Candidate & { seq: number; category: string }>(

@@ -2,9 +2,9 @@ import { cycleIn, describeCycle } from '../../database/database-errors.js';
 import { sql } from '../../database/sql.js';
 import { Problem } from '../../problem.js';
 import type { RelationshipDraft } from '../drafts/drafts.js';
-import { Notes } from '../import-report.js';
+import { MAX_LISTED } from '../notes.js';
 import { breakCycles, type Link } from './cycle-breaker.js';
-import { resolveAliases } from './shop-variants.js';
+import { resolveAliases } from './shop-aliases.js';
 import type { Stage } from './stage.js';
 import { JSONB, jsonText, StagedTable, TEXT, type ImportRun, type Origin } from './staged-table.js';
 
@@ -37,7 +37,10 @@ export class RelationshipStage implements Stage<RelationshipDraft> {
 
   async apply(): Promise<void> {
     const { table } = this.staged;
-    if (this.hasShopLinks) await resolveAliases(this.staged, 'target');
+    if (this.hasShopLinks) {
+      await resolveAliases(this.staged, 'source');
+      await resolveAliases(this.staged, 'target');
+    }
     await this.staged.execute(sql`
       UPDATE ${table} staged SET "sourceId" = source.id, "targetId" = target.id
       FROM "Product" source, "Product" target WHERE source.sku = staged.source AND target.sku = staged.target`);
@@ -78,7 +81,7 @@ export class RelationshipStage implements Stage<RelationshipDraft> {
       // Only the rows that the report will list need their cycle spelt out.
       const faults = [];
       for (const { seq, cycle } of breakCycles(links)) {
-        const named: string = faults.length < Notes.LISTED ? `: ${describeCycle(await this.skusOf(cycle))}` : '';
+        const named: string = faults.length < MAX_LISTED ? `: ${describeCycle(await this.skusOf(cycle))}` : '';
         faults.push({
           seq,
           column: 'target',

@@ -3,7 +3,8 @@ import { copyLine, type CopyValue, type Session } from '../../database/session.j
 import { commaList, identifier, sql, sqlAnd, type Sql } from '../../database/sql.js';
 import type { Remark } from '../drafts/drafts.js';
 import type { ImportOptions } from '../import-options.js';
-import { Notes, type FiledNote, type ImportLog } from '../import-report.js';
+import type { ImportLog } from '../import-report.js';
+import { MAX_LISTED, type FiledNote, type Notes } from '../notes.js';
 
 export interface ImportRun {
   session: Session;
@@ -35,6 +36,10 @@ export interface TableShape {
   values: ValueColumn[];
   /** For the import's own use. */
   extras?: Column[];
+  /** The rows that keep what they do not mention even under mode=replace. */
+  alwaysMerges?: Sql;
+  /** Text to put in front of a row's faults, or NULL. */
+  faultPrefix?: Sql;
 }
 
 export const TEXT = sql`text`;
@@ -129,11 +134,14 @@ export class StagedTable {
   async remove(faults: Sql, notes: Notes = this.run.log.errors): Promise<number> {
     const groups = await this.run.session.$queryRaw<{ implied: boolean; count: number; notes: FiledNote[] }[]>(sql`
       WITH fault (seq, "column", detail) AS (${faults}),
-      removed AS (DELETE FROM ${this.table} WHERE seq IN (SELECT seq FROM fault) RETURNING seq, file, row, implied)
+      removed AS (
+        DELETE FROM ${this.table} WHERE seq IN (SELECT seq FROM fault)
+        RETURNING seq, file, row, implied, ${this.shape.faultPrefix ?? sql`NULL`} AS prefix
+      )
       SELECT implied, count(*)::int, (
         SELECT json_agg(note) FROM (
-          SELECT file, row, "column", detail FROM removed listed JOIN fault USING (seq)
-          WHERE listed.implied = removed.implied ORDER BY seq LIMIT ${Notes.LISTED}::int
+          SELECT file, row, "column", concat(prefix, detail) AS detail FROM removed listed JOIN fault USING (seq)
+          WHERE listed.implied = removed.implied ORDER BY seq LIMIT ${MAX_LISTED}::int
         ) note
       ) AS notes
       FROM removed GROUP BY implied`);
@@ -165,38 +173,60 @@ export class StagedTable {
       ) ranked WHERE seq <> first`);
     await this.execute(sql`DELETE FROM ${this.table} WHERE implied AND seq IN (SELECT seq FROM repeat)`);
     const inFile = log.hasSeveralFiles ? sql`' of ' || (${log.fileNames}::text[])[first.file + 1]` : sql`''`;
+    // A row that sets a value to null is not equal to one that leaves it alone.
+    const content = (row: Sql): Sql =>
+      this.run.options.mode === 'replace' ? names(values, row) : sql`${names(values, row)}, ${row}given`;
     const repeats = (test: Sql, remark: string): Sql => sql`
       SELECT later.seq, ${column}::text, format('Row %s has the same %s ("%s") as row %s%s%s', later.row, ${noun}::text,
         concat_ws(' ', ${commaList(shown.map((name) => sql`later.${identifier(name)}`))}), first.row, ${inFile}, ${remark}::text)
       FROM repeat JOIN ${this.table} later USING (seq) JOIN ${this.table} first ON first.seq = repeat.first
-      WHERE (${names(values, sql`later.`)}) ${test} (${names(values, sql`first.`)})`;
+      WHERE (${content(sql`later.`)}) ${test} (${content(sql`first.`)})`;
     await this.remove(repeats(sql`IS NOT DISTINCT FROM`, ' and is equal to it, so it was left out.'), log.warnings);
     await this.remove(repeats(sql`IS DISTINCT FROM`, ' but other values. Keep one of them.'));
     await this.execute(sql`DROP TABLE repeat`);
   }
 
   /** Sets the rows against what is stored, and locks the stored rows that will change. */
-  async compare(): Promise<void> {
+  async compare(changesAnyway = sql`FALSE`): Promise<void> {
     const { values } = this.shape;
-    const final = commaList(values.map((column) => this.finalValue(column)));
     await this.execute(
       sql`DELETE FROM ${this.table} staged USING ${this.target} stored WHERE ${this.sameKey} AND implied`,
     );
     this.run.log.counts.unchanged += await this.execute(sql`
       DELETE FROM ${this.table} staged USING ${this.target} stored
-      WHERE ${this.sameKey} AND (${final}) IS NOT DISTINCT FROM (${names(values, sql`stored.`)})`);
+      WHERE ${this.sameKey} AND NOT (${changesAnyway} OR ${this.differsFromStored})`);
     await this.execute(sql`
       WITH changed (seq, ${names(values)}) AS MATERIALIZED (
-        SELECT seq, ${final} FROM ${this.table} staged JOIN ${this.target} stored ON ${this.sameKey} FOR NO KEY UPDATE OF stored
+        SELECT seq, ${this.finalValues} FROM ${this.table} staged JOIN ${this.target} stored ON ${this.sameKey}
+        FOR NO KEY UPDATE OF stored
       )
       UPDATE ${this.table} staged SET ("isStored", ${names(values)}) = (TRUE, ${names(values, sql`changed.`)})
       FROM changed WHERE changed.seq = staged.seq`);
   }
 
-  private finalValue({ name, merges }: ValueColumn): Sql {
-    const [stored, staged] = [sql`stored.${identifier(name)}`, sql`staged.${identifier(name)}`];
-    if (this.run.options.mode === 'replace') return staged;
-    return sql`CASE WHEN given & ${this.bit(name)} = 0 THEN ${stored} ELSE ${merges ? sql`shelfmark_merge(${stored}, ${staged})` : staged} END`;
+  /** Whether a row keeps the stored values that it does not mention. */
+  get merges(): Sql {
+    return this.run.options.mode === 'replace' ? (this.shape.alwaysMerges ?? sql`FALSE`) : sql`TRUE`;
+  }
+
+  /** For a row called `staged`, joined to its row in the catalog as `stored`. */
+  get differsFromStored(): Sql {
+    return sql`(${this.finalValues}) IS DISTINCT FROM (${names(this.shape.values, sql`stored.`)})`;
+  }
+
+  /** Likewise, though `stored` may be missing: the value that the import will leave in this column. */
+  finalValue(name: string): Sql {
+    const stored = sql`stored.${identifier(name)}`;
+    const staged = sql`staged.${identifier(name)}`;
+    const isJson = this.shape.values.some((column) => column.name === name && column.merges);
+    return sql`CASE
+      WHEN NOT ${this.merges} OR (${names(this.shape.keys, sql`stored.`)}) IS NULL THEN ${staged}
+      WHEN given & ${this.bit(name)} = 0 THEN ${stored}
+      ELSE ${isJson ? sql`shelfmark_merge(${stored}, ${staged})` : staged} END`;
+  }
+
+  private get finalValues(): Sql {
+    return commaList(this.shape.values.map(({ name }) => this.finalValue(name)));
   }
 
   /** One statement for all new rows and one for all changed ones, so that triggers check each set once. */

@@ -24,17 +24,19 @@ export class Staging {
     };
   }
 
+  /** Call it before reading the files: two imports of the same rows would each take them for new. */
+  async takeTurn(): Promise<void> {
+    await this.run.session.$executeRaw(sql`SELECT pg_advisory_xact_lock(${IMPORT_LOCK}::bigint)`);
+  }
+
   async add(file: number, entries: readonly Entry[]): Promise<void> {
-    const { errors, warnings } = this.run.log;
     for (const entry of entries) {
-      const { row } = entry;
-      if (entry.kind === 'warning') warnings.add([{ file, row, column: entry.column, detail: entry.detail }]);
-      else if (entry.kind === 'rejection')
-        errors.add(
-          entry.faults.slice(0, 10).map((fault) => ({ file, row, ...fault })),
-          1,
-        );
-      else this.addDraft(file, entry);
+      if (entry.kind === 'rejection') {
+        const notes = entry.faults.map((fault) => ({ file, row: entry.row, ...fault }));
+        this.run.log.errors.add(notes, 1);
+      } else {
+        this.addDraft(file, entry);
+      }
     }
     if (!Object.values(this.stages).some((stage) => stage.staged.isFull)) return;
     // The next batch is read while PostgreSQL takes this one in.
@@ -52,11 +54,9 @@ export class Staging {
   }
 
   async apply(): Promise<void> {
-    const { session, options, log } = this.run;
+    const { options, log } = this.run;
     await this.copying;
     await this.flush();
-    // Two imports of the same rows would each take them for new.
-    await session.$executeRaw(sql`SELECT pg_advisory_xact_lock(${IMPORT_LOCK}::bigint)`);
     const filled = Object.values(this.stages).filter((stage) => stage.staged.size > 0);
     for (const stage of filled) {
       await stage.staged.analyze();

@@ -1,10 +1,13 @@
+import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { requireRole } from '../../access/access.js';
 import { CategoryRules, CHANGING_RULES } from '../../categories/category-rules.js';
 import { findBreakage } from '../../categories/stored-violations.js';
 import { sql, type Sql } from '../../database/sql.js';
 import { treeTable } from '../../database/tree.sql.js';
+import { compileSchema, type Schema } from '../../json/json-schema.js';
 import type { CategoryDraft, CollectionDraft, Remark } from '../drafts/drafts.js';
-import type { FiledNote } from '../import-report.js';
+import { faultsOf } from '../drafts/record-reader.js';
+import type { FiledNote } from '../notes.js';
 import type { Stage } from './stage.js';
 import { JSONB, jsonText, StagedTable, TEXT, type ImportRun, type Origin } from './staged-table.js';
 import { rejectLoops } from './tree-checks.js';
@@ -40,6 +43,7 @@ export class TreeStage implements Stage<CategoryDraft & CollectionDraft> {
     await this.warnOfSharedSlugs();
     await this.staged.removeRepeats('code', 'code');
     await this.staged.compare();
+    if (this.tree === 'category') await this.rejectBadSchemas();
     const stored = (column: Sql): Sql => sql`(SELECT ${column} FROM "Category" WHERE code = staged.code)`;
     const changesRules = sql`(parent, schema) IS DISTINCT FROM (${stored(sql`parent`)}, ${stored(sql`schema`)})`;
     if (this.tree === 'category' && (await this.staged.has(changesRules)))
@@ -47,6 +51,25 @@ export class TreeStage implements Stage<CategoryDraft & CollectionDraft> {
     // A rejected move leaves the stored parent in place, which may close a loop.
     do await rejectLoops(this.staged, this.tree);
     while ((await this.staged.reject(await this.tryWriting())) > 0);
+  }
+
+  /** Compiling takes milliseconds for each schema, so other requests get a turn in between. */
+  private async rejectBadSchemas(): Promise<void> {
+    const batches = this.run.session.batches<{ seq: number; schema: Schema }>(sql`
+      SELECT seq, schema FROM ${this.staged.table} staged WHERE jsonb_typeof(schema) = 'object'
+        AND NOT EXISTS (SELECT FROM "Category" WHERE code = staged.code AND schema = staged.schema)`);
+    for await (const rows of batches) {
+      const faults: (Remark & { seq: number })[] = [];
+      for (const { seq, schema } of rows) {
+        try {
+          compileSchema(schema, '/schema');
+        } catch (error) {
+          faults.push(...faultsOf(error).map((fault) => ({ seq, ...fault })));
+        }
+        await yieldToOthers();
+      }
+      await this.staged.reject(faults);
+    }
   }
 
   /** "C++" and "C#" have one slug. */
@@ -75,6 +98,7 @@ export class TreeStage implements Stage<CategoryDraft & CollectionDraft> {
     const faults = [];
     for (const { seq, code } of changed) {
       const { count, skus } = await findBreakage(session, code, before, now);
+      await yieldToOthers();
       if (count > 0)
         faults.push({
           seq,

@@ -1,7 +1,10 @@
 import { requireRole } from '../../access/access.js';
+import { mayActAs } from '../../access/api-keys.js';
 import { cycleIn, describeCycle } from '../../database/database-errors.js';
 import { sql } from '../../database/sql.js';
 import type { TypeDraft } from '../drafts/drafts.js';
+import type { FiledNote } from '../notes.js';
+import { LOOPING_SHOP_TYPES } from '../shops/shop.js';
 import type { Stage } from './stage.js';
 import { BOOLEAN, StagedTable, TEXT, type ImportRun, type Origin } from './staged-table.js';
 
@@ -26,6 +29,7 @@ export class TypeStage implements Stage<TypeDraft> {
     await this.staged.removeRepeats('type', 'type');
     await this.staged.compare();
     if (await this.staged.has(sql`NOT implied`)) requireRole(this.run.caller, 'admin', 'Changing relationship types');
+    await this.keepUnknownTypesAcyclic();
     // One by one, so that a cycle among the stored edges is laid at the right row.
     const changed = await session.$queryRaw<{ seq: number }[]>(
       sql`SELECT seq FROM ${table} WHERE "isStored" ORDER BY acyclic, seq`,
@@ -41,5 +45,17 @@ export class TypeStage implements Stage<TypeDraft> {
         ]);
     }
     await this.staged.write();
+  }
+
+  /** A column's header can name any type, and only an admin may decide that a new one can loop. */
+  private async keepUnknownTypesAcyclic(): Promise<void> {
+    const { session, caller, log } = this.run;
+    if (!caller || mayActAs(caller, 'admin')) return;
+    const detail = 'The new relationship type "%s" may not loop. An admin can allow that with "acyclic": false.';
+    const notes = await session.$queryRaw<FiledNote[]>(sql`
+      UPDATE ${this.staged.table} SET acyclic = TRUE
+      WHERE NOT acyclic AND type <> ALL (${LOOPING_SHOP_TYPES}::text[])
+      RETURNING file, NULL AS row, NULL AS "column", format(${detail}::text, type) AS detail`);
+    log.warnings.add(notes);
   }
 }

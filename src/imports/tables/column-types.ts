@@ -1,88 +1,123 @@
 import type { DecimalMark } from '../../tables/cell-numbers.js';
 import { isBarcodeColumn, isSkuColumn } from '../../tables/cell.js';
 import type { ColumnProfile } from '../../tables/column-profile.js';
+import { meansCode, meansMoney } from '../../tables/header-meanings.js';
+import { decideMark, type ColumnWarning, type MarkDecision, type NumberDialect } from './decimal-marks.js';
 
 export type ValueType = 'text' | 'number' | 'boolean' | 'json';
 
+/** What a table by itself says about one of its columns. */
 export interface ColumnType {
-  type: ValueType;
-  /** Undefined where it cannot be told, so that `1,234` must not be read as a number. */
-  mark: DecimalMark | undefined;
-  warning?: { row: number | null; detail: string };
+  /** By its header: money is a number, and a code is text. */
+  named: ValueType | undefined;
+  /** By its cells. */
+  inferred: ValueType;
+  /** What is surprising about `inferred`. */
+  warning: ColumnWarning | undefined;
+  numbers: MarkDecision;
+  /** Its cells are numbers only because the user has named the decimal mark. */
+  needsDecimalOption: boolean;
+  /** A cell with a comma is a list, and never a number. */
+  commaMeansList: boolean;
 }
 
+/** How the program that wrote a table writes its numbers. */
 export interface Dialect {
   /** Undefined for a workbook. */
   delimiter: string | undefined;
   decimal: DecimalMark | undefined;
+  /** The columns that hold one quantity, besides those whose header means money. */
+  isMeasure?: (header: string) => boolean;
+  /** It separates no thousands, and may give prices another decimal mark than the rest. */
+  localisesPrices?: boolean;
+  /** It joins the items of a list with bare commas. */
+  writesLists?: boolean;
 }
 
-const staysText = (header: string): boolean => isBarcodeColumn(header) || isSkuColumn(header);
+/** Our own exports write these, and choose their cells so that the cells alone give the type. */
+export const isExportedColumn = (header: string): boolean => /^properties\../is.test(header);
 
-/** One type for each column. A column that leaves its decimal mark open borrows it from the columns that do not. */
+interface Column {
+  header: string;
+  profile: ColumnProfile;
+  named: ValueType | undefined;
+  isQuantity: boolean;
+}
+
 export function decideTypes(headers: string[], profiles: ColumnProfile[], dialect: Dialect): ColumnType[] {
-  const telling = profiles.filter(
-    (profile, index) => profile.kind === 'number' && profile.marks.size === 1 && !staysText(headers[index] ?? ''),
+  const columns = profiles.map((profile, index): Column => {
+    const header = headers[index] ?? '';
+    const named = typeByHeader(header, profile);
+    return { header, profile, named, isQuantity: named === 'number' || (dialect.isMeasure?.(header) ?? false) };
+  });
+  const marksOfAll = certainMarks(columns);
+  const marksOfPrices = certainMarks(columns.filter(({ named }) => named === 'number'));
+  const quantitiesHaveCommas = certainMarks(columns.filter(({ isQuantity }) => isQuantity)).has(',');
+  const { delimiter, decimal, localisesPrices = false, writesLists = false } = dialect;
+
+  return columns.map((column) => {
+    const numberDialect: NumberDialect = {
+      delimiter,
+      decimal,
+      marksElsewhere: localisesPrices && column.isQuantity ? marksOfPrices : marksOfAll,
+      isQuantity: column.isQuantity,
+      mayGroupWithPoints: isExportedColumn(column.header) ? delimiter === ';' : /[;\t|]/.test(delimiter ?? ''),
+      mayGroup: !localisesPrices,
+    };
+    const commaMeansList = writesLists && !column.isQuantity && !quantitiesHaveCommas && decimal !== ',';
+    return decideType(column, numberDialect, commaMeansList);
+  });
+}
+
+function typeByHeader(header: string, profile: ColumnProfile): ValueType | undefined {
+  if (isBarcodeColumn(header) || isSkuColumn(header)) return 'text';
+  if (isExportedColumn(header)) return undefined;
+  if (meansMoney(header) && profile.hasNumbers) return 'number';
+  const isScalar = profile.kind === 'number' || profile.kind === 'text';
+  return meansCode(header) && isScalar ? 'text' : undefined;
+}
+
+/** The decimal marks of those columns of numbers that can be read in one way only. */
+function certainMarks(columns: Column[]): Set<DecimalMark> {
+  const telling = columns.filter(
+    ({ named, profile }) => (named ?? profile.kind) === 'number' && profile.marks.size === 1,
   );
-  const seen = new Set(telling.flatMap((profile) => [...profile.marks]));
-  return profiles.map((profile, index) => {
-    const number = decideMark(profile, dialect, seen);
-    const { mark } = number;
-    if (staysText(headers[index] ?? '')) return { type: 'text', mark };
-    if (profile.kind === 'number') return { type: mark ? 'number' : 'text', ...number };
-    return { type: profile.kind, mark, warning: profile.kind === 'text' ? whyText(profile) : undefined };
-  });
+  return new Set(telling.flatMap(({ profile }) => [...profile.marks]));
 }
 
-function decideMark(
-  { marks, twofold }: ColumnProfile,
-  { delimiter, decimal }: Dialect,
-  seen: Set<DecimalMark>,
-): Omit<ColumnType, 'type'> {
-  const keptAsText = (reason: string): Omit<ColumnType, 'type'> => ({
-    mark: undefined,
-    warning: {
-      row: twofold?.row ?? null,
-      detail: `was kept as text, because ${reason}. Set "decimal" to "." or ",", or correct the cells.`,
-    },
-  });
-  if (decimal)
-    return marks.has(decimal)
-      ? { mark: decimal }
-      : keptAsText(`not all of its numbers have the decimal mark "${decimal}"`);
-  const [own, other] = marks;
-  if (!own) return keptAsText('some of its numbers have a decimal point and others a decimal comma');
-  if (!other && own === ',' && delimiter !== ';') {
-    // `38,40` may be a list. Beside decimal points, it more likely is.
-    if (seen.has('.')) return keptAsText('it has decimal commas, and other columns have points');
-    const detail = 'was read as numbers with a decimal comma. If its cells are lists, set "decimal" to ".".';
-    if (delimiter === ',') return { mark: own, warning: { row: null, detail } };
+function decideType({ named, profile }: Column, dialect: NumberDialect, commaMeansList: boolean): ColumnType {
+  const numbers = decideMark(profile, dialect);
+  const type = { named, numbers, commaMeansList, needsDecimalOption: false };
+  if (profile.kind !== 'number') {
+    return { ...type, inferred: profile.kind, warning: profile.kind === 'text' ? whyText(profile) : undefined };
   }
-  if (!other) return { mark: own };
-  if (!twofold) return { mark: '.' };
-
-  const [borrowed] = seen.size === 1 ? seen : [];
-  const isPlainDecimal = twofold.text.includes('.') && borrowed !== ',' && (delimiter !== ';' || borrowed === '.');
-  if (isPlainDecimal) return { mark: '.' };
-  if (!borrowed) return keptAsText(`"${twofold.text}" may have a decimal mark or a thousands separator`);
-  const detail = `"${twofold.text}" was read with "${borrowed}" as the decimal mark, as in the other columns. If that is wrong, set "decimal".`;
-  return { mark: borrowed, warning: { row: twofold.row, detail } };
+  const doubt = commaMeansList && profile.hasComma ? 'its commas seem to separate the items of a list' : numbers.doubt;
+  if (doubt) {
+    const detail = `was kept as text, because ${doubt}. Set "decimal" to "." or ",", or correct the cells.`;
+    return { ...type, inferred: 'text', warning: { row: profile.twofold?.row ?? null, detail } };
+  }
+  const needsDecimalOption = !decideMark(profile, { ...dialect, decimal: undefined }).mark;
+  return { ...type, inferred: 'number', warning: numbers.warning, needsDecimalOption };
 }
 
-function whyText({ filled, counts, firstText }: ColumnProfile): ColumnType['warning'] {
+/** The start of a cell, in quotes, for a message. */
+export const quoted = (text: string): string => `"${[...text.slice(0, 100)].slice(0, 40).join('')}"`;
+
+function whyText({ filled, counts, firstText }: ColumnProfile): ColumnWarning | undefined {
   if (!firstText) return undefined;
-  const example = `"${[...firstText.text.slice(0, 100)].slice(0, 40).join('')}"`;
-  const because = (reason: string): ColumnType['warning'] => ({
+  const example = quoted(firstText.text);
+  const because = (reason: string): ColumnWarning => ({
     row: firstText.row,
     detail: `was kept as text, because ${reason}.`,
   });
-  if (counts.date === filled)
-    return because(
-      `${example} is a date that may have its day or its month first. Write dates as 2026-01-31, or set "dates"`,
-    );
-  if (counts.measure + counts.number === filled && counts.measure > 0)
+  if (counts.date === filled) {
+    const remedy = 'Write dates as 2026-01-31, or set "dates"';
+    return because(`${example} is a date that may have its day or its month first. ${remedy}`);
+  }
+  if (counts.measure + counts.number === filled && counts.measure > 0) {
     return because(`${example} has a unit. Move it into the header to get numbers`);
-  return 2 * counts.number >= filled
-    ? because(`${example} is no number, though other cells are. Empty that cell to get numbers`)
-    : undefined;
+  }
+  if (2 * counts.number < filled) return undefined;
+  const remedy = "To get numbers, empty that cell and declare the type in the category's schema";
+  return because(`${example} is no number, though other cells are. ${remedy}`);
 }

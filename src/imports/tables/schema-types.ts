@@ -41,20 +41,12 @@ export class SchemaTypes {
     });
   }
 
-  /** Gives a function from a category to the type of each path, where the schemas leave just one. */
-  forPaths(paths: readonly (Path | undefined)[]): (category: string | null | undefined) => (ValueType | undefined)[] {
-    const found = new Map<string, (ValueType | undefined)[]>();
-    return (code) => {
-      if (!code || !this.categories.has(code)) return [];
-      let types = found.get(code);
-      if (!types) {
-        const lineage = new Set([this.categories.get(code)]);
-        for (const category of lineage) lineage.add(this.categories.get(category?.parent ?? ''));
-        const schemas = [...lineage].map((category) => category?.schema).filter(isJsonObject);
-        found.set(code, (types = schemas.length === 0 ? [] : paths.map((path) => path && typeAt(schemas, path))));
-      }
-      return types;
-    };
+  /** Gives a function from a path to its type in the category, where the schemas leave just one. */
+  inCategory(code: string | null): (path: Path) => ValueType | undefined {
+    const lineage = new Set([this.categories.get(code ?? '')]);
+    for (const category of lineage) lineage.add(this.categories.get(category?.parent ?? ''));
+    const schemas = [...lineage].map((category) => category?.schema).filter(isJsonObject);
+    return (path) => typeAt(schemas, path);
   }
 }
 

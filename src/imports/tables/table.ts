@@ -1,107 +1,90 @@
 import { textFault } from '../../json/text.js';
 import { LIMITS } from '../../limits.js';
-import { invalid, Problem } from '../../problem.js';
-import type { Cell } from '../../tables/cell.js';
-import { MAX_COLUMNS, type Sheet, type SheetRow } from '../../tables/sheet.js';
-import { RowFault, warning, type Entry } from '../drafts/drafts.js';
+import { Problem } from '../../problem.js';
+import { MergedCells } from '../../tables/merged-cells.js';
+import { firstFilledRows, isFilled, type Sheet, type SheetRow } from '../../tables/sheet.js';
+import { RowFault } from '../drafts/drafts.js';
 import { ROW_TOO_LARGE } from '../drafts/record-reader.js';
-import { fieldName } from '../drafts/record.js';
 import type { ImportOptions } from '../import-options.js';
+import type { Warn } from '../notes.js';
+import { distinctNames, findHeader, knownHeaderTest } from './header.js';
+import { NonProductRows, type KeyColumns } from './non-product-rows.js';
 
-const KNOWN_HEADERS = [
-  'sku',
-  'name',
-  'title',
-  'id',
-  'description',
-  'category',
-  'price',
-  'code',
-  'parent',
-  'handle',
-  'type',
-  'source',
-  'target',
-];
-const TOTALS = /^(grand |sub)?(totals?|sum|summe|gesamt):?$/i;
-const ROWS_TO_LOOK_AT = 30;
-
-export const knownHeaderTest = ({ map = {} }: ImportOptions): ((cell: Cell) => boolean) => {
-  const known = new Set([...KNOWN_HEADERS, ...Object.values(map).map(fieldName)]);
-  return (cell) => known.has(fieldName(String(cell)));
-};
-
-export const isFilled = (cell: Cell | undefined): cell is Cell =>
-  cell !== undefined && (typeof cell !== 'string' || /\S/.test(cell));
+const HEADER_WITHIN_ROWS = 30;
+const SAMPLE_ROWS = 200;
+/** Readers look up the stored products of one batch at a time. */
+const BATCH_ROWS = 1000;
 
 /** A sheet whose header has been found. */
 export class Table {
-  /** What was found odd in the rows, each thing once. */
-  readonly remarks = new Map<string, Entry>();
+  private nonProductRows: NonProductRows | undefined;
+  private isShopExport = false;
+  /** How many cells a row has at most, the empty ones after a trailing delimiter included. */
+  private readonly usualWidth: number;
 
   private constructor(
     readonly sheet: Sheet,
     /** Trimmed and distinct. */
     readonly headers: string[],
-    private readonly headerRow: number,
-    readonly warnings: Entry[],
-  ) {}
+    private readonly headerRow: SheetRow,
+    /** Some rows below the header, to judge the rest by. */
+    readonly firstRows: SheetRow[],
+    readonly warn: Warn,
+  ) {
+    this.usualWidth = Math.max(headerRow.cells.length, commonestWidth(firstRows));
+  }
 
-  static async open(sheet: Sheet, options: ImportOptions): Promise<Table> {
-    const warnings = sheet.warnings.map((detail) => warning(null, null, detail));
-    if (options.columns) return new Table(sheet, distinctNames(options.columns, null, warnings), 0, warnings);
-
-    const first: SheetRow[] = [];
-    for await (const rows of sheet.rows()) {
-      if (first.push(...rows.filter(({ cells }) => cells.some(isFilled)).slice(0, ROWS_TO_LOOK_AT)) >= ROWS_TO_LOOK_AT)
-        break;
+  static async open(sheet: Sheet, options: ImportOptions, warn: Warn): Promise<Table> {
+    for (const detail of sheet.warnings) warn(null, null, detail);
+    const rows = await firstFilledRows(sheet.rows(), SAMPLE_ROWS);
+    if (options.columns) {
+      const headers = distinctNames(options.columns, null, warn);
+      return new Table(sheet, headers, { number: 0, cells: headers }, rows, warn);
     }
+
     const isKnown = knownHeaderTest(options);
-    const header = findHeader(first.slice(0, ROWS_TO_LOOK_AT), isKnown);
-    if (!header) return new Table(sheet, [], 0, warnings);
-    if (first.length === 1 && !header.cells.some(isKnown)) {
+    const header = findHeader(rows.slice(0, HEADER_WITHIN_ROWS), isKnown);
+    if (!header) return new Table(sheet, [], { number: 0, cells: [] }, [], warn);
+    if (rows.length === 1 && !header.cells.some(isKnown)) {
       throw new Problem(
         'unreadable',
         'The file is neither JSON nor a table with a header and rows. If it lacks a header, name its "columns".',
       );
     }
-    if (header !== first[0]) {
-      warnings.push(
-        warning(
-          header.number,
-          null,
-          'was taken for the header, and the rows above it were left out. If that is wrong, remove them.',
-        ),
-      );
+    if (header !== rows[0]) {
+      const remedy = 'If that is wrong, remove them.';
+      warn(header.number, null, `was taken for the header, and the rows above it were left out. ${remedy}`);
     }
     const names = header.cells.slice(0, header.cells.findLastIndex(isFilled) + 1).map(String);
-    return new Table(sheet, distinctNames(names, header.number, warnings), header.number, warnings);
+    const headers = distinctNames(names, header.number, warn);
+    return new Table(sheet, headers, header, rows.slice(rows.indexOf(header) + 1), warn);
+  }
+
+  /** Call it before reading rows of products, so that totals and headings are left out. */
+  expectProducts(keys: KeyColumns, { isShopExport = false } = {}): void {
+    this.nonProductRows = new NonProductRows(this.headers, keys, this.firstRows);
+    this.isShopExport = isShopExport;
   }
 
   /** The filled rows below the header. */
-  async *rows(): AsyncGenerator<SheetRow[]> {
-    for await (const rows of this.sheet.rows())
-      yield rows.filter((row) => row.number > this.headerRow && (row.fault ?? row.cells.some(isFilled)));
+  rows(): AsyncGenerator<SheetRow[]> {
+    return this.read(this.warn);
   }
 
-  remark(row: number, detail: string, column: string | null = null): void {
-    if (!this.remarks.has(detail)) this.remarks.set(detail, warning(row, column, detail));
+  /** The same without warnings, and without the rows whose cells may be in the wrong columns. */
+  async *soundRows(): AsyncGenerator<SheetRow[]> {
+    for await (const rows of this.read(() => undefined)) {
+      yield rows.filter((row) => !row.fault && !this.widthFault(row));
+    }
   }
 
   /** Throws what is wrong with a row, whatever its columns mean. */
-  check({ number, cells, fault }: SheetRow): void {
+  check(row: SheetRow): void {
     const { headers } = this;
-    if (this.sheet.format === 'csv' && cells.length < headers.length)
-      this.remark(number, 'has fewer cells than the header, as may later rows. The last columns were taken as empty.');
-    if (TOTALS.test(String(cells[0]))) this.remark(number, 'looks like a row of totals, but was read like any other.');
+    const { cells, fault } = row;
     if (fault) throw new RowFault(headers[fault.index] ?? null, fault.detail);
-    if (cells.length > headers.length && cells.slice(headers.length).some(isFilled)) {
-      const remedy = 'Name every column, and quote a cell that holds the delimiter';
-      throw new RowFault(
-        null,
-        `has ${cells.findLastIndex(isFilled) + 1} cells, but the header has ${headers.length}. ${remedy}`,
-      );
-    }
+    const widthFault = this.widthFault(row);
+    if (widthFault) throw new RowFault(null, widthFault);
     let size = 0;
     for (const [index, cell] of cells.entries()) {
       const detail = typeof cell === 'string' ? textFault(cell) : undefined;
@@ -109,41 +92,72 @@ export class Table {
       size += typeof cell === 'string' ? Buffer.byteLength(cell) : 8;
     }
     if (size > LIMITS.documentBytes) throw new RowFault(null, ROW_TOO_LARGE);
+    this.warnOfLayout(row);
+  }
+
+  private async *read(warn: Warn): AsyncGenerator<SheetRow[]> {
+    const merged = this.sheet.merges?.length ? new MergedCells(this.sheet.merges) : undefined;
+    for await (const rows of this.sheet.rows()) {
+      const kept: SheetRow[] = [];
+      for (const row of rows) {
+        if (row.number <= this.headerRow.number) continue;
+        for (const { index, detail } of row.unread ?? []) warn(row.number, this.headers[index] ?? null, detail);
+        if (!row.fault && !row.cells.some(isFilled)) continue;
+        merged?.fill(row);
+        const what = this.nonProductRows?.describe(row);
+        if (what) warn(row.number, null, leftOut(row, what));
+        else kept.push(row);
+      }
+      for (let start = 0; start < kept.length; start += BATCH_ROWS) yield kept.slice(start, start + BATCH_ROWS);
+    }
+  }
+
+  private widthFault(row: SheetRow): string | undefined {
+    const { cells } = row;
+    const columns = this.headers.length;
+    if (cells.length <= columns) return undefined;
+    const filled = cells.findLastIndex(isFilled) + 1;
+    if (filled > columns) {
+      const remedy = 'Name every column, and quote a cell that holds the delimiter';
+      return `has ${filled} cells, but the header has ${columns}. ${remedy}`;
+    }
+    // A shop writes every row with the same number of cells, so this one has been damaged since.
+    return this.isShopExport ? this.surplusCells(row) : undefined;
+  }
+
+  private surplusCells({ cells }: SheetRow): string | undefined {
+    if (this.sheet.format !== 'csv' || cells.length <= this.usualWidth) return undefined;
+    return (
+      `has ${cells.length} cells where other rows have ${this.usualWidth}, so its values may have ` +
+      'slipped into the wrong columns. Remove the extra delimiter, or quote the cell that holds it'
+    );
+  }
+
+  private warnOfLayout(row: SheetRow): void {
+    const { number, cells, isHidden } = row;
+    if (isHidden) this.warn(number, null, 'is hidden in the sheet, but was imported. Delete it to leave it out.');
+    if (this.sheet.format !== 'csv') return;
+    const surplus = this.surplusCells(row);
+    if (surplus) {
+      this.warn(number, null, `${surplus}.`);
+    } else if (cells.length < this.headers.length) {
+      this.warn(number, null, 'has fewer cells than the header. Its last columns were taken as empty.');
+    } else if (cells.length < this.usualWidth && this.usualWidth > this.headerRow.cells.length) {
+      this.warn(number, null, 'has fewer cells than most rows, which have more than the header. Check those.');
+    }
   }
 }
 
-/** A title or a few export details fill fewer cells than the table does, and a row of group names has no field's name. */
-function findHeader(rows: SheetRow[], isKnown: (cell: Cell) => boolean): SheetRow | undefined {
-  const filled = ({ cells }: SheetRow): number => cells.filter(isFilled).length;
-  const namesFields = (row: SheetRow | undefined): boolean =>
-    row !== undefined &&
-    (row.cells.filter(isKnown).length >= 2 || row.cells.some((cell) => fieldName(String(cell)) === 'sku'));
-  const widest = Math.max(...rows.map(filled));
-  const at = rows.findIndex((row) => namesFields(row) || filled(row) >= 0.6 * widest);
-  if (rows[at]?.cells.some(isKnown) && (namesFields(rows[at]) || !namesFields(rows[at + 1]))) return rows[at];
-  // A list of names whose commas are not quoted is wider than its header.
-  const isList = rows[0]?.cells.length === 1 && rows[0].cells.every(isKnown) && !rows[at]?.cells.some(isKnown);
-  return rows.slice(at, at + 10).find(namesFields) ?? rows[isList ? 0 : at];
+function leftOut({ cells }: SheetRow, what: string): string {
+  const text = String(cells.find(isFilled) ?? '');
+  const start = text.slice(0, 40).toWellFormed();
+  return `"${start}" looks like ${what}, and was left out. If it is a product, give it a SKU and a name.`;
 }
 
-function distinctNames(given: string[], row: number | null, warnings: Entry[]): string[] {
-  if (given.length > MAX_COLUMNS)
-    throw new Problem('limit_exceeded', `The table has more than the limit of ${MAX_COLUMNS} columns.`);
-  const names = given.map((name) => name.trim());
-  const taken = new Set(names);
-  const seen = new Set<string>();
-  return names.map((name, index) => {
-    const fault =
-      textFault(name) ??
-      (name.split('.').includes('__proto__') ? 'is a key that JavaScript treats specially; rename it' : undefined);
-    if (fault) throw invalid('/columns', `has a name, in column ${index + 1}, that ${fault}`);
-    if (name !== '' && !seen.has(name)) return (seen.add(name), name);
-    let substitute = `${name || 'column'}_${index + 1}`;
-    while (taken.has(substitute)) substitute += '_';
-    if (name !== '')
-      warnings.push(
-        warning(row, name, `stands twice in the header, so column ${index + 1} is called "${substitute}".`),
-      );
-    return substitute;
-  });
+/** Of two that are equally common, the smaller. */
+function commonestWidth(rows: SheetRow[]): number {
+  const counts = new Map<number, number>();
+  for (const { cells } of rows) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
+  const ranked = [...counts].sort(([widthA, countA], [widthB, countB]) => countB - countA || widthA - widthB);
+  return ranked[0]?.[0] ?? 0;
 }

@@ -23,6 +23,18 @@ export const damaged = (reason: string): Problem =>
     `This is no XLSX workbook, or a damaged one (${reason}). Save it again as XLSX, or as CSV; unpack a ZIP file first.`,
   );
 
+function asDamage(error: unknown): unknown {
+  const isOurs = error instanceof Problem || (error as Error).name === 'AbortError';
+  return isOurs ? error : damaged(messageOf(error));
+}
+
+/** A part that another part refers to. `type` is the last word of the relationship's type. */
+export interface Relation {
+  id: string;
+  type: string;
+  path: string;
+}
+
 /** The ZIP file of XML parts that a workbook is. */
 export class Package {
   private constructor(
@@ -50,31 +62,45 @@ export class Package {
     throw new Problem('too_large', 'The workbook is over the limit of 2 GiB, after decompression. Split it.');
   }
 
-  /** Feeds a part to `listener`, and yields after each chunk. */
-  async *stream(path: string, listener: XmlListener): AsyncGenerator<void> {
+  /** A part's text, chunk by chunk. */
+  async *text(path: string): AsyncGenerator<string> {
     const entry = this.entries.get(path.toLowerCase());
     if (!entry) throw damaged(`it has no ${path}`);
+    const decoder = new TextDecoder('utf-8', { fatal: true });
+    let bytesRead = 0;
+    try {
+      for await (const chunk of (await this.zip.openReadStreamPromise(entry)) as AsyncIterable<Buffer>) {
+        bytesRead += chunk.length;
+        this.onRead(bytesRead / entry.uncompressedSize);
+        yield decoder.decode(chunk, { stream: true });
+      }
+    } catch (error) {
+      throw asDamage(error);
+    }
+  }
+
+  /** Feeds a part to `listener`, and yields after each chunk. */
+  async *stream(path: string, listener: XmlListener): AsyncGenerator<void> {
     const parser = new SaxesParser();
-    let [read, run] = [0, 0];
+    let charsSinceTag = 0;
     parser.on('opentag', ({ name, attributes }) => {
-      run = 0;
+      charsSinceTag = 0;
       listener.open(localName(name), attributes);
     });
     parser.on('closetag', ({ name }) => listener.close?.(localName(name)));
     parser.on('text', (text) => listener.text?.(text));
     parser.on('cdata', (text) => listener.text?.(text));
-    const decoder = new TextDecoder('utf-8', { fatal: true });
     try {
-      for await (const chunk of (await this.zip.openReadStreamPromise(entry)) as AsyncIterable<Buffer>) {
-        this.onRead((read += chunk.length) / entry.uncompressedSize);
-        if ((run += chunk.length) > MAX_XML_RUN)
+      for await (const chunk of this.text(path)) {
+        charsSinceTag += chunk.length;
+        if (charsSinceTag > MAX_XML_RUN)
           throw new Problem('too_large', 'A cell is over the limit of 2 MiB for one row.');
-        parser.write(decoder.decode(chunk, { stream: true }));
+        parser.write(chunk);
         yield;
       }
       parser.close();
     } catch (error) {
-      throw error instanceof Problem || (error as Error).name === 'AbortError' ? error : damaged(messageOf(error));
+      throw asDamage(error);
     }
   }
 
@@ -83,10 +109,9 @@ export class Package {
     while (!(await chunks.next()).done);
   }
 
-  /** The parts that a part refers to. `type` is the last word of the relationship's type. */
-  async relationsOf(path: string): Promise<{ id: string; type: string; path: string }[]> {
+  async relationsOf(path: string): Promise<Relation[]> {
     const folder = posix.dirname(path);
-    const relations: { id: string; type: string; path: string }[] = [];
+    const relations: Relation[] = [];
     await this.read(posix.join(folder, '_rels', `${posix.basename(path)}.rels`), {
       open(name, { Id = '', Type = '', Target = '' }) {
         if (name === 'Relationship')

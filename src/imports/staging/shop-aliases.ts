@@ -1,0 +1,46 @@
+import { identifier, sql } from '../../database/sql.js';
+import type { StagedTable } from './staged-table.js';
+
+/** The other names that shops refer to a product by: its SKU in another case, WooCommerce's `id:12`, Akeneo's UUID. */
+const ALIASES = sql`
+  LATERAL (VALUES (lower(sku)), ('id:' || (properties ->> 'id')), (properties ->> 'uuid')) named (alias)`;
+
+/** Noted before unchanged rows leave the table. */
+export async function noteAliases(products: StagedTable): Promise<void> {
+  await products.execute(sql`
+    CREATE TEMPORARY TABLE shop_alias AS
+    SELECT alias, sku, seq FROM ${products.table}, ${ALIASES} WHERE "isFromShop" AND alias IS NOT NULL
+    UNION ALL
+    SELECT lower("newSku"), sku, seq FROM ${products.table} WHERE "newSku" IS NOT NULL`);
+}
+
+/** For the links, which are resolved after the products have been written. */
+export async function renameInAliases(products: StagedTable): Promise<void> {
+  await products.execute(sql`
+    UPDATE shop_alias SET sku = staged."newSku" FROM ${products.table} staged
+    WHERE staged.seq = shop_alias.seq AND staged."newSku" IS NOT NULL`);
+}
+
+/** Where a shop's row names no product's SKU, puts in the SKU that it means. The products of this import come first. */
+export async function resolveAliases(staged: StagedTable, column: 'parent' | 'source' | 'target'): Promise<void> {
+  const reference = sql`staged.${identifier(column)}`;
+  const isFromShop =
+    column === 'parent'
+      ? sql`"isFromShop" AND NOT EXISTS (SELECT FROM ${staged.table} WHERE sku = ${reference})`
+      : sql`implied`;
+  await staged.execute(sql`
+    WITH wanted AS MATERIALIZED (
+      SELECT seq, lower(${reference}) AS alias FROM ${staged.table} staged
+      WHERE ${reference} IS NOT NULL AND ${isFromShop}
+        AND NOT EXISTS (SELECT FROM "Product" WHERE sku = ${reference})
+    ), meant AS (
+      SELECT DISTINCT ON (alias) alias, sku FROM (
+        SELECT alias, sku, 0 AS rank, seq FROM shop_alias
+        UNION ALL
+        SELECT alias, sku, 1, -id FROM "Product", ${ALIASES}
+        WHERE EXISTS (SELECT FROM wanted WHERE NOT EXISTS (SELECT FROM shop_alias WHERE alias = wanted.alias))
+      ) candidate WHERE alias IN (SELECT alias FROM wanted) ORDER BY alias, rank, seq
+    )
+    UPDATE ${staged.table} staged SET ${identifier(column)} = meant.sku
+    FROM wanted JOIN meant USING (alias) WHERE wanted.seq = staged.seq`);
+}
