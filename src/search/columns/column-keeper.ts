@@ -1,14 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Logger } from '@nestjs/common';
 import { adoptLog } from '../../changes/change-log.sql.js';
+import { databaseProblem } from '../../database/database-errors.js';
 import type { Database } from '../../database/database.js';
 import { queryRow, sql } from '../../database/sql.js';
 import { MAX_INT32 } from '../../limits.js';
 import { messageOf } from '../../problem.js';
 import { readPosition, readProducts } from './batches.sql.js';
+import { BatchTooLarge, boundedRunner } from './bounded-runner.js';
+import { MAX_COLUMNS } from './column-plan.js';
 import { Column, type Source } from './column.js';
 import { LiveStore, type CatchUp } from './live-store.js';
-import { Store } from './store.js';
+import { Store, type Batch } from './store.js';
 
 const COLUMNS_IN_ONE_SCAN = 8;
 const MAX_WANTED = 256;
@@ -118,11 +121,14 @@ export class ColumnKeeper {
   }
 
   private async catchUp(live: LiveStore, request: Omit<CatchUp, 'limit'>): Promise<boolean> {
-    const isCurrent = await live.catchUp(
-      { ...request, limit: MAX_CATCH_UP },
-      MAX_INT32,
-      ({ state }) => state === 'current',
-    );
+    const isCurrent = await live
+      .catchUp({ ...request, limit: MAX_CATCH_UP }, MAX_INT32, ({ state }) => state === 'current')
+      .catch((error: unknown) => {
+        if (error instanceof BatchTooLarge) return false;
+        // The store outlasts an absence of the database. Any other failure would only come again.
+        if (databaseProblem(error)?.status !== 503) this.rebuild(live);
+        throw error;
+      });
     this.isCatchingUp = false;
     if (!isCurrent) this.rebuild(live);
     return isCurrent === true;
@@ -140,7 +146,7 @@ export class ColumnKeeper {
       existing ??
       new LiveStore(
         new Store(position, Math.min(Math.ceil(products * 1.02), Math.floor(this.budgetBytes / 8))),
-        direct,
+        boundedRunner(direct),
       );
     const { store } = live;
     const affordable = Math.floor((this.budgetBytes - store.ownBytes) / (4 * store.ids.length + 1024));
@@ -163,12 +169,11 @@ export class ColumnKeeper {
   private async scan(store: Store, isNew: boolean): Promise<boolean> {
     for (let [afterId, rows] = [-(2 ** 32), 250]; !this.isStopped;) {
       const columns = this.building;
-      const batch = await readProducts(
-        this.database.direct,
-        afterId,
-        rows,
-        columns.map(({ source }) => source.value),
-      );
+      const batch = await this.readBatch(afterId, rows);
+      if (!batch) {
+        rows = Math.ceil(rows / 4);
+        continue;
+      }
       if (isNew) store.apply(batch, columns);
       else {
         const slots = batch.ids.map((id) => store.slotOf(id));
@@ -183,9 +188,21 @@ export class ColumnKeeper {
       if (batch.ids.length < rows || (!isNew && this.building.length === 0)) return true;
       afterId = batch.ids.at(-1) ?? afterId;
       const chars = batch.values.reduce((sum, text) => sum + text.length, 1);
-      rows = Math.max(50, Math.min(BATCH.rows, 4 * rows, Math.floor((rows * BATCH.chars) / chars)));
+      rows = Math.max(1, Math.min(BATCH.rows, 4 * rows, Math.floor((rows * BATCH.chars) / chars)));
     }
     return false;
+  }
+
+  /** Undefined if so many rows are too large, as when long values follow short ones. */
+  private async readBatch(afterId: number, rows: number): Promise<Batch | undefined> {
+    const values = this.building.map(({ source }) => source.value);
+    try {
+      return await readProducts(boundedRunner(this.database.direct), afterId, rows, values);
+    } catch (error) {
+      if (error instanceof BatchTooLarge && rows > 1) return undefined;
+      if (databaseProblem(error)?.status !== 503) for (const column of this.building) this.abandon(column);
+      throw error;
+    }
   }
 
   private abandon(column: Column): void {
@@ -197,12 +214,14 @@ export class ColumnKeeper {
   private makeRoom(store: Store): boolean {
     const reserved = this.building.reduce((sum, column) => sum + column.bytes, 0);
     if (store.ownBytes + reserved > this.budgetBytes) return false;
-    let excess = store.bytes + reserved - this.budgetBytes;
-    for (const column of excess > 0 ? [...store.columns.values()].sort((a, b) => a.lastUsed - b.lastUsed) : []) {
-      if (excess <= 0) break;
+    let excessBytes = store.bytes + reserved - this.budgetBytes;
+    const isFull = (): boolean => excessBytes > 0 || store.columns.size + this.building.length > MAX_COLUMNS;
+    if (!isFull()) return true;
+    for (const column of [...store.columns.values()].sort((a, b) => a.lastUsed - b.lastUsed)) {
       store.columns.delete(column.source.key);
-      excess -= column.bytes;
+      excessBytes -= column.bytes;
       this.hasEvicted = true;
+      if (!isFull()) break;
     }
     return true;
   }

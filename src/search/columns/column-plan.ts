@@ -4,6 +4,13 @@ import type { Facet, Query, SortKey } from '../query/query.js';
 import { fieldSource, pathSource, type Source } from './column.js';
 import { isKnownTest } from './value-tests.js';
 
+/** Every column is read again for each change, so their number is bounded as well as their size. */
+export const MAX_COLUMNS = 128;
+/** Searches that need more would keep pushing each other's columns out. */
+const MAX_COLUMNS_OF_QUERY = MAX_COLUMNS / 2;
+/** The cache remembers the keys that it was asked for, outside its budget. */
+const MAX_KEY_LENGTH = 1000;
+
 export function conditionSource(condition: Condition): Source | undefined {
   switch (condition.kind) {
     case 'json':
@@ -59,5 +66,7 @@ export function sourcesFor({ where, q, order, facets = [] }: Query): Source[] | 
   );
   // With nothing of its own to do, the cache would only pass SQL's answer along.
   if (sources.length === 0 && (q !== undefined || forSql.length > 0)) return undefined;
-  return [...new Map(sources.map((source) => [source.key, source])).values()];
+  const distinct = [...new Map(sources.map((source) => [source.key, source])).values()];
+  const fits = distinct.length <= MAX_COLUMNS_OF_QUERY && distinct.every(({ key }) => key.length <= MAX_KEY_LENGTH);
+  return fits ? distinct : undefined;
 }
