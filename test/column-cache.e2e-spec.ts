@@ -249,3 +249,42 @@ it('stays within its memory, with sparse paths, far-apart ids and a path of dist
   expect(await small.metric('column_cache_columns')).toBeLessThan(30);
   expect(await small.metric('searches_total{engine="columns"}')).toBeGreaterThanOrEqual(30);
 });
+
+it('holds a bounded number of columns, and still answers after a write', async () => {
+  await plain.seed({ A: { k0: 1 } });
+  const facetsFrom = (first: number, count: number) => ({
+    facets: Object.fromEntries([...Array(count).keys()].map((n) => [n, { path: [`k${first + n}`] }])),
+  });
+  for (let first = 0; first < 1700; first += 25) await warm(cached, facetsFrom(first, 25));
+  await plain.seed({ B: { k1699: 2 } });
+  expect(await expectAgreement(facetsFrom(1675, 25))).toBe('columns');
+  expect(await cached.metric('column_cache_columns')).toBeLessThanOrEqual(128);
+});
+
+describe('a cache of its own', () => {
+  const own = useCatalog({ env: { COLUMN_CACHE_MB: '64' } });
+
+  it('takes in long values that follow short ones, and a change to all of them', async () => {
+    // The 2,200 long values are more than one batch may hold.
+    const textOf = (mark: string) => mark.repeat(16_000);
+    await own.sql(`INSERT INTO "Product" (sku, name) SELECT n, 'p' FROM generate_series(1, 3450) n`);
+    for (const mark of ['.', ',']) {
+      await own.sql('UPDATE "Product" SET properties = $1 WHERE sku::int > 1250', [{ text: textOf(mark) }]);
+      const body = { where: { properties: { path: ['text'], string_starts_with: mark } }, take: 1 };
+      await warm(own, body);
+      expect(await ask(own, body)).toMatchObject({ total: 2200, plan: { engine: 'columns' } });
+    }
+  });
+
+  it('lets SQL answer while it fails, and comes back when it can', async () => {
+    const body = { facets: { n: { path: ['n'] } } };
+    await own.seed({ A: { n: 1 } });
+    await warm(own, body);
+    await own.sql('ALTER TABLE "ProductChange" RENAME TO "Elsewhere"');
+    for (let round = 0; round < 3; round++) {
+      expect(await ask(own, body)).toMatchObject({ total: 1, plan: { engine: 'sql' } });
+    }
+    await own.sql('ALTER TABLE "Elsewhere" RENAME TO "ProductChange"');
+    await warm(own, body);
+  });
+});

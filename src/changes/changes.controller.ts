@@ -1,9 +1,9 @@
 import * as api from '../http/api-schema.js';
 import { CatalogController } from '../http/catalog-controller.js';
-import { PathCode } from '../http/exchange.js';
+import { ClientLeft, PathCode } from '../http/exchange.js';
 import { Operation } from '../http/operation.js';
+import { sendAnswer } from '../http/send-answer.js';
 import { UrlParameters } from '../http/url-parameters.js';
-import type { Page } from '../json/cursor.js';
 import { Parameters } from '../json/parameters.js';
 import { CHANGED_BY, PRODUCT_VERSION } from '../products/product.openapi.js';
 import { CHANGES, ChangesService, type Feed } from './changes.service.js';
@@ -54,8 +54,12 @@ export class ChangesController {
     answers: { 200: api.pageOf(PRODUCT_VERSION) },
     errors: [404],
   })
-  listVersions(@PathCode('sku') sku: string, @UrlParameters() parameters: Parameters): Promise<Page<Version>> {
-    return this.versions.list(sku, parameters.page());
+  listVersions(
+    @PathCode('sku') sku: string,
+    @UrlParameters() parameters: Parameters,
+    @ClientLeft() signal: AbortSignal,
+  ): Promise<object> {
+    return sendAnswer(signal, (reader) => this.versions.list(sku, parameters.page(), reader));
   }
 
   @Operation('GET /products/:sku/versions/:version', {

@@ -1,33 +1,46 @@
 import { Injectable } from '@nestjs/common';
-import { Database, type Transaction } from '../database/database.js';
+import { Database } from '../database/database.js';
+import { readWhole, type RowReader } from '../database/row-reader.js';
+import { sql, type SqlRunner } from '../database/sql.js';
 import { decodeCursor, toPage, type Page } from '../json/cursor.js';
 import { expectInteger } from '../json/expect.js';
 import type { PageRequest } from '../json/parameters.js';
 import { MAX_INT32 } from '../limits.js';
 import { notFound, Problem } from '../problem.js';
-import { toProduct, type Product } from '../products/product.js';
+import { PRODUCT_COLUMNS, toProduct, type Product, type ProductRow } from '../products/product.js';
 
 /** `changedBy` is the name of the key that made this version, if one did. */
 export type Version = Product & { changedBy?: string };
+
+type VersionRow = ProductRow & { changedBy: string | null };
+
+/** A row as the trigger has stored it in JSON. */
+type ReplacedRow = Omit<VersionRow, 'createdAt' | 'updatedAt'> & Pick<Product, 'createdAt' | 'updatedAt'>;
 
 @Injectable()
 export class VersionsService {
   constructor(private readonly database: Database) {}
 
   /** Newest first, beginning with the current one. */
-  async list(sku: string, { take, after }: PageRequest): Promise<Page<Version>> {
+  async list<Stored>(
+    sku: string,
+    { take, after }: PageRequest,
+    reader: RowReader<Stored>,
+  ): Promise<Page<Version | Stored>> {
     const newest = after === undefined ? MAX_INT32 : decodeCursor(after, expectInteger(1, MAX_INT32)) - 1;
-    return toPage(
-      await this.database.read((tx) => versionsUpTo(tx, sku, newest, take + 1)),
-      take,
-      ({ version }) => version,
+    const found = await reader.inTransaction(this.database, (runner) =>
+      versionsUpTo(runner, sku, newest, take + 1, reader),
     );
+    const { items, next } = toPage(found, take, ({ number }) => number);
+    return { items: items.map(({ version }) => version), next };
   }
 
   async get(sku: string, version: number): Promise<Version> {
     const isPossible = Number.isInteger(version) && version > 0 && version <= MAX_INT32;
-    const [found] = await this.database.read((tx) => versionsUpTo(tx, sku, isPossible ? version : 0, 1));
-    if (found?.version === version) return found;
+    const [found] = await readWhole((reader) =>
+      reader.inTransaction(this.database, (runner) => versionsUpTo(runner, sku, isPossible ? version : 0, 1, reader)),
+    );
+    if (found?.number === version) return found.version;
     throw new Problem(
       'not_found',
       `The product "${sku}" has no such version, or it is older than CHANGE_RETENTION_DAYS.`,
@@ -35,19 +48,31 @@ export class VersionsService {
   }
 }
 
-async function versionsUpTo(tx: Transaction, sku: string, newest: number, take: number): Promise<Version[]> {
-  const current = await tx.product.findUnique({ where: { sku } });
+async function versionsUpTo<Stored>(
+  runner: SqlRunner,
+  sku: string,
+  newest: number,
+  take: number,
+  reader: RowReader<Stored>,
+): Promise<{ number: number; version: Version | Stored }[]> {
+  const keep = (row: VersionRow) => ({ number: row.version, version: reader.keep(toVersion(row)) });
+  const [current] = await runner.$queryRaw<VersionRow[]>(
+    sql`SELECT ${PRODUCT_COLUMNS}, "changedBy" FROM "Product" product WHERE sku = ${sku}`,
+  );
   if (!current) throw notFound('product', sku);
-  const replaced = await tx.productVersion.findMany({
-    where: { productId: current.id, version: { lte: newest } },
-    orderBy: { version: 'desc' },
-    take,
-  });
-  const older = replaced.map(({ product }) => {
-    const row = product as unknown as typeof current;
-    return { ...row, createdAt: new Date(row.createdAt), updatedAt: new Date(row.updatedAt) };
-  });
-  return [...(current.version <= newest ? [current] : []), ...older]
-    .slice(0, take)
-    .map((row) => ({ ...toProduct(row), ...(row.changedBy && { changedBy: row.changedBy }) }));
+  const latest = current.version <= newest ? [keep(current)] : [];
+
+  const rows = sql`
+    SELECT product FROM "ProductVersion"
+    WHERE "productId" = ${current.id}::int AND version <= ${newest}::int
+    ORDER BY version DESC LIMIT ${take - latest.length}::int`;
+  const replaced = await reader.read(runner, { rows, longJson: ['product'] }, ({ product }: { product: ReplacedRow }) =>
+    keep({ ...product, createdAt: new Date(product.createdAt), updatedAt: new Date(product.updatedAt) }),
+  );
+  return [...latest, ...replaced];
 }
+
+const toVersion = (row: VersionRow): Version => ({
+  ...toProduct(row),
+  ...(row.changedBy && { changedBy: row.changedBy }),
+});

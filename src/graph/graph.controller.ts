@@ -1,12 +1,12 @@
 import { CatalogController } from '../http/catalog-controller.js';
+import { ClientLeft } from '../http/exchange.js';
 import { JsonBody } from '../http/json-body.js';
 import { Operation } from '../http/operation.js';
+import { sendAnswer } from '../http/send-answer.js';
 import type { Json } from '../json/json.js';
 import { BILL_OF_MATERIALS, FIND_PATH, ROLL_UP, SHORTEST_PATH, TRAVERSAL, TRAVERSE } from './graph.openapi.js';
 import { GraphService } from './graph.service.js';
 import type { Rollup } from './rollup.js';
-import type { ShortestPath } from './shortest-path.js';
-import type { Traversal } from './traverse.js';
 
 @CatalogController('Graph')
 export class GraphController {
@@ -20,8 +20,8 @@ export class GraphController {
     answers: { 200: TRAVERSAL },
     errors: [404],
   })
-  traverse(@JsonBody() body: Json | undefined): Promise<Traversal> {
-    return this.graph.traverse(body);
+  traverse(@JsonBody() body: Json | undefined, @ClientLeft() signal: AbortSignal): Promise<object> {
+    return sendAnswer(signal, (reader) => this.graph.traverseWith(body, reader));
   }
 
   @Operation('POST /graph/path', {
@@ -32,8 +32,8 @@ export class GraphController {
     answers: { 200: SHORTEST_PATH },
     errors: [404],
   })
-  path(@JsonBody() body: Json | undefined): Promise<ShortestPath> {
-    return this.graph.path(body);
+  path(@JsonBody() body: Json | undefined, @ClientLeft() signal: AbortSignal): Promise<object> {
+    return sendAnswer(signal, (reader) => this.graph.pathWith(body, reader));
   }
 
   @Operation('POST /graph/rollup', {
@@ -44,7 +44,7 @@ export class GraphController {
     answers: { 200: BILL_OF_MATERIALS },
     errors: [404],
   })
-  rollup(@JsonBody() body: Json | undefined): Promise<Rollup> {
-    return this.graph.rollup(body);
+  rollup(@JsonBody() body: Json | undefined, @ClientLeft() signal: AbortSignal): Promise<Rollup> {
+    return this.graph.rollup(body, signal);
   }
 }

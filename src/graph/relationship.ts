@@ -1,4 +1,5 @@
 import { IsBoolean, IsOptional } from 'class-validator';
+import type { Listing } from '../database/listing.js';
 import { sql, type Sql } from '../database/sql.js';
 import { IsCode, IsJsonObject, MayBeAbsent } from '../dto/validators.js';
 import type { JsonObject } from '../json/json.js';
@@ -35,12 +36,15 @@ export type RelationshipRow = Relationship & { sourceId: number; targetId: numbe
 export const EDGE_KEY = sql`edge."sourceId", edge.type, edge."targetId"`;
 
 /** `RelationshipRow`s for a condition on a table called `edge`, in the order of their key. */
-export const relationshipsSql = (condition: Sql, limit: number | null = null): Sql => sql`
-  SELECT source.sku AS source, target.sku AS target, edge.*
-  FROM (SELECT * FROM "Relationship" edge WHERE ${condition} ORDER BY ${EDGE_KEY} LIMIT ${limit}::int) edge
-  JOIN "Product" source ON source.id = edge."sourceId"
-  JOIN "Product" target ON target.id = edge."targetId"
-  ORDER BY ${EDGE_KEY}`;
+export const relationshipListing = (condition: Sql, limit: number | null = null): Listing => ({
+  rows: sql`
+    SELECT source.sku AS source, target.sku AS target, edge.*
+    FROM (SELECT * FROM "Relationship" edge WHERE ${condition} ORDER BY ${EDGE_KEY} LIMIT ${limit}::int) edge
+    JOIN "Product" source ON source.id = edge."sourceId"
+    JOIN "Product" target ON target.id = edge."targetId"
+    ORDER BY ${EDGE_KEY}`,
+  longJson: ['properties'],
+});
 
 export const toRelationship = ({ source, type, target, properties }: RelationshipRow): Relationship => ({
   source,

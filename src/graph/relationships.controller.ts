@@ -2,11 +2,11 @@ import { Res } from '@nestjs/common';
 import { DIRECTIONS } from '../filter/filter.js';
 import * as api from '../http/api-schema.js';
 import { CatalogController } from '../http/catalog-controller.js';
-import { PathCode, type Reply } from '../http/exchange.js';
+import { ClientLeft, PathCode, type Reply } from '../http/exchange.js';
 import { JsonBody } from '../http/json-body.js';
 import { Operation } from '../http/operation.js';
+import { sendAnswer } from '../http/send-answer.js';
 import { UrlParameters } from '../http/url-parameters.js';
-import type { Page } from '../json/cursor.js';
 import type { Json } from '../json/json.js';
 import { Parameters } from '../json/parameters.js';
 import { WALK } from '../search/filter.openapi.js';
@@ -27,8 +27,9 @@ export class RelationshipsController {
     parameters: LIST,
     answers: { 200: api.pageOf(RELATIONSHIP) },
   })
-  list(@UrlParameters() parameters: Parameters): Promise<Page<Relationship>> {
-    return this.relationships.list({ ...parameters.page(), types: parameters.all('type') });
+  list(@UrlParameters() parameters: Parameters, @ClientLeft() signal: AbortSignal): Promise<object> {
+    const request = { ...parameters.page(), types: parameters.all('type') };
+    return sendAnswer(signal, (reader) => this.relationships.listWith(request, reader));
   }
 
   @Operation('GET /products/:sku/relationships', {
@@ -39,13 +40,18 @@ export class RelationshipsController {
     answers: { 200: api.pageOf(RELATIONSHIP) },
     errors: [404],
   })
-  listOf(@PathCode('sku') sku: string, @UrlParameters() parameters: Parameters): Promise<Page<Relationship>> {
-    return this.relationships.list({
+  listOf(
+    @PathCode('sku') sku: string,
+    @UrlParameters() parameters: Parameters,
+    @ClientLeft() signal: AbortSignal,
+  ): Promise<object> {
+    const request = {
       ...parameters.page(),
       sku,
       types: parameters.all('type'),
       direction: parameters.choice('direction', DIRECTIONS),
-    });
+    };
+    return sendAnswer(signal, (reader) => this.relationships.listWith(request, reader));
   }
 
   @Operation('PUT /products/:sku/relationships/:type/:target', {

@@ -3,7 +3,8 @@ import { cycleIn, cycleProblem } from '../database/database-errors.js';
 import { Database } from '../database/database.js';
 import { Prisma } from '../database/generated/client.js';
 import { sealed } from '../database/prisma-json.js';
-import { sql, sqlAnd, type Sql } from '../database/sql.js';
+import { readWhole, type RowReader } from '../database/row-reader.js';
+import { sql, sqlAnd, type Sql, type SqlRunner } from '../database/sql.js';
 import { toDto } from '../dto/to-dto.js';
 import type { Direction } from '../filter/filter.js';
 import { decodeCursor, toPage, type Page } from '../json/cursor.js';
@@ -13,7 +14,7 @@ import { codeFault } from '../json/text.js';
 import { toJson } from '../json/parse-json.js';
 import { MAX_INT32 } from '../limits.js';
 import { invalid, Problem } from '../problem.js';
-import { EDGE_KEY, RelationshipDto, relationshipsSql, toRelationship } from './relationship.js';
+import { EDGE_KEY, RelationshipDto, relationshipListing, toRelationship } from './relationship.js';
 import type { Relationship, RelationshipKey, RelationshipRow } from './relationship.js';
 import { productId, usableEdge } from './walk.sql.js';
 
@@ -28,17 +29,16 @@ export interface RelationshipsRequest extends PageRequest {
 export class RelationshipsService {
   constructor(private readonly database: Database) {}
 
-  async list({ sku, direction = 'out', types, take, after }: RelationshipsRequest): Promise<Page<Relationship>> {
-    const { prisma } = this.database;
-    const conditions = [usableEdge({ types: types?.length ? types : undefined })];
-    if (after !== undefined) conditions.push(afterSql(after));
-    if (sku !== undefined) {
-      const ends = { out: sql`"sourceId"`, in: sql`"targetId"`, both: sql`"sourceId", "targetId"` }[direction];
-      conditions.push(sql`${await productId(prisma, sku)}::int IN (${ends})`);
-    }
-    const rows = await prisma.$queryRaw<RelationshipRow[]>(relationshipsSql(sqlAnd(conditions), take + 1));
-    const { items, next } = toPage(rows, take, (row) => [row.sourceId, row.type, row.targetId]);
-    return { items: items.map(toRelationship), next };
+  list(request: RelationshipsRequest, signal?: AbortSignal): Promise<Page<Relationship>> {
+    return readWhole((reader) => this.listWith(request, reader), signal);
+  }
+
+  /** @internal */
+  listWith<Stored>(request: RelationshipsRequest, reader: RowReader<Stored>): Promise<Page<Relationship | Stored>> {
+    const work = (runner: SqlRunner): Promise<Page<Relationship | Stored>> => readPage(runner, request, reader);
+    return reader.needsTransaction
+      ? reader.inTransaction(this.database, work)
+      : this.database.readOnce(work, reader.signal);
   }
 
   async put(key: RelationshipKey, body: unknown = {}): Promise<{ relationship: Relationship; created: boolean }> {
@@ -72,6 +72,26 @@ export class RelationshipsService {
     if (count === 0)
       throw new Problem('not_found', `There is no ${type} relationship from "${source}" to "${target}".`);
   }
+}
+
+async function readPage<Stored>(
+  runner: SqlRunner,
+  { sku, direction = 'out', types, take, after }: RelationshipsRequest,
+  reader: RowReader<Stored>,
+): Promise<Page<Relationship | Stored>> {
+  const conditions = [usableEdge({ types: types?.length ? types : undefined })];
+  if (after !== undefined) conditions.push(afterSql(after));
+  if (sku !== undefined) {
+    const ends = { out: sql`"sourceId"`, in: sql`"targetId"`, both: sql`"sourceId", "targetId"` }[direction];
+    conditions.push(sql`${await productId(runner, sku)}::int IN (${ends})`);
+  }
+  const listing = relationshipListing(sqlAnd(conditions), take + 1);
+  const rows = await reader.read(runner, listing, (row: RelationshipRow) => ({
+    position: [row.sourceId, row.type, row.targetId],
+    relationship: reader.keep(toRelationship(row)),
+  }));
+  const { items, next } = toPage(rows, take, ({ position }) => position);
+  return { items: items.map(({ relationship }) => relationship), next };
 }
 
 const expectId = expectInteger(-MAX_INT32 - 1, MAX_INT32);

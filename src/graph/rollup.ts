@@ -86,10 +86,13 @@ async function checkTypes(runner: SqlRunner, types: string[] | undefined): Promi
 
 /** Everything below `root`, by id. */
 async function readParts(runner: SqlRunner, root: Part, { types, quantity }: RollupRequest): Promise<Part[]> {
+  const stored = jsonAt(sql`properties`, quantity);
+  // A long value is no number, and `false` says the same in less memory.
+  const short = sql`CASE WHEN pg_column_size(${stored}) > 1000 THEN 'false' ELSE ${stored} END`;
   const edges = await queryPacked<[source: number, target: number, quantity: Json]>(
     runner,
     reachedFrom([root.id], { types, direction: 'out' }),
-    sql`json_build_array(id, "targetId", ${jsonAt(sql`properties`, quantity)})`,
+    sql`json_build_array(id, "targetId", ${short})`,
     sql`reached, LATERAL (SELECT * FROM "Relationship" edge WHERE "sourceId" = reached.id AND ${usableEdge({ types })} OFFSET 0) edge`,
   );
   const parts = new Map([[root.id, root]]);

@@ -1,20 +1,26 @@
+import type { RowReader } from '../database/row-reader.js';
 import { sql, sqlAnd, type SqlRunner } from '../database/sql.js';
 import { leavesOf, type Filter } from '../filter/filter.js';
 import { toPage, type Page } from '../json/cursor.js';
-import { PRODUCT_COLUMNS, toProduct, type Product, type ProductRow } from '../products/product.js';
+import { productListing } from '../products/product-listing.js';
+import { toProduct, type Product, type ProductRow } from '../products/product.js';
 import { checkJsonPaths, resolveFilters } from '../search/resolve-filter.js';
 import { filterSql } from '../search/sql/filter.sql.js';
 import { searchBreadthFirst } from './breadth-first.js';
 import type { TraverseRequest } from './graph-requests.js';
-import { relationshipsSql, toRelationship, type Relationship, type RelationshipRow } from './relationship.js';
+import { relationshipListing, toRelationship, type Relationship, type RelationshipRow } from './relationship.js';
 import { productId, queryPacked, startingAt, usableEdge } from './walk.sql.js';
 
-export interface Traversal extends Page<{ depth: number; product: Product }> {
+export interface Traversal<Stored = never> extends Page<{ depth: number; product: Product } | Stored> {
   total: number;
-  edges?: Relationship[];
+  edges?: (Relationship | Stored)[];
 }
 
-export async function traverse(runner: SqlRunner, request: TraverseRequest): Promise<Traversal> {
+export async function traverse<Stored>(
+  runner: SqlRunner,
+  request: TraverseRequest,
+  reader: RowReader<Stored>,
+): Promise<Traversal<Stored>> {
   for (const condition of request.edgeWhere ? leavesOf(request.edgeWhere) : []) await checkJsonPaths(runner, condition);
   const start = await productId(runner, request.from);
   const levels = (await searchBreadthFirst(runner, start, request)).levels.slice(1);
@@ -33,19 +39,20 @@ export async function traverse(runner: SqlRunner, request: TraverseRequest): Pro
 
   const { items, next } = toPage(found, request.take, (position) => position);
   const ids = items.map(([, id]) => id);
-  const rows = await runner.$queryRaw<(ProductRow & { depth: number })[]>(sql`
-    SELECT depth, ${PRODUCT_COLUMNS} FROM unnest(${items.map(([depth]) => depth)}::int[], ${ids}::int[]) page (depth, id)
-    JOIN "Product" product USING (id) ORDER BY depth, id`);
-  const traversal = { items: rows.map((row) => ({ depth: row.depth, product: toProduct(row) })), total, next };
+  const depths = items.map(([depth]) => depth);
+  const products = await reader.read(runner, productListing(sql`${ids}::int[]`), (row: ProductRow, index) =>
+    reader.keep({ depth: depths[index] ?? 0, product: toProduct(row) }),
+  );
+  const traversal = { items: products, total, next };
   if (!request.edges) return traversal;
 
   const among = sql`ANY (${[start, ...ids]}::int[])`;
   // The addition keeps the planner from probing the index with every pair of ids.
   const condition = sql`edge."sourceId" = ${among} AND edge."targetId" + 0 = ${among} AND ${usableEdge(request)}`;
-  return {
-    ...traversal,
-    edges: (await runner.$queryRaw<RelationshipRow[]>(relationshipsSql(condition))).map(toRelationship),
-  };
+  const edges = await reader.read(runner, relationshipListing(condition), (row: RelationshipRow) =>
+    reader.keep(toRelationship(row)),
+  );
+  return { ...traversal, edges };
 }
 
 async function filterTest(runner: SqlRunner, levels: number[][], where: Filter[]): Promise<(id: number) => boolean> {

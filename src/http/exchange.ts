@@ -31,6 +31,7 @@ export const PathCode = createParamDecorator((name: string, context) => {
 export function clientLeft(context: ExecutionContext): AbortSignal {
   const response = unwrap<ServerResponse>(context.switchToHttp().getResponse());
   const controller = new AbortController();
+  if (response.destroyed) controller.abort();
   response.once('close', () => response.writableFinished || controller.abort());
   return controller.signal;
 }

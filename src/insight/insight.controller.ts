@@ -1,9 +1,10 @@
 import { Res } from '@nestjs/common';
 import * as api from '../http/api-schema.js';
 import { CatalogController } from '../http/catalog-controller.js';
-import { PathCode, type Reply } from '../http/exchange.js';
+import { ClientLeft, PathCode, type Reply } from '../http/exchange.js';
 import { JsonBody } from '../http/json-body.js';
 import { Operation } from '../http/operation.js';
+import { sendAnswer } from '../http/send-answer.js';
 import { UrlParameters } from '../http/url-parameters.js';
 import type { Page } from '../json/cursor.js';
 import type { Json, JsonObject } from '../json/json.js';
@@ -12,7 +13,7 @@ import { MAX_INT32 } from '../limits.js';
 import { CAST, PATH } from '../search/filter.openapi.js';
 import { IndexesService } from './indexes.service.js';
 import type { PathIndex } from './path-index.js';
-import { PropertiesService, type PathInUse } from './properties.service.js';
+import { PropertiesService } from './properties.service.js';
 
 const PATH_IN_USE = api.component(
   'PathInUse',
@@ -43,12 +44,13 @@ export class InsightController {
     },
     answers: { 200: api.pageOf(PATH_IN_USE) },
   })
-  paths(@UrlParameters() parameters: Parameters): Promise<Page<PathInUse>> {
-    return this.properties.paths({
+  paths(@UrlParameters() parameters: Parameters, @ClientLeft() signal: AbortSignal): Promise<object> {
+    const request = {
       ...parameters.page(),
       category: parameters.text('category')?.trim(),
       sample: parameters.integer('sample', 1, MAX_INT32),
-    });
+    };
+    return sendAnswer(signal, (reader) => this.properties.paths(request, reader));
   }
 
   @Operation('GET /categories/:code/inferred-schema', {
@@ -58,8 +60,8 @@ export class InsightController {
     answers: { 200: api.ANY_OBJECT },
     errors: [404],
   })
-  inferSchema(@PathCode('code') code: string): Promise<JsonObject> {
-    return this.properties.inferSchema(code);
+  inferSchema(@PathCode('code') code: string, @ClientLeft() signal: AbortSignal): Promise<JsonObject> {
+    return this.properties.inferSchema(code, signal);
   }
 
   @Operation('GET /indexes', {

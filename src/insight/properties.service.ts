@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '../database/database.js';
+import { readWhole, type RowReader } from '../database/row-reader.js';
 import { sql, type Sql, type SqlRunner } from '../database/sql.js';
 import { codesUnder } from '../database/tree.sql.js';
 import { decodeCursor, toPage, type Page } from '../json/cursor.js';
@@ -22,7 +23,7 @@ export interface PathsRequest extends PageRequest {
   sample?: number;
 }
 
-type Row = { id: number; properties: string | null };
+type Row = { id: number; properties: Json };
 
 const BATCH = 500;
 
@@ -31,12 +32,15 @@ export class PropertiesService {
   constructor(private readonly database: Database) {}
 
   /** Every path through objects. An array is a value, whatever it holds. */
-  async paths({ category, sample, take, after }: PathsRequest): Promise<Page<PathInUse>> {
+  async paths<Stored>(
+    { category, sample, take, after }: PathsRequest,
+    reader: RowReader<Stored>,
+  ): Promise<Page<PathInUse | Stored>> {
     const start = after === undefined ? [] : decodeCursor(after, expectList(expectString));
-    const rows = await this.database.read(async (tx) => {
+    const found = await reader.inTransaction(this.database, async (tx) => {
       const condition = category === undefined ? sql`TRUE` : await inCategory(tx, category);
       if (!condition) throw invalid('/category', 'names no category');
-      return tx.$queryRaw<PathInUse[]>(sql`
+      const rows = sql`
         WITH RECURSIVE object (path, value) AS (
           (SELECT ARRAY[]::text[] COLLATE "C", properties FROM "Product" WHERE jsonb_typeof(properties) = 'object' AND ${condition} LIMIT ${sample ?? null}::int)
           UNION ALL
@@ -46,27 +50,39 @@ export class PropertiesService {
           SELECT path, key COLLATE "C", jsonb_typeof(member.value) AS type, count(*) FROM object, jsonb_each(object.value) member GROUP BY 1, 2, 3
         )
         SELECT path || key AS path, sum(count)::int AS count, json_object_agg(type, count ORDER BY type) AS types
-        FROM counted WHERE path || key > ${start}::text[] GROUP BY 1 ORDER BY 1 LIMIT ${take + 1}::int`);
+        FROM counted WHERE path || key > ${start}::text[] GROUP BY 1 ORDER BY 1 LIMIT ${take + 1}::int`;
+      return reader.read(tx, { rows, longText: ['path'] }, ({ path, count, types }: PathInUse, index) => ({
+        item: reader.keep({ path, count, types }),
+        // A key may be as long as a product, so only the path that the cursor needs is held.
+        position: index === take - 1 ? path : [],
+      }));
     });
-    return toPage(rows, take, ({ path }) => path);
+    const { items, next } = toPage(found, take, ({ position }) => position);
+    return { items: items.map(({ item }) => item), next };
   }
 
   /** A schema that every product in or below the category satisfies. */
-  inferSchema(category: string): Promise<JsonObject> {
-    return this.database.read(async (tx) => {
-      const condition = await inCategory(tx, category);
-      if (!condition) throw notFound('category', category);
-      const shape = new Shape();
-      for (let last: number | undefined = -MAX_INT32 - 2; last !== undefined;) {
-        const rows: Row[] = await tx.$queryRaw<Row[]>(sql`
-          SELECT id, properties::text FROM "Product"
-          WHERE ${condition} AND id > ${last}::bigint ORDER BY id LIMIT ${BATCH}::int`);
-        for (const { properties } of rows) shape.add((JSON.parse(properties ?? 'null') as Json) ?? {});
-        last = rows[BATCH - 1]?.id;
-      }
-      return shape.toSchema();
-    });
+  inferSchema(category: string, signal?: AbortSignal): Promise<JsonObject> {
+    // However large the products, the answer is small, so the time limit holds for the whole.
+    return readWhole((reader) => this.database.read((tx) => inferSchema(tx, category, reader), signal), signal);
   }
+}
+
+async function inferSchema(runner: SqlRunner, category: string, reader: RowReader): Promise<JsonObject> {
+  const condition = await inCategory(runner, category);
+  if (!condition) throw notFound('category', category);
+  const shape = new Shape();
+  for (let last: number | undefined = -MAX_INT32 - 2; last !== undefined;) {
+    const rows: Sql = sql`
+      SELECT id, properties FROM "Product"
+      WHERE ${condition} AND id > ${last}::bigint ORDER BY id LIMIT ${BATCH}::int`;
+    const ids = await reader.read(runner, { rows, longJson: ['properties'] }, ({ id, properties }: Row) => {
+      shape.add(properties ?? {});
+      return id;
+    });
+    last = ids[BATCH - 1];
+  }
+  return shape.toSchema();
 }
 
 async function inCategory(runner: SqlRunner, category: string): Promise<Sql | undefined> {

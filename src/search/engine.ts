@@ -1,5 +1,8 @@
-import type { Product } from '../products/product.js';
+import type { RowReader } from '../database/row-reader.js';
+import type { JsonObject } from '../json/json.js';
+import { toProduct, type Product, type ProductRow } from '../products/product.js';
 import type { FacetResult, Position, Query } from './query/query.js';
+import { project } from './query/selection.js';
 import type { ResolvedFilter, Words } from './resolve-filter.js';
 
 /** A query whose references have been looked up, so that an engine has only to translate it. */
@@ -8,9 +11,11 @@ export interface ResolvedQuery extends Omit<Query, 'where' | 'q'> {
   words: Words | undefined;
 }
 
-export interface Hit {
-  product: Product;
-  position: Position;
+export interface Hit<Stored = never> {
+  /** As the answer shows it: whole, or what `select` makes of it. */
+  product: Product | JsonObject | Stored;
+  /** Only the page's last hit has one, since a sort key may be as long as a product. */
+  position?: Position;
 }
 
 export interface Plan {
@@ -18,12 +23,29 @@ export interface Plan {
   [detail: string]: unknown;
 }
 
-export interface EngineAnswer {
+export interface EngineAnswer<Stored = never> {
   /** One more than `take`, if there are that many. */
-  hits: Hit[];
+  hits: Hit<Stored>[];
   total: number | undefined;
-  facets: Record<string, FacetResult> | undefined;
+  facets: Record<string, FacetResult<Stored>> | undefined;
   plan: Plan;
+}
+
+/** Makes the hit of each row of a page. */
+export function hitMaker<Row extends ProductRow, Stored>(
+  { select, take }: Pick<Query, 'select' | 'take'>,
+  reader: RowReader<Stored>,
+  positionOf: (product: Product, row: Row) => Position,
+): (row: Row, index: number) => Hit<Stored> {
+  return (row, index) => {
+    const product = toProduct(row);
+    // The row to spare is never shown, so a strict `select` must not judge it.
+    if (index === take) return { product };
+    return {
+      product: select ? reader.keepDerived(project(product, select)) : reader.keep(product),
+      position: index === take - 1 ? positionOf(product, row) : undefined,
+    };
+  };
 }
 
 /** The total, where a page that is not full gives it away. */

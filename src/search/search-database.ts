@@ -1,4 +1,5 @@
 import type { Database } from '../database/database.js';
+import type { RowReader } from '../database/row-reader.js';
 import type { SqlRunner } from '../database/sql.js';
 import { containedDocuments } from '../filter/containment.js';
 import { COMPARISONS, leavesOf, foldFilter, type Condition, type Filter } from '../filter/filter.js';
@@ -11,24 +12,33 @@ import { resolveQuery } from './resolve-filter.js';
 import { searchWithSql } from './sql/sql.engine.js';
 
 /** Prisma Client answers what it can express, unless an index would serve the query: Prisma's SQL never uses ours. */
-export async function searchDatabase(
+export async function searchDatabase<Stored>(
   database: Database,
   query: Query,
-): Promise<{ answer: EngineAnswer; isIndexed: boolean }> {
+  reader: RowReader<Stored>,
+): Promise<{ answer: EngineAnswer<Stored>; isIndexed: boolean }> {
   const usesGin = query.where.some(canUseGin);
+  if (reader.needsTransaction) {
+    // Prisma Client has no cursors, and a large answer needs one.
+    const answer = await reader.inTransaction(database, async (runner) =>
+      searchWithSql(runner, await resolveQuery(runner, query), reader),
+    );
+    return { answer, isIndexed: usesGin };
+  }
   if (usesGin && mayBeOneStatement(query)) {
     // A page that is not full gives the total too, and then no transaction is needed to make the two agree.
-    const answer = await database.readOnce(async (runner) =>
-      searchWithSql(runner, await resolveQuery(runner, { ...query, total: false })),
+    const answer = await database.readOnce(
+      async (runner) => searchWithSql(runner, await resolveQuery(runner, { ...query, total: false }), reader),
+      reader.signal,
     );
     if (!query.total || answer.total !== undefined) return { answer, isIndexed: true };
   }
   return database.read(async (tx) => {
     const resolved = await resolveQuery(tx, query);
     const isIndexed = usesGin || (await usesPathIndex(tx, query.where));
-    const fromPrisma = isIndexed ? undefined : await searchWithPrisma(tx, resolved);
-    return { answer: fromPrisma ?? (await searchWithSql(tx, resolved)), isIndexed };
-  });
+    const fromPrisma = isIndexed ? undefined : await searchWithPrisma(tx, resolved, reader);
+    return { answer: fromPrisma ?? (await searchWithSql(tx, resolved, reader)), isIndexed };
+  }, reader.signal);
 }
 
 const mayBeOneStatement = ({ where, facets, order, after, take }: Query): boolean =>

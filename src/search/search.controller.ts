@@ -1,12 +1,15 @@
 import { CatalogController } from '../http/catalog-controller.js';
+import { ClientLeft } from '../http/exchange.js';
 import { JsonBody } from '../http/json-body.js';
 import { Operation } from '../http/operation.js';
+import { sendAnswer } from '../http/send-answer.js';
 import { UrlParameters } from '../http/url-parameters.js';
+import type { Json } from '../json/json.js';
 import { Parameters } from '../json/parameters.js';
+import { parseQuery } from './query/parse-query.js';
 import { parseUrlQuery } from './query/url-query.js';
-import type { SearchBody } from './search-body.js';
 import { SEARCH, SEARCH_PARAMETERS, SEARCH_RESULT } from './search.openapi.js';
-import { SearchService, type SearchResult } from './search.service.js';
+import { SearchService } from './search.service.js';
 
 @CatalogController('Search')
 export class SearchController {
@@ -21,8 +24,9 @@ export class SearchController {
     answers: { 200: SEARCH_RESULT },
     errors: [404],
   })
-  search(@JsonBody() body: SearchBody | undefined): Promise<SearchResult> {
-    return this.searches.search(body);
+  search(@JsonBody() body: Json | undefined, @ClientLeft() signal: AbortSignal): Promise<object> {
+    const query = parseQuery(body);
+    return sendAnswer(signal, (reader) => this.searches.searchWith(query, reader));
   }
 
   @Operation('GET /products', {
@@ -36,7 +40,8 @@ export class SearchController {
     answers: { 200: SEARCH_RESULT },
     errors: [404],
   })
-  list(@UrlParameters() parameters: Parameters): Promise<SearchResult> {
-    return this.searches.run(parseUrlQuery(parameters));
+  list(@UrlParameters() parameters: Parameters, @ClientLeft() signal: AbortSignal): Promise<object> {
+    const query = parseUrlQuery(parameters);
+    return sendAnswer(signal, (reader) => this.searches.searchWith(query, reader));
   }
 }

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '../database/database.js';
+import { readWhole, type RowReader } from '../database/row-reader.js';
 import { toPage } from '../json/cursor.js';
 import type { JsonObject } from '../json/json.js';
 import { toJson } from '../json/parse-json.js';
@@ -11,16 +12,15 @@ import { leavesOut } from './query/facets.js';
 import { parseQuery } from './query/parse-query.js';
 import { toCursorJson } from './query/position.js';
 import type { FacetResult, Query } from './query/query.js';
-import { project } from './query/selection.js';
 import type { SearchBody } from './search-body.js';
 import { searchDatabase } from './search-database.js';
 
-export interface SearchResult {
+export interface SearchResult<Stored = never> {
   /** Whole products, or with `select` the SKU and the selected values. */
-  items: (Product | JsonObject)[];
+  items: (Product | JsonObject | Stored)[];
   next: string | null;
   total?: number;
-  facets?: Record<string, FacetResult>;
+  facets?: Record<string, FacetResult<Stored>>;
   plan?: Plan;
 }
 
@@ -32,16 +32,19 @@ export class SearchService {
     private readonly metrics: Metrics,
   ) {}
 
-  async search(body: SearchBody = {}): Promise<SearchResult> {
-    return this.run(parseQuery(toJson(body)));
+  /** The whole answer is held in memory. `signal` cancels the search. */
+  async search(body: SearchBody = {}, signal?: AbortSignal): Promise<SearchResult> {
+    const query = parseQuery(toJson(body));
+    return readWhole((reader) => this.searchWith(query, reader), signal);
   }
 
-  async run(query: Query): Promise<SearchResult> {
-    const { hits, total, facets, plan } = await this.answer(query);
+  /** @internal */
+  async searchWith<Stored>(query: Query, reader: RowReader<Stored>): Promise<SearchResult<Stored>> {
+    const { hits, total, facets, plan } = await this.answer(query, reader);
     this.metrics.searches.inc({ engine: plan.engine });
-    const { items, next } = toPage(hits, query.take, (hit) => toCursorJson(query.order, hit.position));
+    const { items, next } = toPage(hits, query.take, (hit) => toCursorJson(query.order, hit.position ?? []));
     return {
-      items: items.map(({ product }) => (query.select ? project(product, query.select) : product)),
+      items: items.map(({ product }) => product),
       next,
       ...(query.total && { total }),
       facets: facets ?? {},
@@ -49,10 +52,10 @@ export class SearchService {
     };
   }
 
-  private async answer(query: Query): Promise<EngineAnswer> {
-    const cached = await this.cache.search(query);
+  private async answer<Stored>(query: Query, reader: RowReader<Stored>): Promise<EngineAnswer<Stored>> {
+    const cached = await this.cache.search(query, reader);
     if (cached) return cached;
-    const { answer, isIndexed } = await searchDatabase(this.database, query);
+    const { answer, isIndexed } = await searchDatabase(this.database, query, reader);
     const leavesNothingOut = !query.where.some((filter) => query.facets?.some((facet) => leavesOut(facet, filter)));
     const found =
       isIndexed && leavesNothingOut ? (answer.total ?? totalFromPage(query, answer.hits.length)) : undefined;

@@ -1,12 +1,15 @@
 import { getHeapStatistics } from 'node:v8';
-import { Inject, Injectable } from '@nestjs/common';
+import { Inject, Injectable, Logger } from '@nestjs/common';
+import { databaseProblem } from '../../database/database-errors.js';
+import { PORTION_BYTES } from '../../database/listing.js';
+import { AnswerIsLarge, type RowReader } from '../../database/row-reader.js';
+import { messageOf, Problem } from '../../problem.js';
 import { CATALOG_SETTINGS, type CatalogSettings } from '../../settings.js';
 import { Database } from '../../database/database.js';
-import { queryRow, sql, sqlAnd, type Sql } from '../../database/sql.js';
+import { queryRow, sql, sqlAnd, type Sql, type SqlRunner } from '../../database/sql.js';
 import type { Filter } from '../../filter/filter.js';
 import { Metrics } from '../../metrics/metrics.js';
-import { PRODUCT_COLUMNS, toProduct, type ProductRow } from '../../products/product.js';
-import type { EngineAnswer, Hit, ResolvedQuery } from '../engine.js';
+import type { EngineAnswer, ResolvedQuery } from '../engine.js';
 import { leavesOut } from '../query/facets.js';
 import type { Query } from '../query/query.js';
 import { resolveQuery } from '../resolve-filter.js';
@@ -18,7 +21,8 @@ import { conditionSource, isInColumns, sortSource, sourcesFor } from './column-p
 import type { Source } from './column.js';
 import { compute, type Candidates, type Computed } from './compute.js';
 import type { LiveStore } from './live-store.js';
-import { stampOf, type Store } from './store.js';
+import { readPage } from './read-page.js';
+import type { Store } from './store.js';
 import { canSort } from './top-slots.js';
 
 /** As many changes as a search applies itself. With more, SQL answers while the cache catches up. */
@@ -30,13 +34,15 @@ const ATTEMPTS = 2;
 @Injectable()
 export class ColumnCache {
   private readonly keeper: ColumnKeeper | undefined;
+  private readonly readTimeoutMs: number;
   private productCount = { value: 0, readAt: -Infinity };
 
   constructor(
     private readonly database: Database,
-    @Inject(CATALOG_SETTINGS) { columnCacheMb, runsInBackground }: CatalogSettings,
+    @Inject(CATALOG_SETTINGS) { columnCacheMb, readTimeoutMs, runsInBackground }: CatalogSettings,
     metrics: Metrics,
   ) {
+    this.readTimeoutMs = readTimeoutMs;
     // Dictionaries live on the heap, which must not run out whatever the setting says.
     const budgetBytes = Math.min(columnCacheMb * 1024 ** 2, getHeapStatistics().heap_size_limit / 2);
     this.keeper = budgetBytes > 0 && runsInBackground ? new ColumnKeeper(database, budgetBytes) : undefined;
@@ -48,7 +54,23 @@ export class ColumnCache {
     metrics.gauge('column_cache_columns', 'Columns in the cache.', () => this.keeper?.live?.store.columns.size ?? 0);
   }
 
-  async search(query: Query): Promise<EngineAnswer | undefined> {
+  /** Whatever goes wrong in the cache, it declines, so that SQL answers if there is time left. */
+  async search<Stored>(query: Query, reader: RowReader<Stored>): Promise<EngineAnswer<Stored> | undefined> {
+    const started = performance.now();
+    try {
+      return await this.answer(query, reader);
+    } catch (error) {
+      reader.signal?.throwIfAborted();
+      const problem = databaseProblem(error);
+      const isSameInSql = error instanceof Problem || error instanceof AnswerIsLarge;
+      const isOutOfTime = problem?.code === 'timeout' || performance.now() - started >= this.readTimeoutMs;
+      if (isSameInSql || isOutOfTime) throw error;
+      if (!problem) new Logger('Columns').warn(`SQL answers instead: ${messageOf(error)}`);
+      return undefined;
+    }
+  }
+
+  private async answer<Stored>(query: Query, reader: RowReader<Stored>): Promise<EngineAnswer<Stored> | undefined> {
     const { keeper } = this;
     const live = keeper?.live;
     const sources = live && !keeper.isCatchingUp ? sourcesFor(query) : undefined;
@@ -60,11 +82,13 @@ export class ColumnCache {
     )
       return undefined;
 
-    const resolved = await resolveQuery(this.database.direct, query);
+    const runner = this.cancellable(reader.signal);
+    const resolved = await resolveQuery(runner, query);
+    const isStillReady = (): boolean => this.isReady(live.store, query, sources);
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-      const computed = await this.computeNow(keeper, live, resolved, () => this.isReady(live.store, query, sources));
-      if (!computed) return undefined;
-      const hits = await this.readPage(computed);
+      const computed = await this.computeNow(keeper, live, runner, resolved, isStillReady);
+      if (!computed || facetChars(computed) > PORTION_BYTES) return undefined;
+      const hits = await readPage(this.database, computed.page, query, reader);
       if (hits)
         return {
           hits,
@@ -102,6 +126,7 @@ export class ColumnCache {
   private async computeNow(
     keeper: ColumnKeeper,
     live: LiveStore,
+    runner: SqlRunner,
     query: ResolvedQuery,
     isStillReady: () => boolean,
   ): Promise<Computed | undefined> {
@@ -109,7 +134,7 @@ export class ColumnCache {
     const found =
       part &&
       (await queryRow<Candidates & LogPosition>(
-        this.database.direct,
+        runner,
         sql`
       SELECT ${STATE}, coalesce(json_agg(id), '[]') AS ids, coalesce(json_agg(${part.relevance}), '[]') AS relevance
       FROM "Product" product WHERE ${part.condition}`,
@@ -118,7 +143,7 @@ export class ColumnCache {
     const extra =
       part && sql`to_jsonb(CASE WHEN product.id IS NOT NULL AND ${part.condition} THEN ${part.relevance} ELSE -1 END)`;
 
-    return live.catchUp({ limit: MAX_INLINE_CHANGES, since: found, extra }, PATIENCE_MS, (outcome) => {
+    const computed = live.catchUp({ limit: MAX_INLINE_CHANGES, since: found, extra }, PATIENCE_MS, (outcome) => {
       if (outcome.state === 'behind') keeper.catchUpLater();
       if (outcome.state === 'lost') keeper.rebuild(live);
       if (outcome.state !== 'current') return undefined;
@@ -133,20 +158,21 @@ export class ColumnCache {
           : found;
       return isStillReady() ? compute(live.store, query, candidates) : undefined;
     });
+    return computed.catch((error: unknown) => {
+      // If the fault is the store's and not this search's, that fails too, and drops the store.
+      keeper.catchUpLater();
+      throw error;
+    });
   }
 
-  /** Undefined if one of the products has changed in the moment since the page was computed. */
-  private async readPage({ page }: Computed): Promise<Hit[] | undefined> {
-    if (page.length === 0) return [];
-    const statement = sql`SELECT ${PRODUCT_COLUMNS} FROM "Product" product WHERE id = ANY (${page.map(({ id }) => id)}::int[])`;
-    const rows = new Map((await this.database.direct.$queryRaw<ProductRow[]>(statement)).map((row) => [row.id, row]));
-    const hits: Hit[] = [];
-    for (const { id, stamp, position } of page) {
-      const row = rows.get(id);
-      if (!row || stampOf(row.version, row.updatedAt.getTime()) !== stamp) return undefined;
-      hits.push({ product: toProduct(row), position });
-    }
-    return hits;
+  /** The log is the primary's, and with a replica `readOnce` might ask that instead. */
+  private cancellable(signal: AbortSignal | undefined): SqlRunner {
+    const { database } = this;
+    if (database.replica) return database.direct;
+    return {
+      $queryRaw: <Rows>(query: Sql) => database.readOnce((runner) => runner.$queryRaw<Rows>(query), signal),
+      $executeRaw: (query) => database.readOnce((runner) => runner.$executeRaw(query), signal),
+    };
   }
 
   /** The planner's estimate, which is good enough and costs next to nothing. */
@@ -166,6 +192,12 @@ function sqlPart({ where, words, facets, order }: ResolvedQuery): { condition: S
     condition: sqlAnd([...required.map(filterSql), ...(words ? [wordsSql(words)] : [])]),
     relevance: words && order[0]?.kind === 'relevance' ? relevanceSql(words) : sql`0`,
   };
+}
+
+/** How much text the facets hold. Only SQL can give theirs in portions. */
+function facetChars({ facets = {} }: Computed): number {
+  const counts = Object.values(facets).flatMap((facet) => ('values' in facet ? facet.values : []));
+  return counts.reduce((sum, { value }) => sum + (typeof value === 'string' ? value.length : 0), 0);
 }
 
 /** An equality on a path whose values hardly repeat, such as a barcode. */

@@ -1,17 +1,25 @@
 import type { Transaction } from '../../database/database.js';
 import type { Prisma } from '../../database/generated/client.js';
+import { SmallAnswerReader, type RowReader } from '../../database/row-reader.js';
+import { sql } from '../../database/sql.js';
 import { allOf, anyOf, isNullable, onField } from '../../filter/filter.js';
-import { toProduct } from '../../products/product.js';
-import { totalFromPage, type EngineAnswer, type ResolvedQuery } from '../engine.js';
+import { productListing } from '../../products/product-listing.js';
+import type { ProductRow } from '../../products/product.js';
+import { hitMaker, totalFromPage, type EngineAnswer, type Hit, type ResolvedQuery } from '../engine.js';
 import { afterPosition, fieldPosition, fieldValue } from '../query/position.js';
 import type { Position, SortKey } from '../query/query.js';
 import type { ResolvedFilter } from '../resolve-filter.js';
+import { filterSql } from '../sql/filter.sql.js';
 import { toPrismaWhere } from './prisma-where.js';
 
 type FieldKey = SortKey & { kind: 'field' };
 
 /** Answers through Prisma Client's `findMany`, or gives undefined where Prisma cannot express the query. */
-export async function searchWithPrisma(tx: Transaction, query: ResolvedQuery): Promise<EngineAnswer | undefined> {
+export async function searchWithPrisma<Stored = never>(
+  tx: Transaction,
+  query: ResolvedQuery,
+  reader: RowReader<Stored> = new SmallAnswerReader(),
+): Promise<EngineAnswer<Stored> | undefined> {
   const { order, after, take, skip } = query;
   if (query.words || query.facets || !order.every((key) => key.kind === 'field')) return undefined;
   const where = toPrismaWhere(allOf(query.where));
@@ -19,13 +27,27 @@ export async function searchWithPrisma(tx: Transaction, query: ResolvedQuery): P
   if (!where || !pageWhere) return undefined;
 
   const findMany = { where: pageWhere, orderBy: order.map(toOrderBy), take: take + 1, skip };
-  const products = take === 0 ? [] : (await tx.product.findMany(findMany)).map(toProduct);
-  return {
-    hits: products.map((product) => ({ product, position: order.map((key) => fieldPosition(product, key.field)) })),
-    total: query.total ? (totalFromPage(query, products.length) ?? (await tx.product.count({ where }))) : undefined,
-    facets: undefined,
-    plan: { engine: 'prisma', findMany },
-  };
+  const found = take === 0 ? [] : await tx.product.findMany({ ...findMany, select: { id: true } });
+  const ids = found.map(({ id }) => id);
+  const knownTotal = totalFromPage(query, ids.length);
+  const needsCount = query.total && knownTotal === undefined;
+  const plan = { engine: 'prisma', findMany } as const;
+  if (ids.length === 0) {
+    const total = needsCount ? await tx.product.count({ where }) : knownTotal;
+    return { hits: [], total, facets: undefined, plan };
+  }
+
+  // Prisma Client cannot ask how large a row is, so SQL reads the rows that it has found. The count
+  // comes along in that statement, to save a round trip.
+  const count = sql`(SELECT count(*)::int FROM "Product" product WHERE ${filterSql(allOf(query.where))})`;
+  const listing = productListing(sql`${ids}::int[]`, needsCount ? [sql`${count} AS total`] : []);
+  const toHit = hitMaker(query, reader, (product) => order.map((key) => fieldPosition(product, key.field)));
+  let total = knownTotal;
+  const hits = await reader.read(tx, listing, (row: ProductRow & { total?: number }, index): Hit<Stored> => {
+    total ??= row.total;
+    return toHit(row, index);
+  });
+  return { hits, total, facets: undefined, plan };
 }
 
 function toOrderBy({ field, descending }: FieldKey): Prisma.ProductOrderByWithRelationInput {

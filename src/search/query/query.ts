@@ -41,4 +41,5 @@ export interface RangeCount {
   count: number;
 }
 
-export type FacetResult = { values: ValueCount[] } | { min: number | null; max: number | null; ranges: RangeCount[] };
+export type FacetResult<Stored = never> =
+  { values: (ValueCount | Stored)[] } | { min: number | null; max: number | null; ranges: RangeCount[] };

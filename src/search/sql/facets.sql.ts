@@ -1,4 +1,8 @@
-import { commaList, identifier, sql, sqlAnd, sqlOr, type Sql } from '../../database/sql.js';
+import { Prisma } from '../../database/generated/client.js';
+import type { Listing } from '../../database/listing.js';
+import type { RowReader } from '../../database/row-reader.js';
+import { commaList, identifier, sql, sqlAnd, sqlOr, type Sql, type SqlRunner } from '../../database/sql.js';
+import type { Json } from '../../json/json.js';
 import { leavesOut, toRanges } from '../query/facets.js';
 import type { Facet, FacetResult, ValueCount } from '../query/query.js';
 import type { ResolvedFilter } from '../resolve-filter.js';
@@ -11,13 +15,16 @@ interface Buckets {
   counts: Record<number, number> | null;
 }
 
-export interface FacetsRow {
-  total: number;
-  facets: (ValueCount[] | Buckets)[];
+/** The total, one value of a facet, or all the buckets of a facet of ranges. */
+interface FacetRow {
+  /** The facet's index. Null for the total. */
+  facet: number | null;
+  json: string;
+  count: number;
 }
 
 /** The total and every facet from one scan. Each row notes which of the conditions that some facet leaves out it passes. */
-export function facetsSql(facets: readonly Facet[], where: readonly ResolvedFilter[], others: Sql[]): Sql {
+export function facetsListing(facets: readonly Facet[], where: readonly ResolvedFilter[], others: Sql[]): Listing {
   const optional = where.filter((filter) => facets.some((facet) => leavesOut(facet, filter)));
   const required = where.filter((filter) => !optional.includes(filter));
   const keptBy = (facet: Facet): ResolvedFilter[] => optional.filter((filter) => !leavesOut(facet, filter));
@@ -37,14 +44,18 @@ export function facetsSql(facets: readonly Facet[], where: readonly ResolvedFilt
   ];
   const results = facets.map((facet, index) => {
     const rows = sql`(SELECT ${value(index)} AS value FROM matched WHERE ${sqlAnd(keptBy(facet).map(passed))})`;
-    return facet.kind === 'ranges' ? bucketsSql(rows, facet.bounds) : countsSql(rows, facet.take);
+    const result = facet.kind === 'ranges' ? bucketsSql(rows, facet.bounds) : countsSql(rows, facet.take);
+    return sql`SELECT ${index}::int, json, count FROM ${result} result`;
   });
-  return sql`
+  const rows = sql`
     WITH matched AS MATERIALIZED (
-      SELECT ${commaList(columns)} FROM "Product" product WHERE ${sqlAnd([...required.map(filterSql), ...others, ...counted])}
+      SELECT ${commaList(columns)} FROM "Product" product
+      WHERE ${sqlAnd([...required.map(filterSql), ...others, ...counted])}
     )
-    SELECT (SELECT count(*)::int FROM matched WHERE ${sqlAnd(optional.map(passed))}) AS total,
-      json_build_array(${commaList(results)}) AS facets`;
+    SELECT NULL::int AS facet, '' AS json, count(*)::int AS count
+    FROM matched WHERE ${sqlAnd(optional.map(passed))}
+    UNION ALL ${Prisma.join(results, ' UNION ALL ')}`;
+  return { rows, longText: ['json'] };
 }
 
 function valueSql(facet: Facet): Sql {
@@ -61,27 +72,44 @@ const countsSql = (rows: Sql, take: number): Sql => sql`(
     SELECT element.value, count FROM grouped, LATERAL (SELECT DISTINCT value FROM ${arrayElements(sql`grouped.value`)}) element
     WHERE jsonb_typeof(grouped.value) = 'array'
   )
-  SELECT coalesce(json_agg(top), '[]') FROM (
-    SELECT value, sum(count)::int AS count FROM opened WHERE jsonb_typeof(value) IN ('string', 'number', 'boolean')
-    GROUP BY value
-    ORDER BY count DESC,
-      CASE WHEN jsonb_typeof(value) = 'number' THEN trim_scale(value::numeric)::text ELSE value::text END COLLATE "C"
-    LIMIT ${take}::int
-  ) top
+  SELECT value::text AS json, sum(count)::int AS count
+  FROM opened WHERE jsonb_typeof(value) IN ('string', 'number', 'boolean')
+  GROUP BY value
+  ORDER BY count DESC,
+    CASE WHEN jsonb_typeof(value) = 'number' THEN trim_scale(value::numeric)::text ELSE value::text END COLLATE "C"
+  LIMIT ${take}::int
 )`;
 
 const bucketsSql = (rows: Sql, bounds: readonly number[]): Sql => sql`(
-  SELECT json_build_object('min', min(min), 'max', max(max), 'counts', json_object_agg(bucket, count)) FROM (
+  SELECT 0 AS count, json_build_object(
+    'min', min(min), 'max', max(max), 'counts', json_object_agg(bucket, count)
+  )::text AS json
+  FROM (
     SELECT width_bucket(value::numeric, ${bounds.map(String)}::numeric[]) AS bucket, count(*), min(value::numeric), max(value::numeric)
     FROM ${rows} rows WHERE jsonb_typeof(value) = 'number' GROUP BY 1
   ) buckets
 )`;
 
-export function toFacetResults(facets: readonly Facet[], row: FacetsRow): Record<string, FacetResult> {
-  const results = facets.map((facet, index): [string, FacetResult] => {
-    if (facet.kind !== 'ranges') return [facet.name, { values: row.facets[index] as ValueCount[] }];
-    const { min, max, counts } = row.facets[index] as Buckets;
+/** Runs the `facetsListing` of these facets. */
+export async function readFacets<Stored>(
+  runner: SqlRunner,
+  facets: readonly Facet[],
+  listing: Listing,
+  reader: RowReader<Stored>,
+): Promise<{ total: number; facets: Record<string, FacetResult<Stored>> }> {
+  let total = 0;
+  const values = facets.map((): (ValueCount | Stored)[] => []);
+  const buckets = new Map<number, Buckets>();
+  await reader.read(runner, listing, ({ facet, json, count }: FacetRow) => {
+    if (facet === null) total = count;
+    else if (facets[facet]?.kind === 'ranges') buckets.set(facet, JSON.parse(json) as Buckets);
+    else values[facet]?.push(reader.keep({ value: JSON.parse(json) as Json, count }));
+  });
+
+  const results = facets.map((facet, index): [string, FacetResult<Stored>] => {
+    if (facet.kind !== 'ranges') return [facet.name, { values: values[index] ?? [] }];
+    const { min, max, counts } = buckets.get(index) as Buckets;
     return [facet.name, { min, max, ranges: toRanges(facet.bounds, (bucket) => counts?.[bucket] ?? 0) }];
   });
-  return Object.fromEntries(results);
+  return { total, facets: Object.fromEntries(results) };
 }

@@ -1,13 +1,15 @@
+import type { Listing } from '../../database/listing.js';
 import { commaList, sql, sqlAnd, sqlOr, type Sql } from '../../database/sql.js';
-import { PRODUCT_COLUMNS, toProduct, type ProductRow } from '../../products/product.js';
-import type { Hit, ResolvedQuery } from '../engine.js';
+import { productListing } from '../../products/product-listing.js';
+import type { Product, ProductRow } from '../../products/product.js';
+import type { ResolvedQuery } from '../engine.js';
 import { afterPosition, canBeNull, fieldPosition, fieldValue } from '../query/position.js';
 import type { Position, SortKey } from '../query/query.js';
 import { column, fieldOperand, PROPERTIES } from './filter.sql.js';
 import { jsonAt, sortable } from './json-filter.sql.js';
 import { relevanceSql } from './words.sql.js';
 
-export type HitRow = ProductRow & { position: Position };
+export type HitRow = ProductRow & { position: Position | null };
 
 function keySql(key: SortKey, { words }: ResolvedQuery): Sql {
   if (key.kind === 'field') return column(key.field);
@@ -31,7 +33,7 @@ function afterSql(query: ResolvedQuery, position: Position): Sql {
 }
 
 /** One page of `HitRow`s, with a row to spare. */
-export function pageSql(query: ResolvedQuery, conditions: Sql[]): Sql {
+export function pageListing(query: ResolvedQuery, conditions: Sql[]): Listing {
   const { order, after, take, skip } = query;
   const positions = order.map((key) => (key.kind === 'field' ? sql`NULL` : sql`(${keySql(key, query)})::text`));
   const orderBy = commaList(
@@ -41,22 +43,18 @@ export function pageSql(query: ResolvedQuery, conditions: Sql[]): Sql {
       return sql`${keySql(key, query)} ${key.descending ? descending : sql`ASC`}`;
     }),
   );
-  // The inner query sorts narrow rows; only the page's own are read whole.
-  return sql`
-    SELECT ${PRODUCT_COLUMNS}, ARRAY[${commaList(positions)}]::text[] AS position
-    FROM unnest(ARRAY(
-      SELECT id FROM "Product" product
-      WHERE ${sqlAnd(after ? [...conditions, afterSql(query, after)] : conditions)}
-      ORDER BY ${orderBy} LIMIT ${take + 1}::int OFFSET ${skip}::int
-    )) WITH ORDINALITY page (id, place)
-    JOIN "Product" product USING (id)
-    ORDER BY page.place`;
+  // This sorts narrow rows; only the page's own are read whole.
+  const ids = sql`ARRAY(
+    SELECT id FROM "Product" product
+    WHERE ${sqlAnd(after ? [...conditions, afterSql(query, after)] : conditions)}
+    ORDER BY ${orderBy} LIMIT ${take + 1}::int OFFSET ${skip}::int
+  )`;
+  const position = sql`ARRAY[${commaList(positions)}]::text[]`;
+  return productListing(ids, [sql`CASE WHEN page.place = ${take}::int THEN ${position} END AS position`]);
 }
 
-export function toHit(row: HitRow, order: readonly SortKey[]): Hit {
-  const product = toProduct(row);
-  const position = order.map((key, index) =>
-    key.kind === 'field' ? fieldPosition(product, key.field) : (row.position[index] ?? null),
+/** Where the last row of a page stands. */
+export const positionOf = (product: Product, row: HitRow, order: readonly SortKey[]): Position =>
+  order.map((key, index) =>
+    key.kind === 'field' ? fieldPosition(product, key.field) : (row.position?.[index] ?? null),
   );
-  return { product, position };
-}

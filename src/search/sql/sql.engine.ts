@@ -1,33 +1,46 @@
-import { sql, sqlAnd, type Sql, type SqlRunner } from '../../database/sql.js';
-import { totalFromPage, type EngineAnswer, type ResolvedQuery } from '../engine.js';
-import { facetsSql, toFacetResults, type FacetsRow } from './facets.sql.js';
+import { SmallAnswerReader, type RowReader } from '../../database/row-reader.js';
+import { queryRow, sql, sqlAnd, type Sql, type SqlRunner } from '../../database/sql.js';
+import { hitMaker, totalFromPage, type EngineAnswer, type Hit, type ResolvedQuery } from '../engine.js';
+import { facetsListing, readFacets } from './facets.sql.js';
 import { filterSql } from './filter.sql.js';
-import { pageSql, toHit, type HitRow } from './page.sql.js';
+import { pageListing, positionOf, type HitRow } from './page.sql.js';
 import { wordsSql } from './words.sql.js';
 
 /** The reference: it answers every query, and the other engines must agree with it. */
-export async function searchWithSql(runner: SqlRunner, query: ResolvedQuery): Promise<EngineAnswer> {
+export async function searchWithSql<Stored = never>(
+  runner: SqlRunner,
+  query: ResolvedQuery,
+  reader: RowReader<Stored> = new SmallAnswerReader(),
+): Promise<EngineAnswer<Stored>> {
   const statements: unknown[] = [];
-  const run = async <Row>(statement: Sql): Promise<Row[]> => {
+  const addToPlan = async (statement: Sql): Promise<void> => {
     if (query.explain) statements.push(await explain(runner, statement));
-    return runner.$queryRaw<Row[]>(statement);
   };
-
   const words = query.words ? [wordsSql(query.words)] : [];
   const conditions = [...query.where.map(filterSql), ...words];
-  const rows = query.take === 0 ? [] : await run<HitRow>(pageSql(query, conditions));
-  const [summary] = query.facets?.length ? await run<FacetsRow>(facetsSql(query.facets, query.where, words)) : [];
-  let total = summary?.total ?? totalFromPage(query, rows.length);
+
+  let hits: Hit<Stored>[] = [];
+  if (query.take > 0) {
+    const listing = pageListing(query, conditions);
+    await addToPlan(listing.rows);
+    const toHit = hitMaker(query, reader, (product, row: HitRow) => positionOf(product, row, query.order));
+    hits = await reader.read(runner, listing, toHit);
+  }
+  const plan = { engine: 'sql', statements } as const;
+
+  if (query.facets?.length) {
+    const listing = facetsListing(query.facets, query.where, words);
+    await addToPlan(listing.rows);
+    return { hits, ...(await readFacets(runner, query.facets, listing, reader)), plan };
+  }
+
+  let total = totalFromPage(query, hits.length);
   if (query.total && total === undefined) {
     const count = sql`SELECT count(*)::int AS total FROM "Product" product WHERE ${sqlAnd(conditions)}`;
-    total = (await run<{ total: number }>(count))[0]?.total;
+    await addToPlan(count);
+    ({ total } = await queryRow<{ total: number }>(runner, count));
   }
-  return {
-    hits: rows.map((row) => toHit(row, query.order)),
-    total,
-    facets: query.facets && (summary ? toFacetResults(query.facets, summary) : {}),
-    plan: { engine: 'sql', statements },
-  };
+  return { hits, total, facets: undefined, plan };
 }
 
 async function explain(runner: SqlRunner, statement: Sql): Promise<unknown> {
