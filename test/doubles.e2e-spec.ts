@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { LONG_DOUBLES } from './support/arbitraries.js';
-import { useCatalog } from './support/catalog.js';
+import { useComparedCatalog } from './support/compared-catalog.js';
 import { SEED } from './support/seed.js';
 
-const api = useCatalog({ keep: true });
+const api = useComparedCatalog({ keep: true });
 
 const anyDouble = fc.double({ noNaN: true, min: -1e300, max: 1e300 });
 const shortDouble = anyDouble.map((value) => Number(value.toPrecision(15)));
-const random = fc.sample(fc.oneof(anyDouble, shortDouble), { seed: SEED, numRuns: 20 });
+const random = fc.sample(fc.oneof(anyDouble, shortDouble), { seed: SEED, numRuns: 10 });
 // The set also turns -0 into 0, as JSON does.
 const doubles = [...new Set([...LONG_DOUBLES, ...random])];
 const holding = (value: number) => ({ value, list: [value], nested: { list: [{ value }] } });

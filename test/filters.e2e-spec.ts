@@ -1,7 +1,7 @@
-import { useCatalog } from './support/catalog.js';
 import { problem } from './support/client.js';
+import { useComparedCatalog } from './support/compared-catalog.js';
 
-const api = useCatalog();
+const api = useComparedCatalog();
 const not = (properties: unknown) => api.skus({ where: { NOT: { properties } } });
 
 describe('properties filters', () => {

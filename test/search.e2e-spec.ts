@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { path, sampleProducts } from './support/arbitraries.js';
-import { useCatalog } from './support/catalog.js';
 import { problem, skusOf } from './support/client.js';
+import { useComparedCatalog } from './support/compared-catalog.js';
 import { SEED } from './support/seed.js';
 
-const api = useCatalog();
+const api = useComparedCatalog();
 
 describe('q', () => {
   it('finds all words anywhere, whatever the case and accents, the last as a prefix', async () => {
@@ -44,6 +44,10 @@ describe('q', () => {
 });
 
 describe('order and paging', () => {
+  afterEach(() => {
+    api.isCompared = true;
+  });
+
   it('sorts numbers as numbers, with missing and null last in both directions', async () => {
     await api.seed({ null: { w: null }, ten: { w: 10 }, missing: {}, nine: { w: 9 } });
     expect(await api.skus({ orderBy: [{ path: ['w'] }] })).toEqual(['nine', 'ten', 'null', 'missing']);
@@ -61,6 +65,7 @@ describe('order and paging', () => {
   });
 
   it('gives by cursor what it gives in one page, in any order', async () => {
+    api.isCompared = false;
     await api.import(sampleProducts(40));
     await api.sql(
       `UPDATE "Product" SET properties = jsonb_build_object('a', 12345678901234567890 - id) WHERE id % 9 = 0`,

@@ -1,6 +1,6 @@
-import { useCatalog } from '../support/catalog.js';
+import { useComparedCatalog } from '../support/compared-catalog.js';
 
-const api = useCatalog();
+const api = useComparedCatalog();
 const media = [
   { kind: 'image', url: 'https://example.com/shirt.jpg', title: 'Front' },
   { kind: 'attachment', url: 'https://example.com/care.pdf' },

@@ -1,6 +1,6 @@
-import { useCatalog } from '../support/catalog.js';
+import { useComparedCatalog } from '../support/compared-catalog.js';
 
-const api = useCatalog({ keep: true });
+const api = useComparedCatalog({ keep: true });
 const book = { publicationYear: '1990', authors: ['Ada', 'Ben', 'Cleo', 'Dev'] };
 const car = { brand: 'Audi', engine: { fuel: 'petrol', numberOfCylinders: 6 } };
 

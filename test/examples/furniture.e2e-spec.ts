@@ -1,6 +1,6 @@
-import { useCatalog } from '../support/catalog.js';
+import { useComparedCatalog } from '../support/compared-catalog.js';
 
-const api = useCatalog();
+const api = useComparedCatalog();
 const brown = { path: ['color'], equals: 'brown' };
 
 beforeEach(() =>

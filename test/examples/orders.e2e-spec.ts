@@ -1,6 +1,6 @@
-import { useCatalog } from '../support/catalog.js';
+import { useComparedCatalog } from '../support/compared-catalog.js';
 
-const api = useCatalog();
+const api = useComparedCatalog();
 const item = (quantity: number, unitPrice: number) => ({ quantity, unitPrice });
 
 it('an order is found by the value of one item, and its items are edited', async () => {

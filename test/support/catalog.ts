@@ -33,8 +33,9 @@ export class Catalog extends Client {
 }
 
 /** A catalog for this file or `describe`, emptied before each test unless told to `keep` its data. */
-export function useCatalog({ keep = false, env = {}, args = [] as string[] } = {}) {
-  const catalog = new Catalog();
+export const useCatalog = (options = {}) => useInTests(new Catalog(), options);
+
+export function useInTests<Kind extends Catalog>(catalog: Kind, { keep = false, env = {}, args = [] as string[] }) {
   beforeAll(() => catalog.start(env, args));
   afterAll(() => catalog.stop());
   if (!keep) beforeEach(() => catalog.empty());
