@@ -12,6 +12,7 @@ export async function noteAliases(products: StagedTable): Promise<void> {
     SELECT alias, sku, seq FROM ${products.table}, ${ALIASES} WHERE "isFromShop" AND alias IS NOT NULL
     UNION ALL
     SELECT lower("newSku"), sku, seq FROM ${products.table} WHERE "newSku" IS NOT NULL`);
+  await products.execute(sql`ANALYZE shop_alias`);
 }
 
 /** For the links, which are resolved after the products have been written. */
@@ -38,7 +39,7 @@ export async function resolveAliases(staged: StagedTable, column: 'parent' | 'so
         SELECT alias, sku, 0 AS rank, seq FROM shop_alias
         UNION ALL
         SELECT alias, sku, 1, -id FROM "Product", ${ALIASES}
-        WHERE EXISTS (SELECT FROM wanted WHERE NOT EXISTS (SELECT FROM shop_alias WHERE alias = wanted.alias))
+        WHERE EXISTS (SELECT alias FROM wanted EXCEPT SELECT alias FROM shop_alias)
       ) candidate WHERE alias IN (SELECT alias FROM wanted) ORDER BY alias, rank, seq
     )
     UPDATE ${staged.table} staged SET ${identifier(column)} = meant.sku
