@@ -1,5 +1,5 @@
 import type { Database } from '../database/database.js';
-import { sql, type Sql } from '../database/sql.js';
+import { sql, type Sql, type SqlRunner } from '../database/sql.js';
 
 /** PostgreSQL's `xmin:xmax:running,…`. It says exactly which transactions had committed, in whatever order. */
 export type Snapshot = string;
@@ -41,15 +41,21 @@ export interface LogState {
 /** Always one row. */
 export const LOG_STATE = sql`
   SELECT ${CURRENT_SNAPSHOT} AS snapshot, epoch, prunings, "prunedSeq"::float8, "prunedTxid"::float8
-  FROM (SELECT) one LEFT JOIN "ChangeLogState" ON origin = (SELECT shelfmark_origin())`;
+  FROM (SELECT) one LEFT JOIN "ChangeLogState" ON shelfmark_is_origin(origin)`;
+
+/** Opens a transaction that maintains the log, even for a server that has the replica role. */
+export async function beginLogUpkeep(runner: SqlRunner): Promise<void> {
+  await runner.$executeRaw(sql`SELECT set_config('shelfmark.keeps_log', 'on', TRUE)`);
+  await runner.$executeRaw(sql`INSERT INTO "ChangeLogState" DEFAULT VALUES ON CONFLICT DO NOTHING`);
+}
 
 /** After a restore, the log's transaction ids are another cluster's. This files them under the past, and voids all cursors. */
 export function adoptLog(database: Database): Promise<void> {
   return database.bulk(async (session) => {
-    await session.$executeRaw(sql`INSERT INTO "ChangeLogState" DEFAULT VALUES ON CONFLICT DO NOTHING`);
+    await beginLogUpkeep(session);
     const adopted = await session.$executeRaw(sql`
       UPDATE "ChangeLogState" SET origin = shelfmark_origin(), epoch = left(gen_random_uuid()::text, 8), "prunedTxid" = 0
-      WHERE origin <> shelfmark_origin()`);
+      WHERE NOT shelfmark_is_origin(origin)`);
     if (adopted === 0) return;
     await session.$executeRaw(
       sql`UPDATE "ProductChange" SET txid = 0 WHERE txid >= pg_snapshot_xmin(pg_current_snapshot())::text::bigint`,

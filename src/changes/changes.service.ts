@@ -4,13 +4,8 @@ import { queryRow, sql, type SqlRunner } from '../database/sql.js';
 import type { PageRequest } from '../json/parameters.js';
 import { Problem } from '../problem.js';
 import { adoptLog, changesSince, committedIn, LOG_STATE, type LogState } from './change-log.sql.js';
-import {
-  decodeFeedCursor,
-  encodeFeedCursor,
-  hasLostChanges,
-  isFromAnotherHistory,
-  type FeedCursor,
-} from './feed-cursor.js';
+import { decodeFeedCursor, encodeFeedCursor, isFromAnotherHistory, type FeedCursor } from './feed-cursor.js';
+import { hasLostChanges } from './lost-changes.js';
 
 export const CHANGES = ['created', 'updated', 'deleted'] as const;
 
@@ -70,7 +65,7 @@ async function checkCursor(runner: SqlRunner, cursor: FeedCursor, state: LogStat
   const [last] = await runner.$queryRaw<{ at: Date }[]>(sql`SELECT at FROM "ProductChange" WHERE seq = ${seq}::bigint`);
   const isSetBack = last ? last.at.getTime() !== at : seq > state.prunedSeq;
   if (isSetBack || isFromAnotherHistory(cursor, state)) throw gone('The database has been restored');
-  if (hasLostChanges(cursor, state)) throw gone('Older changes have been pruned (CHANGE_RETENTION_DAYS)');
+  if (await hasLostChanges(runner, cursor, state)) throw gone('Older changes have been pruned (CHANGE_RETENTION_DAYS)');
 }
 
 async function readPage(runner: SqlRunner, start: FeedCursor, state: LogState, take: number): Promise<Feed> {

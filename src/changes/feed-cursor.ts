@@ -1,6 +1,6 @@
 import { decodeCursor, encodeCursor, foreignCursor } from '../json/cursor.js';
 import { expectInteger, expectList, expectString, type Expect } from '../json/expect.js';
-import { xmaxOf, xminOf, type LogState, type Snapshot } from './change-log.sql.js';
+import { xmaxOf, type LogState, type Snapshot } from './change-log.sql.js';
 
 /**
  * The feed moves from snapshot to snapshot. All that `seen` holds has been delivered; of what `goal` holds beyond that, all
@@ -43,11 +43,4 @@ export const decodeFeedCursor = (cursor: string): FeedCursor =>
 
 export function isFromAnotherHistory({ epoch, seen, goal }: FeedCursor, state: LogState): boolean {
   return epoch !== state.epoch || xmaxOf(goal ?? seen ?? '0:0:') > xmaxOf(state.snapshot);
-}
-
-/** Whether pruning may have taken a change that the cursor has not delivered. */
-export function hasLostChanges({ prunings, seen, goal, seq }: FeedCursor, state: LogState): boolean {
-  const holdsAllPruned = (snapshot: Snapshot | null): boolean =>
-    snapshot !== null && state.prunedTxid < xminOf(snapshot);
-  return prunings !== state.prunings && !holdsAllPruned(seen) && !(holdsAllPruned(goal) && state.prunedSeq <= seq);
 }

@@ -1,4 +1,4 @@
-import { xminOf } from '../../changes/change-log.sql.js';
+import { hasLostChanges } from '../../changes/lost-changes.js';
 import { orAfter } from '../../database/pool.js';
 import type { Sql, SqlRunner } from '../../database/sql.js';
 import { countNews, readNews, type LogPosition, type News } from './batches.sql.js';
@@ -52,27 +52,32 @@ export class LiveStore {
     const { store, runner } = this;
     const starts = since ? [store.position, since] : [store.position];
     const snapshots = starts.map(({ snapshot }) => snapshot);
-    const verdict = ({ identity, prunings, prunedTxid, count }: News): Outcome | undefined => {
-      const hasGap = (start: LogPosition): boolean =>
-        start.identity !== identity || (start.prunings !== prunings && prunedTxid >= xminOf(start.snapshot));
-      if (starts.some(hasGap)) return { state: 'lost' };
-      return count > limit ? { state: 'behind' } : undefined;
-    };
 
     // Most of the time nothing has changed, and this much smaller statement says so.
     let news = await countNews(runner, snapshots, limit);
     let changed: Batch | undefined;
     const columns = [...store.columns.values(), ...joining];
-    if (!verdict(news) && news.count > 0) {
+    let failure = await this.failureOf(starts, news, limit);
+    if (!failure && news.count > 0) {
       const values = [...columns.map((column) => column.source.value), ...(extra ? [extra] : [])];
       news = changed = await readNews(runner, snapshots, values, limit);
+      failure = await this.failureOf(starts, news, limit);
     }
-    const failure = verdict(news);
     if (failure) return failure;
     store.apply(changed ?? { ids: [], stamps: [], values: [] }, changed ? columns : joining);
     const { snapshot, identity, prunings, prunedTxid } = news;
     store.position = { snapshot, identity, prunings, prunedTxid };
     for (const column of joining) store.columns.set(column.source.key, column);
     return { state: 'current', changed };
+  }
+
+  /** Why the log cannot bring what was read at `starts` up to date, if it cannot. */
+  private async failureOf(starts: LogPosition[], news: News, limit: number): Promise<Outcome | undefined> {
+    for (const { identity, prunings, snapshot } of starts) {
+      if (identity !== news.identity) return { state: 'lost' };
+      const progress = { prunings, seen: snapshot, goal: null, seq: 0 };
+      if (await hasLostChanges(this.runner, progress, news)) return { state: 'lost' };
+    }
+    return news.count > limit ? { state: 'behind' } : undefined;
   }
 }
