@@ -1,11 +1,13 @@
 import { sql, type SqlRunner } from '../database/sql.js';
 import { compileSchema, type Schema, type SchemaCheck } from '../json/json-schema.js';
 import { messageOf, Problem } from '../problem.js';
+import { lineageOf } from './lineage.js';
 
 /** One category's schema, which binds its products and those of every category below it. */
 export interface Rule {
   category: string;
-  text: string;
+  /** Equal for two rules that judge alike. */
+  key: string;
   schema: Schema;
   check: SchemaCheck;
 }
@@ -14,12 +16,13 @@ interface Row {
   code: string;
   parent: string | null;
   schema: string | null;
+  isLegacy: boolean;
 }
 
 export const CHANGING_RULES = "Changing a category's schema or parent";
 
 const MAX_COMPILED = 2000;
-/** By the schema's text, so an entry is never stale. */
+/** By the rule's key, so an entry is never stale. */
 const compiled = new Map<string, Omit<Rule, 'category'>>();
 
 /** The schemas of some categories and of their ancestors. */
@@ -45,9 +48,9 @@ export class CategoryRules {
     if (code === null) return [];
     let rules = this.inherited.get(code);
     if (!rules) {
-      rules = this.lineage(code).flatMap((row) =>
-        row.schema === null ? [] : [{ category: row.code, ...compile(row.code, row.schema) }],
-      );
+      rules = lineageOf(code, this.rows)
+        .filter(hasSchema)
+        .map((row) => ({ category: row.code, ...compile(row) }));
       this.inherited.set(code, rules);
     }
     return rules;
@@ -55,13 +58,7 @@ export class CategoryRules {
 
   /** Compiles nothing, so that a broken schema can be replaced. */
   binds(code: string, rule: Rule): boolean {
-    return this.lineage(code).some((row) => row.schema === rule.text);
-  }
-
-  private lineage(code: string): Row[] {
-    const rows: Row[] = [];
-    for (let row = this.rows.get(code); row; row = this.rows.get(row.parent ?? '')) rows.push(row);
-    return rows.reverse();
+    return lineageOf(code, this.rows).some((row) => hasSchema(row) && keyOf(row) === rule.key);
   }
 
   private async load(runner: SqlRunner, codes: readonly string[], lock: boolean): Promise<this> {
@@ -72,8 +69,9 @@ export class CategoryRules {
         UNION
         SELECT up.parent FROM lineage, LATERAL (SELECT parent FROM "Category" WHERE code = lineage.code OFFSET 0) up
       )
-      SELECT code, parent, nullif(schema, 'null')::text AS schema FROM "Category"
-      WHERE code IN (SELECT code FROM lineage) ORDER BY code ${lock ? sql`FOR SHARE` : sql``}`);
+      SELECT code, parent, nullif(schema, 'null')::text AS schema,
+        (schema = "legacySchema") IS TRUE AS "isLegacy"
+      FROM "Category" WHERE code IN (SELECT code FROM lineage) ORDER BY code ${lock ? sql`FOR SHARE` : sql``}`);
     for (const row of rows) this.rows.set(row.code, row);
     // A category that moved while we waited for its lock has ancestors that the query did not see.
     const unseen = rows.flatMap(({ parent }) => (parent === null || this.rows.has(parent) ? [] : [parent]));
@@ -81,16 +79,24 @@ export class CategoryRules {
   }
 }
 
-function compile(code: string, text: string): Omit<Rule, 'category'> {
-  let entry = compiled.get(text);
+type RowWithSchema = Row & { schema: string };
+
+const hasSchema = (row: Row): row is RowWithSchema => row.schema !== null;
+
+const keyOf = ({ schema, isLegacy }: RowWithSchema): string => (isLegacy ? `legacy ${schema}` : schema);
+
+function compile(row: RowWithSchema): Omit<Rule, 'category'> {
+  const { code, isLegacy } = row;
+  const key = keyOf(row);
+  let entry = compiled.get(key);
   if (entry) return entry;
   try {
-    const schema = JSON.parse(text) as Schema;
-    entry = { text, schema, check: compileSchema(schema, '/schema') };
+    const schema = JSON.parse(row.schema) as Schema;
+    entry = { key, schema, check: compileSchema(schema, '/schema', { isLegacy }) };
   } catch (error) {
     throw new Problem('schema_conflict', `Replace the stored schema of the category "${code}": ${messageOf(error)}`);
   }
   if (compiled.size === MAX_COMPILED) compiled.clear();
-  compiled.set(text, entry);
+  compiled.set(key, entry);
   return entry;
 }

@@ -4,6 +4,7 @@ import { invalid, invalidFields, messageOf, Problem, type FieldError } from '../
 import { withinDeadline } from './deadline.js';
 import { isJsonObject, nestsDeeperThan, pointerTo, type Json, type JsonObject } from './json.js';
 import { tooDeep } from './parse-json.js';
+import { FOREIGN_KEYWORDS, withoutKeywords } from './schema-dialect.js';
 import { staticDynamicRef, VALUE_KEYWORDS } from './schema-keywords.js';
 import { compilePattern } from './schema-pattern.js';
 
@@ -18,8 +19,11 @@ const COMPILE_DEADLINE_MS = 2000;
 const OPTIONS: Options = { strict: false, logger: false, validateFormats: false, ownProperties: true };
 let checkDialect: ValidateFunction | undefined;
 
-/** Compiles JSON Schema 2020-12. Nothing is ever fetched. Faults are reported below `pointer`. */
-export function compileSchema(schema: Schema, pointer: string): SchemaCheck {
+/**
+ * Compiles JSON Schema 2020-12. Nothing is ever fetched. Faults are reported below `pointer`.
+ * With `isLegacy`, the keywords that Ajv adds to that standard count too, as in release 0.1.
+ */
+export function compileSchema(schema: Schema, pointer: string, { isLegacy = false } = {}): SchemaCheck {
   if (nestsDeeperThan(schema, LIMITS.nesting)) throw tooDeep(pointer);
   if (isJsonObject(schema) && ![undefined, DIALECT, `${DIALECT}#`].some((known) => known === schema.$schema)) {
     throw invalid(pointerTo(pointer, '$schema'), `must be "${DIALECT}", or be left out`);
@@ -29,12 +33,12 @@ export function compileSchema(schema: Schema, pointer: string): SchemaCheck {
   try {
     const check = withinDeadline(COMPILE_DEADLINE_MS, () => {
       if (!isSchema(schema)) throw invalidFields((isSchema.errors ?? []).map((error) => describe(error, pointer)));
-      // Ajv would answer this keyword with a promise, which looks like a pass.
-      const synchronous = isJsonObject(schema) ? { ...schema, $async: false as const } : schema;
       // An instance for each schema, so that one category's $id cannot clash with another's.
       const ajv = createAjv({ allErrors: true, inlineRefs: false, code: { regExp: compilePattern, optimize: false } });
       ajv.removeKeyword('$dynamicRef').addKeyword(staticDynamicRef(schema, DIALECT));
-      const validate = ajv.compile(synchronous);
+      for (const keyword of isLegacy ? ['id'] : FOREIGN_KEYWORDS) ajv.removeKeyword(keyword);
+      const flags = isLegacy ? ['$async'] : ['$async', 'nullable'];
+      const validate = ajv.compile(withoutKeywords(schema, flags) as Schema);
       // A schema that refers to itself without end fails here, not on the first product.
       validate({});
       return (value: Json) => (validate(value) ? [] : (validate.errors ?? []).map((error) => describe(error, '')));
