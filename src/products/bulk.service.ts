@@ -12,6 +12,7 @@ import type { Json, JsonObject } from '../json/json.js';
 import { invalid } from '../problem.js';
 import { resolveFilters } from '../search/resolve-filter.js';
 import { filterSql } from '../search/sql/filter.sql.js';
+import { BulkRenames } from './bulk-renames.js';
 import { about, checkProducts } from './check-product.js';
 import { deleteProducts } from './delete-products.js';
 import { applyPatch, EXACT_COLUMNS, storePatched, type ExactRow, type Patched } from './patches/apply-patch.js';
@@ -81,6 +82,7 @@ async function updateAll(session: Session, condition: Sql, patch: ProductPatch):
       FROM chosen WINDOW running AS (ORDER BY id)
     ) numbered GROUP BY by_count, by_size ORDER BY by_count, by_size`;
 
+  const renames = new BulkRenames(session);
   for await (const [batch] of session.batches<{ ids: number[] }>(batches, 1)) {
     const rows = await session.$queryRaw<ExactRow[]>(
       sql`SELECT ${EXACT_COLUMNS} FROM "Product" product WHERE id = ANY (${batch?.ids}::int[]) ORDER BY id`,
@@ -91,9 +93,12 @@ async function updateAll(session: Session, condition: Sql, patch: ProductPatch):
         session,
         patched.map(({ content }) => content),
       );
-      await storePatched(session, patched).catch(explainWriteError(patched[0]?.content.sku ?? ''));
+      await renames.add(patched.filter(({ changesSku }) => changesSku));
+      const others = patched.filter(({ changesSku }) => !changesSku);
+      await storePatched(session, others).catch(explainWriteError(others[0]?.content.sku ?? ''));
     }
   }
+  await renames.store();
   return count;
 }
 

@@ -1,4 +1,4 @@
-import { commaList, identifier, sql, type SqlRunner } from '../../database/sql.js';
+import { commaList, identifier, sql, type Sql, type SqlRunner } from '../../database/sql.js';
 import { parseExactly, stringifyExactly } from '../../json/exact-json.js';
 import { expectObject } from '../../json/expect.js';
 import type { Json, JsonObject } from '../../json/json.js';
@@ -21,6 +21,8 @@ export interface Patched {
   content: ProductContent;
   /** What to store in `properties`. */
   propertiesText: string | null;
+  changesSku: boolean;
+  changesParent: boolean;
 }
 
 /** Undefined when the patch changes nothing. Only the fields that it changes are validated. */
@@ -53,7 +55,14 @@ export function applyPatch(row: ExactRow, patch: ProductPatch): Patched | undefi
       JSON.parse(before.get(field) ?? '') as Json,
     ]),
   );
-  return { id: row.id, content: { ...unchanged, ...fields } as ProductContent, propertiesText };
+  const content = { ...unchanged, ...fields } as ProductContent;
+  return {
+    id: row.id,
+    content,
+    propertiesText,
+    changesSku: content.sku !== row.sku,
+    changesParent: content.parent !== row.parent,
+  };
 }
 
 export async function storePatched(
@@ -62,13 +71,32 @@ export async function storePatched(
   returnsRows = false,
 ): Promise<ExactRow[]> {
   if (products.length === 0) return [];
-  const rows = products.map(({ id, content, propertiesText }) => ({ ...content, id, properties: propertiesText }));
-  return runner.$queryRaw<ExactRow[]>(sql`
-    UPDATE "Product" product
-    SET (sku, name, description, category, parent, collections, media, properties) =
-      (new.sku, new.name, new.description, new.category, new.parent, new.collections, new.media, new.properties::jsonb)
-    FROM json_to_recordset(${JSON.stringify(rows)}::json) new (
-      id int, sku text, name text, description text, category text, parent text, collections text[], media jsonb, properties text)
-    WHERE product.id = new.id AND product.id = ANY (${products.map(({ id }) => id)}::int[])
-    ${returnsRows ? sql`RETURNING ${EXACT_COLUMNS}` : sql``}`);
+  const update = updateFrom(asRecords(products), sql`${products.map(({ id }) => id)}::int[]`);
+  return runner.$queryRaw<ExactRow[]>(returnsRows ? sql`${update} RETURNING ${EXACT_COLUMNS}` : update);
 }
+
+/** Patched products as a relation called `new`. */
+export function asRecords(products: readonly Patched[]): Sql {
+  const rows = products.map(({ id, content, propertiesText, changesParent }) => ({
+    ...content,
+    id,
+    properties: propertiesText,
+    changesParent,
+  }));
+  return sql`json_to_recordset(${JSON.stringify(rows)}::json) new (
+    id int, sku text, name text, description text, category text, parent text, collections text[],
+    media jsonb, properties text, "changesParent" boolean)`;
+}
+
+/**
+ * Stores those of the `records` that have one of the `ids`. A parent that the patch left alone is
+ * not written back, since it may have been renamed after the product was read.
+ */
+export const updateFrom = (records: Sql, ids: Sql): Sql => sql`
+  UPDATE "Product" product
+  SET (sku, name, description, category, collections, media, properties) =
+      (new.sku, new.name, new.description, new.category, new.collections, new.media,
+        new.properties::jsonb),
+    parent = CASE WHEN new."changesParent" THEN new.parent ELSE product.parent END
+  FROM ${records}
+  WHERE product.id = new.id AND product.id = ANY (${ids})`;
