@@ -1,7 +1,10 @@
 import { Res } from '@nestjs/common';
 import type { WriteContext } from '../database/write-context.js';
+import type { Preconditions } from '../dto/preconditions.js';
+import { etagOfNode } from '../dto/tree-node-etag.js';
 import * as api from '../http/api-schema.js';
 import { CatalogController } from '../http/catalog-controller.js';
+import { PreconditionHeaders, unlessCached } from '../http/conditional.js';
 import { PathCode, type Reply } from '../http/exchange.js';
 import { JsonBody } from '../http/json-body.js';
 import { Operation } from '../http/operation.js';
@@ -49,11 +52,17 @@ export class CategoriesController {
     id: 'getCategory',
     role: 'read',
     summary: 'Read a category',
-    answers: { 200: CATEGORY },
+    headers: ['If-None-Match'],
+    answers: { 200: CATEGORY, 304: null },
     errors: [404],
   })
-  get(@PathCode('code') code: string): Promise<Category> {
-    return this.categories.get(code);
+  async get(
+    @PathCode('code') code: string,
+    @PreconditionHeaders() preconditions: Preconditions,
+    @Res({ passthrough: true }) reply: Reply,
+  ): Promise<Category | undefined> {
+    const category = await this.categories.get(code);
+    return unlessCached(reply, category, etagOfNode(category), preconditions);
   }
 
   @Operation('PUT /categories/:code', {
@@ -62,18 +71,22 @@ export class CategoriesController {
     summary: 'Create or replace a category',
     description: 'Setting or changing `schema` or `parent` needs the role `admin`.',
     parameters: { force: api.described(api.BOOLEAN, 'Go ahead even if stored products break the new rules.') },
+    headers: ['If-Match', 'If-None-Match'],
     body: CATEGORY_INPUT,
     answers: { 200: CATEGORY, 201: CATEGORY },
-    errors: [409],
+    errors: [409, 412],
   })
   async put(
     @PathCode('code') code: string,
     @JsonBody() body: Json | undefined,
+    @PreconditionHeaders() preconditions: Preconditions,
     @UrlParameters() parameters: Parameters,
     @Writer() { caller }: WriteContext,
     @Res({ passthrough: true }) reply: Reply,
   ): Promise<Category> {
-    const { category, created } = await this.categories.put(code, body, { force: parameters.flag('force'), caller });
+    const options = { ...preconditions, force: parameters.flag('force'), caller };
+    const { category, created } = await this.categories.put(code, body, options);
+    reply.header('ETag', etagOfNode(category));
     if (created) reply.status(201);
     return category;
   }
@@ -82,11 +95,12 @@ export class CategoriesController {
     id: 'deleteCategory',
     role: 'admin',
     summary: 'Delete an empty category',
+    headers: ['If-Match', 'If-None-Match'],
     answers: { 204: null },
-    errors: [404, 409],
+    errors: [404, 409, 412],
   })
-  delete(@PathCode('code') code: string): Promise<void> {
-    return this.categories.delete(code);
+  delete(@PathCode('code') code: string, @PreconditionHeaders() preconditions: Preconditions): Promise<void> {
+    return this.categories.delete(code, preconditions);
   }
 
   @Operation('GET /categories/:code/violations', {

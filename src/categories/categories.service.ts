@@ -4,8 +4,11 @@ import type { Caller } from '../access/api-keys.js';
 import { Database } from '../database/database.js';
 import { Prisma } from '../database/generated/client.js';
 import { sealed } from '../database/prisma-json.js';
+import { lockNode, lockOrCreateNode } from '../database/tree-locks.js';
 import { explainInUse, explainParentError, pageByCode } from '../database/tree-nodes.js';
 import { codesUnder } from '../database/tree.sql.js';
+import { checkPreconditions, type Preconditions } from '../dto/preconditions.js';
+import { etagOfNode } from '../dto/tree-node-etag.js';
 import { toTreeNode } from '../dto/tree-node.dto.js';
 import { decodeCursor, toPage, type Page } from '../json/cursor.js';
 import { expectInteger } from '../json/expect.js';
@@ -37,18 +40,15 @@ export class CategoriesService {
   async put(
     code: string,
     body: unknown,
-    { force = false, caller }: { force?: boolean; caller?: Caller } = {},
+    { force = false, caller, ...preconditions }: Preconditions & { force?: boolean; caller?: Caller } = {},
   ): Promise<{ category: Category; created: boolean }> {
     const { name, parent, schema = null } = toTreeNode(CategoryDto, code, toJson(body));
     if (schema !== null) compileSchema(schema, '/schema');
     const data = { name, parent, schema: schema === null ? Prisma.DbNull : sealed(schema) };
 
     return this.database.write(async (tx) => {
-      const { count } = await tx.category.createMany({ data: { code, name }, skipDuplicates: true });
-      // Waits for the writes that were checked against the old rules, and holds back new ones.
-      const [stored] = await tx.$queryRaw<
-        Category[]
-      >`SELECT parent, schema FROM "Category" WHERE code = ${code} FOR UPDATE`;
+      const stored = await lockOrCreateNode<Category>(tx, 'category', code);
+      checkPreconditions('category', code, stored && etagOfNode(stored), preconditions);
       if (canonicalJson([parent, schema]) !== canonicalJson([stored?.parent ?? null, stored?.schema ?? null]))
         requireRole(caller, 'admin', CHANGING_RULES);
       const before = await CategoryRules.lock(tx, [code]);
@@ -58,15 +58,19 @@ export class CategoriesService {
         const detail = `${breakage.count} stored product(s) would break the schema. Correct them, or add ?force=true.`;
         throw new Problem('schema_conflict', detail, [], breakage);
       }
-      return { category: category as Category, created: count === 1 };
+      return { category: category as Category, created: !stored };
     });
   }
 
-  async delete(code: string): Promise<void> {
-    const { count } = await this.database.prisma.category
-      .deleteMany({ where: { code } })
-      .catch(explainInUse(`The category "${code}" still has products or categories under it. Move them first.`));
-    if (count === 0) throw notFound('category', code);
+  async delete(code: string, preconditions: Preconditions = {}): Promise<void> {
+    await this.database.write(async (tx) => {
+      const stored = await lockNode<Category>(tx, 'category', code);
+      if (!stored) throw notFound('category', code);
+      checkPreconditions('category', code, etagOfNode(stored), preconditions);
+      await tx.category
+        .deleteMany({ where: { code } })
+        .catch(explainInUse(`The category "${code}" still has products or categories under it. Move them first.`));
+    });
   }
 
   /** Products under a category that went round its schema, by `force` or by SQL. */

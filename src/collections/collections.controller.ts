@@ -1,6 +1,9 @@
 import { Res } from '@nestjs/common';
+import type { Preconditions } from '../dto/preconditions.js';
+import { etagOfNode } from '../dto/tree-node-etag.js';
 import * as api from '../http/api-schema.js';
 import { CatalogController } from '../http/catalog-controller.js';
+import { PreconditionHeaders, unlessCached } from '../http/conditional.js';
 import { PathCode, type Reply } from '../http/exchange.js';
 import { JsonBody } from '../http/json-body.js';
 import { Operation } from '../http/operation.js';
@@ -42,27 +45,36 @@ export class CollectionsController {
     id: 'getCollection',
     role: 'read',
     summary: 'Read a collection',
-    answers: { 200: COLLECTION },
+    headers: ['If-None-Match'],
+    answers: { 200: COLLECTION, 304: null },
     errors: [404],
   })
-  get(@PathCode('code') code: string): Promise<Collection> {
-    return this.collections.get(code);
+  async get(
+    @PathCode('code') code: string,
+    @PreconditionHeaders() preconditions: Preconditions,
+    @Res({ passthrough: true }) reply: Reply,
+  ): Promise<Collection | undefined> {
+    const collection = await this.collections.get(code);
+    return unlessCached(reply, collection, etagOfNode(collection), preconditions);
   }
 
   @Operation('PUT /collections/:code', {
     id: 'putCollection',
     role: 'write',
     summary: 'Create or replace a collection',
+    headers: ['If-Match', 'If-None-Match'],
     body: COLLECTION_INPUT,
     answers: { 200: COLLECTION, 201: COLLECTION },
-    errors: [409],
+    errors: [409, 412],
   })
   async put(
     @PathCode('code') code: string,
     @JsonBody() body: Json | undefined,
+    @PreconditionHeaders() preconditions: Preconditions,
     @Res({ passthrough: true }) reply: Reply,
   ): Promise<Collection> {
-    const { collection, created } = await this.collections.put(code, body);
+    const { collection, created } = await this.collections.put(code, body, preconditions);
+    reply.header('ETag', etagOfNode(collection));
     if (created) reply.status(201);
     return collection;
   }
@@ -71,10 +83,11 @@ export class CollectionsController {
     id: 'deleteCollection',
     role: 'write',
     summary: 'Delete an empty collection',
+    headers: ['If-Match', 'If-None-Match'],
     answers: { 204: null },
-    errors: [404, 409],
+    errors: [404, 409, 412],
   })
-  delete(@PathCode('code') code: string): Promise<void> {
-    return this.collections.delete(code);
+  delete(@PathCode('code') code: string, @PreconditionHeaders() preconditions: Preconditions): Promise<void> {
+    return this.collections.delete(code, preconditions);
   }
 }

@@ -2,7 +2,10 @@ import { Injectable } from '@nestjs/common';
 import { Database } from '../database/database.js';
 import { Prisma } from '../database/generated/client.js';
 import { sealed } from '../database/prisma-json.js';
+import { lockNode, lockOrCreateNode } from '../database/tree-locks.js';
 import { explainInUse, explainParentError, pageByCode } from '../database/tree-nodes.js';
+import { checkPreconditions, type Preconditions } from '../dto/preconditions.js';
+import { etagOfNode } from '../dto/tree-node-etag.js';
 import { toTreeNode } from '../dto/tree-node.dto.js';
 import { toPage, type Page } from '../json/cursor.js';
 import type { PageRequest } from '../json/parameters.js';
@@ -25,22 +28,31 @@ export class CollectionsService {
     return collection as Collection;
   }
 
-  async put(code: string, body: unknown): Promise<{ collection: Collection; created: boolean }> {
+  async put(
+    code: string,
+    body: unknown,
+    preconditions: Preconditions = {},
+  ): Promise<{ collection: Collection; created: boolean }> {
     const { name, parent, properties } = toTreeNode(CollectionDto, code, toJson(body));
     const data = { name, parent, properties: properties ? sealed(properties) : Prisma.DbNull };
     return this.database.write(async (tx) => {
-      const { count } = await tx.collection.createMany({ data: { code, name }, skipDuplicates: true });
+      const stored = await lockOrCreateNode<Collection>(tx, 'collection', code);
+      checkPreconditions('collection', code, stored && etagOfNode(stored), preconditions);
       const collection = await tx.collection
         .update({ where: { code }, data })
         .catch(explainParentError('collection', code));
-      return { collection: collection as Collection, created: count === 1 };
+      return { collection: collection as Collection, created: !stored };
     });
   }
 
-  async delete(code: string): Promise<void> {
-    const { count } = await this.database.prisma.collection
-      .deleteMany({ where: { code } })
-      .catch(explainInUse(`The collection "${code}" still holds products or collections. Take them out first.`));
-    if (count === 0) throw notFound('collection', code);
+  async delete(code: string, preconditions: Preconditions = {}): Promise<void> {
+    await this.database.write(async (tx) => {
+      const stored = await lockNode<Collection>(tx, 'collection', code);
+      if (!stored) throw notFound('collection', code);
+      checkPreconditions('collection', code, etagOfNode(stored), preconditions);
+      await tx.collection
+        .deleteMany({ where: { code } })
+        .catch(explainInUse(`The collection "${code}" still holds products or collections. Take them out first.`));
+    });
   }
 }

@@ -1,16 +1,18 @@
 import type { IncomingMessage } from 'node:http';
-import { createParamDecorator, Res } from '@nestjs/common';
+import { Res } from '@nestjs/common';
 import type { WriteContext } from '../database/write-context.js';
+import type { Preconditions } from '../dto/preconditions.js';
 import { BOOLEAN, described } from '../http/api-schema.js';
 import { CatalogController } from '../http/catalog-controller.js';
-import { PathCode, RawRequest, requestOf, type Reply } from '../http/exchange.js';
+import { PreconditionHeaders, unlessCached } from '../http/conditional.js';
+import { PathCode, RawRequest, type Reply } from '../http/exchange.js';
 import { JSON_TYPE, JsonBody, mediaTypeOf } from '../http/json-body.js';
 import { Operation } from '../http/operation.js';
 import { UrlParameters } from '../http/url-parameters.js';
 import { IDEMPOTENCY_KEY, Writer } from '../http/write-context.js';
 import type { Json } from '../json/json.js';
 import { Parameters } from '../json/parameters.js';
-import { etagOf, isAmong, type Preconditions } from './etag.js';
+import { etagOf } from './etag.js';
 import type { Product } from './product.js';
 import { JSON_PATCH, MERGE_PATCH, PRODUCT, PRODUCT_FIELDS_INPUT, PRODUCT_INPUT } from './product.openapi.js';
 import { ProductsService } from './products.service.js';
@@ -22,11 +24,6 @@ const PATCH_BODIES = {
   [MERGE_PATCH_TYPE]: MERGE_PATCH,
   [JSON_PATCH_TYPE]: JSON_PATCH,
 };
-
-const PreconditionHeaders = createParamDecorator((_: unknown, context): Preconditions => {
-  const { headers } = requestOf(context);
-  return { ifMatch: headers['if-match'], ifNoneMatch: headers['if-none-match'] };
-});
 
 @CatalogController('Products')
 export class ProductsController {
@@ -60,13 +57,11 @@ export class ProductsController {
   })
   async get(
     @PathCode('sku') sku: string,
-    @PreconditionHeaders() { ifNoneMatch }: Preconditions,
+    @PreconditionHeaders() preconditions: Preconditions,
     @Res({ passthrough: true }) reply: Reply,
   ): Promise<Product | undefined> {
-    const product = answer(reply, await this.products.get(sku));
-    if (ifNoneMatch === undefined || !isAmong(product, ifNoneMatch)) return product;
-    reply.status(304);
-    return undefined;
+    const product = await this.products.get(sku);
+    return unlessCached(reply, product, etagOf(product), preconditions);
   }
 
   @Operation('PUT /products/:sku', {

@@ -6,13 +6,14 @@ import { sealed } from '../database/prisma-json.js';
 import { sql } from '../database/sql.js';
 import { explainInUse } from '../database/tree-nodes.js';
 import type { WriteContext } from '../database/write-context.js';
+import { checkPreconditions, type Preconditions } from '../dto/preconditions.js';
 import type { Json } from '../json/json.js';
 import { codeFault } from '../json/text.js';
 import { toJson } from '../json/parse-json.js';
 import { invalid, notFound } from '../problem.js';
 import { checkProducts } from './check-product.js';
 import { deleteProducts } from './delete-products.js';
-import { checkPreconditions, type Preconditions } from './etag.js';
+import { etagOf } from './etag.js';
 import { applyPatch, EXACT_COLUMNS, storePatched, type ExactRow } from './patches/apply-patch.js';
 import { parseMergePatch, parseOperations, type ProductPatch } from './patches/product-patch.js';
 import { parseProduct, parseProductFields } from './product.dto.js';
@@ -46,7 +47,7 @@ export class ProductsService {
       await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtextextended(${sku}, 0))`;
       const row = await lock(tx, sku);
       const current = row && fromExact(row);
-      checkPreconditions(current, options);
+      checkPreconditions('product', sku, current && etagOf(current), options);
       if (current) return { product: await update(tx, current, content), created: false };
       if (content.sku !== sku) throw invalid('/sku', 'must be the SKU in the URL, since there is no product to rename');
       return { product: await insert(tx, content), created: true };
@@ -96,7 +97,7 @@ export class ProductsService {
     return this.database.write(async (tx) => {
       const row = await lock(tx, sku);
       if (!row) throw notFound('product', sku);
-      checkPreconditions(toProduct(row), options);
+      checkPreconditions('product', sku, etagOf(toProduct(row)), options);
       return work(tx, row);
     }, options);
   }
