@@ -1,6 +1,7 @@
 // Whatever is exported here is a promise to every later release.
 
-export { CatalogModule, type CatalogOptions } from './catalog.module.js';
+export type { CatalogAsyncOptions, CatalogOptions, CatalogOptionsFactory } from './catalog-options.js';
+export { CatalogModule } from './catalog.module.js';
 export { IsJsonObject } from './dto/validators.js';
 export { Problem } from './problem.js';
 

@@ -2,7 +2,7 @@ import { Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import type { FastifyAdapter, NestFastifyApplication } from '@nestjs/platform-fastify';
 import type { Logger } from 'pino';
-import { CatalogModule } from './catalog.module.js';
+import { catalogModule } from './catalog.module.js';
 import { ExplorerController } from './explorer/explorer.controller.js';
 import { callerOf } from './http/access.guard.js';
 import { createAdapter } from './http/fastify-adapter.js';
@@ -12,9 +12,11 @@ import { foreignRequestProblem } from './http/loopback.js';
 import { serveOpenApi } from './http/openapi.js';
 import { ProblemFilter, sendProblem } from './http/problem.filter.js';
 import { Metrics } from './metrics/metrics.js';
+import { Problem } from './problem.js';
 import type { Settings } from './settings.js';
 
 const GRACE_MS = 30_000;
+const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
 
 @Module({ controllers: [HealthController, ExplorerController] })
 class ServerModule {}
@@ -25,7 +27,7 @@ export async function createServer(
   logger: Logger,
 ): Promise<NestFastifyApplication> {
   const adapter = createAdapter();
-  const root = { module: ServerModule, imports: [CatalogModule.forRoot(settings)] };
+  const root = { module: ServerModule, imports: [catalogModule({ useFactory: () => settings })] };
   const app = await NestFactory.create<NestFastifyApplication>(root, adapter, {
     bodyParser: false,
     abortOnError: false,
@@ -36,8 +38,8 @@ export async function createServer(
   if (settings.corsOrigins.length > 0) {
     app.enableCors({
       origin: settings.corsOrigins.includes('*') ? '*' : settings.corsOrigins,
-      methods: ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'],
-      exposedHeaders: ['ETag', 'Location', 'Retry-After', 'X-Request-Id', 'Content-Disposition'],
+      methods: [...METHODS],
+      exposedHeaders: ['Allow', 'ETag', 'Location', 'Retry-After', 'X-Request-Id', 'Content-Disposition'],
     });
   }
   addHooks(adapter, settings, logger, app.get(Metrics));
@@ -52,6 +54,13 @@ function addHooks(adapter: FastifyAdapter, { apiKeys, corsOrigins }: Settings, l
     const problem = apiKeys.length === 0 ? foreignRequestProblem(request.headers, corsOrigins) : undefined;
     if (problem) sendProblem(reply, problem);
     else done();
+  });
+  fastify.addHook('onRequest', ({ is404, method, url }, reply, done) => {
+    const allowed = is404 ? METHODS.filter((other) => fastify.findRoute({ method: other, url })) : [];
+    if (allowed.length === 0) return done();
+    const list = allowed.join(', ');
+    reply.header('Allow', list);
+    sendProblem(reply, new Problem('method_not_allowed', `This path takes ${list}, not ${method}.`));
   });
   fastify.addHook('onResponse', (request, { statusCode: status, elapsedTime }, done) => {
     const { method, id: requestId } = request;

@@ -5,16 +5,14 @@ import { PROBLEM, STRING, type ApiSchema } from './api-schema.js';
 import { JSON_TYPE } from './json-body.js';
 import { OPERATION, type OperationSpec } from './operation-spec.js';
 import { PROBLEM_TYPE } from './problem.filter.js';
+import { addRoute } from './route-table.js';
 
 type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
-
-/** Matches `METHOD /path` for each of our routes. */
-export const ROUTES: RegExp[] = [];
 
 /** Declares a route once, for the router, the guard and the OpenAPI document. */
 export function Operation(route: `${Method} /${string}`, spec: OperationSpec): MethodDecorator {
   const [method, path] = route.split(' ') as [Method, string];
-  ROUTES.push(new RegExp(`^${route.replace(/:\w+/g, '[^/]*')}/?$`, 'i'));
+  addRoute(method, path);
   const bodies = spec.body ? { [JSON_TYPE]: spec.body } : spec.bodies;
   const errors = [
     400,
