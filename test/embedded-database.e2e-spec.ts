@@ -100,7 +100,7 @@ describe('while its server runs', () => {
   it("another folder whose dead server had this one's process id starts all the same", async () => {
     const [pid] = readFileSync(pidFile, 'utf8').split('\n');
     writeFileSync(copiedPidFile, `${pid}\n${join(copy.DATA_DIR, 'postgres')}\n`);
-    expect(await totalIn(copy, 'COPY')).toBe(1);
-    expect((await api.get('/products/MINE')).status).toBe(200);
+    expect((await importInto(copy, 'LATER')).code).toBe(0);
+    expect((await api.get('/products/LATER')).status).toBe(404);
   });
 });

@@ -90,26 +90,31 @@ export async function connect(url: string): Promise<Connection> {
 
 /** A connection that has changed no setting on the server. */
 export async function connectBare(url: string): Promise<Connection> {
+  const failures = new Map<string, unknown>();
   try {
-    return await negotiate(url);
+    const tls = tlsFor(url);
+    // A failure may move the negotiation on to another way.
+    while (!failures.has(tls.current)) {
+      const tried = tls.current;
+      const connection = new Connection(url);
+      try {
+        await connection.connect();
+        return connection;
+      } catch (error) {
+        connection.connection.stream.destroy();
+        failures.set(tried, error);
+      }
+    }
   } catch (error) {
-    const reason = messageOf(error) || (error as NodeJS.ErrnoException).code;
-    const place = describeUrl(parseUrl(url));
-    throw new Error(`Cannot connect to the database at ${place}: ${reason}. Check DATABASE_URL.`, { cause: error });
+    throw cannotConnect(url, [error]);
   }
+  throw cannotConnect(url, [...failures.values()]);
 }
 
-async function negotiate(url: string): Promise<Connection> {
-  const tls = tlsFor(url);
-  for (;;) {
-    const tried = tls.current;
-    const connection = new Connection(url);
-    try {
-      await connection.connect();
-      return connection;
-    } catch (error) {
-      connection.connection.stream.destroy();
-      if (tls.current === tried) throw error;
-    }
-  }
+function cannotConnect(url: string, errors: unknown[]): Error {
+  const reasons = errors.map((error) => messageOf(error) || (error as NodeJS.ErrnoException).code);
+  const place = describeUrl(parseUrl(url));
+  return new Error(`Cannot connect to the database at ${place}: ${reasons.join('; ')}. Check DATABASE_URL.`, {
+    cause: errors.at(-1),
+  });
 }

@@ -16,14 +16,15 @@ export const TLS_PARAMETERS = [
   'uselibpqcompat',
 ];
 
-const SHORTFALLS: Partial<Record<Security, string>> = {
+const SHORTFALLS = {
   'verify-ca': "does not check the host name in the server's certificate",
   unverified: "does not verify the server's certificate",
   plain: 'is not encrypted',
 };
 
 export const BAD_CERTIFICATE = /CERT|UNABLE_TO_VERIFY|UNABLE_TO_GET_ISSUER|INVALID_CA|INVALID_PURPOSE/;
-const REFUSED_BY_HBA = '28000';
+/** As PostgreSQL puts it in any language, and as PgBouncer does. */
+const REFUSED_BY_RULE = /pg_hba\.conf|SSL required/;
 
 /**
  * How connections to one URL are secured. libpq's `sslmode=require` and `prefer` accept any
@@ -62,11 +63,12 @@ export class TlsNegotiation {
   /** Moves on from the way that was `tried`, if another one may get past `error`. */
   noteFailure(tried: Security, error: Error & { code?: string }): void {
     if (this.isSettled || tried !== this.current) return;
-    const later = this.ways.slice(this.ways.indexOf(tried) + 1);
-    const next = later.find((way) => mayHelp(way, tried, error));
+    const after = this.ways.indexOf(tried) + 1;
+    const others = [...this.ways.slice(after), ...this.ways.slice(0, after - 1)];
+    const next = others.find((way) => mayHelp(way, tried, error));
     if (!next) return;
     this.current = next;
-    if (this.ways[0] !== 'verify-full') return;
+    if (this.ways[0] !== 'verify-full' || next === 'verify-full') return;
     process.emitWarning(
       `The connection to ${describeUrl(this.url)} ${SHORTFALLS[next]}, as its URL allows ` +
         `(${error.message}). To forbid that, set sslmode=verify-full, with sslrootcert=FILE ` +
@@ -76,12 +78,11 @@ export class TlsNegotiation {
 }
 
 function mayHelp(way: Security, tried: Security, error: Error & { code?: string }): boolean {
-  if (BAD_CERTIFICATE.test(error.code ?? '')) return way !== 'plain';
+  if (BAD_CERTIFICATE.test(error.code ?? '')) return way === 'verify-ca' || way === 'unverified';
   if (error.message.includes('does not support SSL')) return way === 'plain';
   // pg_hba.conf may admit only encrypted connections, or only plain ones.
   const changesEncryption = (way === 'plain') !== (tried === 'plain');
-  const isRefusal = error.code === REFUSED_BY_HBA || error.message.includes('SSL required');
-  return isRefusal && changesEncryption;
+  return changesEncryption && REFUSED_BY_RULE.test(error.message);
 }
 
 function sslModeOf({ searchParams }: URL): string | undefined {

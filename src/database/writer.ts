@@ -44,7 +44,7 @@ export class Writer {
       if (timeLeft() <= 0) throw lockProblem();
       if (await this.waitingPlaces.acquire({ timeoutMs: Math.min(pauseMs, timeLeft()) })) {
         done = await this.attempt(work, Math.max(1, timeLeft())).finally(() => this.waitingPlaces.release());
-      } else if (await this.briefTries.acquire({ timeoutMs: Math.max(0, Math.min(pauseMs, timeLeft())) })) {
+      } else if (await this.briefTries.acquire({ timeoutMs: Math.max(0, timeLeft()) })) {
         done = await this.attempt(work).finally(() => this.briefTries.release());
       }
     }

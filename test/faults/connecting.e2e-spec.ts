@@ -155,7 +155,10 @@ it("the backup commands in the docs restore a catalog that has a schema's name i
     ['restore.sh', target],
   ]) {
     const { text } = blocksOf('docs/operations.md').find((block) => block.title === title);
-    execFileSync('bash', ['--norc', '-ec', text], { cwd, env: { PATH: `${PROGRAMS}:${process.env.PATH}`, PG_URL: url } });
+    execFileSync('bash', ['--norc', '-ec', text], {
+      cwd,
+      env: { PATH: `${PROGRAMS}:${process.env.PATH}`, PG_URL: url },
+    });
   }
   const restored = await serve(`${target}?schema=catalog`);
   expect(await restored.skus()).toEqual(['A']);
@@ -167,6 +170,7 @@ describe('a server without TLS', () => {
     ['sslmode=prefer', 0, /is not encrypted/],
     ['sslmode=disable', 0, /^$/],
     ['sslmode=require', 1, /does not support SSL/],
+    ['user=nobody', 1, /role "nobody" does not exist\. Check/],
   ])('with %s', async (query, code, stderr) => {
     expect(await migrate(`${postgres.url}?${query}`)).toMatchObject({ code, stderr: expect.stringMatching(stderr) });
   });
@@ -175,7 +179,7 @@ describe('a server without TLS', () => {
 describe('a server that demands TLS, with a self-signed certificate for localhost', () => {
   const fileOf = (name: string) => join(postgres.folder, name);
   const urlWith = (query: string, host = '127.0.0.1') =>
-    `${postgres.url.replace('127.0.0.1', host)}?${query.replace(/\w+\.crt/, fileOf)}`;
+    `${postgres.url.replace('127.0.0.1', host)}?${query.replace(/\w+\.(crt|key|p12)/g, (name) => fileOf(name))}`;
 
   beforeAll(() => {
     for (const name of ['server', 'other']) {
@@ -185,7 +189,12 @@ describe('a server that demands TLS, with a self-signed certificate for localhos
     }
     if (account) chownSync(fileOf('server.key'), account.uid, account.gid);
     postgres.psql('ALTER SYSTEM SET ssl = on');
-    writeFileSync(fileOf('pg_hba.conf'), 'hostssl all all 127.0.0.1/32 trust\n');
+    // The other certificate doubles as a client's, for the role of its name.
+    postgres.psql('CREATE ROLE localhost LOGIN IN ROLE shop', `ALTER SYSTEM SET ssl_ca_file = 'other.crt'`);
+    const identity = ['-in', fileOf('other.crt'), '-inkey', fileOf('other.key'), '-out', fileOf('other.p12')];
+    execFileSync('openssl', ['pkcs12', '-export', '-passout', 'pass:secret', ...identity]);
+    const rules = ['hostssl all localhost 127.0.0.1/32 cert', 'hostssl all shop 127.0.0.1/32 trust'];
+    writeFileSync(fileOf('pg_hba.conf'), `${rules.join('\n')}\n`);
     postgres.stop();
     postgres.start();
   });
@@ -203,6 +212,10 @@ describe('a server that demands TLS, with a self-signed certificate for localhos
     ['sslmode=verify-full', 1, /self-signed/],
     ['sslmode=verify-full&sslaccept=accept_invalid_certs', 1, /self-signed/],
     ['sslmode=verify-full&sslrootcert=server.crt', 1, /does not match/],
+    ['user=localhost&sslmode=require&sslcert=other.crt&sslkey=other.key', 0, /does not verify/],
+    ['user=localhost&sslidentity=other.p12&sslpassword=secret', 0, /does not verify/],
+    ['user=localhost&sslmode=require', 1, /valid client certificate/],
+    ['user=postgres', 1, /no pg_hba.conf entry.*no encryption; no pg_hba.conf entry.*SSL/],
     ['ssl=true', 1, /self-signed/],
     ['sslmode=disable', 1, /no encryption/],
     ['sslaccept=maybe', 1, /sslaccept must be/],

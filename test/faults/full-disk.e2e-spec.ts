@@ -51,7 +51,7 @@ describeIfMountable('a full temporary folder', () => {
     disk = mountDisk(1);
     await api.start({ TMPDIR: disk.folder });
     await api.import(incompressible(20));
-    disk.fill(16 * 1024);
+    disk.fill(160 * 1024);
   });
   afterAll(async () => {
     await api.stop();
@@ -60,7 +60,7 @@ describeIfMountable('a full temporary folder', () => {
 
   it('is named in the answer and in the log', async () => {
     expectDiskFull(await api.post('/exports', { format: 'xlsx' }), 503, 'disk_full');
-    expectDiskFull(await api.post('/imports', incompressible(2)), 413, 'too_large');
+    expectDiskFull(await api.post('/imports', incompressible(20)), 413, 'too_large');
     await api.server.waitFor(/("level":"error".*disk is full[^]*){2}/);
     expect((await api.post('/exports', { format: 'csv' })).status).toBe(200);
   });
@@ -69,7 +69,7 @@ describeIfMountable('a full temporary folder', () => {
     const env = { DATABASE_URL: api.databaseUrl };
     const spooling = { ...env, TMPDIR: disk.folder };
     expectPlainFailure(await runCli(['export', 'all.xlsx'], spooling));
-    expectPlainFailure(await runCli(['import', '-'], spooling, { input: JSON.stringify(incompressible(2)) }));
+    expectPlainFailure(await runCli(['import', '-'], spooling, { input: JSON.stringify(incompressible(20)) }));
 
     const output = join(disk.folder, 'all.csv');
     expectPlainFailure(await runCli(['export', output], env));
