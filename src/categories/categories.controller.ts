@@ -5,9 +5,10 @@ import { etagOfNode } from '../dto/tree-node-etag.js';
 import * as api from '../http/api-schema.js';
 import { CatalogController } from '../http/catalog-controller.js';
 import { PreconditionHeaders, unlessCached } from '../http/conditional.js';
-import { PathCode, type Reply } from '../http/exchange.js';
+import { ClientLeft, PathCode, type Reply } from '../http/exchange.js';
 import { JsonBody } from '../http/json-body.js';
 import { Operation } from '../http/operation.js';
+import { sendAnswer } from '../http/send-answer.js';
 import { UrlParameters } from '../http/url-parameters.js';
 import { Writer } from '../http/write-context.js';
 import type { Page } from '../json/cursor.js';
@@ -44,8 +45,8 @@ export class CategoriesController {
     parameters: api.PAGING,
     answers: { 200: api.pageOf(CATEGORY) },
   })
-  list(@UrlParameters() parameters: Parameters): Promise<Page<Category>> {
-    return this.categories.list(parameters.page());
+  list(@UrlParameters() parameters: Parameters, @ClientLeft() signal: AbortSignal): Promise<object> {
+    return sendAnswer(signal, (reader) => this.categories.listWith(parameters.page(), reader));
   }
 
   @Operation('GET /categories/:code', {

@@ -4,8 +4,9 @@ import type { Caller } from '../access/api-keys.js';
 import { Database } from '../database/database.js';
 import { Prisma } from '../database/generated/client.js';
 import { sealed } from '../database/prisma-json.js';
-import { lockNode, lockOrCreateNode } from '../database/tree-locks.js';
-import { explainInUse, explainParentError, pageByCode } from '../database/tree-nodes.js';
+import { readWhole, type RowReader } from '../database/row-reader.js';
+import { listNodes, lockNode, lockOrCreateNode } from '../database/tree-rows.js';
+import { explainInUse, explainParentError } from '../database/tree-nodes.js';
 import { codesUnder } from '../database/tree.sql.js';
 import { checkPreconditions, type Preconditions } from '../dto/preconditions.js';
 import { etagOfNode } from '../dto/tree-node-etag.js';
@@ -22,13 +23,20 @@ import { CategoryRules, CHANGING_RULES } from './category-rules.js';
 import { CategoryDto, type Category } from './category.dto.js';
 import { findBreakage, storedViolations, type StoredViolation } from './stored-violations.js';
 
+/** Errors quote a product's keys, which may be long. A page of violations ends early past this. */
+const MAX_PAGE_CHARS = 16 * 1024 ** 2;
+
 @Injectable()
 export class CategoriesService {
   constructor(private readonly database: Database) {}
 
-  async list(page: PageRequest): Promise<Page<Category>> {
-    const rows = await this.database.prisma.category.findMany(pageByCode(page));
-    return toPage(rows as Category[], page.take, (row) => row.code);
+  list(page: PageRequest): Promise<Page<Category>> {
+    return readWhole((reader) => this.listWith(page, reader));
+  }
+
+  /** Like `list`, for a caller that need not hold a large page in memory. */
+  listWith<Stored>(page: PageRequest, reader: RowReader<Stored>): Promise<Page<Category | Stored>> {
+    return listNodes<Category, Stored>(this.database, 'category', page, reader);
   }
 
   async get(code: string): Promise<Category> {
@@ -81,10 +89,14 @@ export class CategoriesService {
       if (codes.length === 0) throw notFound('category', code);
       const rules = await CategoryRules.read(tx, codes);
       const found: StoredViolation[] = [];
+      let chars = 0;
       for await (const violation of storedViolations(tx, codes, (category) => rules.of(category), afterId)) {
-        if (found.push(violation) > take) break;
+        const isFull = found.length === take || chars > MAX_PAGE_CHARS;
+        if (isFull) return toPage([...found, violation], found.length, ({ id }) => id);
+        found.push(violation);
+        chars += JSON.stringify(violation).length;
       }
-      return toPage(found, take, (violation) => violation.id);
+      return { items: found, next: null };
     });
   }
 }

@@ -1,3 +1,4 @@
+import { readIfSmall, readInPortions } from '../database/listing.js';
 import { codesUnder } from '../database/tree.sql.js';
 import { sql, type SqlRunner } from '../database/sql.js';
 import type { FieldError } from '../problem.js';
@@ -13,9 +14,12 @@ export interface StoredViolation {
 
 type Row = Candidate & { id: number; category: string };
 
-const BATCH = 500;
+const BATCH = 2000;
 
-/** The stored products of some categories that break their rules, by ascending id. */
+/**
+ * The stored products of some categories that break their rules, by ascending id. `runner` must be
+ * a transaction, since large products are fetched through a cursor.
+ */
 export async function* storedViolations(
   runner: SqlRunner,
   categories: readonly string[],
@@ -23,15 +27,27 @@ export async function* storedViolations(
   afterId = 0,
 ): AsyncGenerator<StoredViolation> {
   const bound = categories.filter((category) => rulesOf(category).length > 0);
-  for (let last: number | undefined = afterId; bound.length > 0 && last !== undefined;) {
-    const rows: Row[] = await runner.$queryRaw<Row[]>(sql`
-      SELECT id, sku, category, properties FROM "Product"
-      WHERE category = ANY (${bound}::text[]) AND id > ${last}::int ORDER BY id LIMIT ${BATCH}::int`);
-    for (const { product, errors } of await findViolations(rows, (row) => rulesOf(row.category))) {
-      yield { id: product.id, sku: product.sku, category: product.category, errors };
+  if (bound.length === 0) return;
+  let lastId = afterId;
+  let count: number;
+  do {
+    const listing = {
+      rows: sql`
+        SELECT id, sku, category, properties FROM "Product"
+        WHERE category = ANY (${bound}::text[]) AND id > ${lastId}::int
+        ORDER BY id LIMIT ${BATCH}::int`,
+      longJson: ['properties'],
+    };
+    const whole = await readIfSmall<Row>(runner, listing);
+    count = 0;
+    for await (const rows of whole ? [whole] : readInPortions<Row>(runner, listing)) {
+      for (const { product, errors } of await findViolations(rows, (row) => rulesOf(row.category))) {
+        yield { id: product.id, sku: product.sku, category: product.category, errors };
+      }
+      count += rows.length;
+      lastId = rows.at(-1)?.id ?? lastId;
     }
-    last = rows[BATCH - 1]?.id;
-  }
+  } while (count === BATCH);
 }
 
 export interface Breakage {

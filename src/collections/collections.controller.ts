@@ -4,11 +4,11 @@ import { etagOfNode } from '../dto/tree-node-etag.js';
 import * as api from '../http/api-schema.js';
 import { CatalogController } from '../http/catalog-controller.js';
 import { PreconditionHeaders, unlessCached } from '../http/conditional.js';
-import { PathCode, type Reply } from '../http/exchange.js';
+import { ClientLeft, PathCode, type Reply } from '../http/exchange.js';
 import { JsonBody } from '../http/json-body.js';
 import { Operation } from '../http/operation.js';
+import { sendAnswer } from '../http/send-answer.js';
 import { UrlParameters } from '../http/url-parameters.js';
-import type { Page } from '../json/cursor.js';
 import type { Json } from '../json/json.js';
 import { Parameters } from '../json/parameters.js';
 import type { Collection } from './collection.dto.js';
@@ -37,8 +37,8 @@ export class CollectionsController {
     parameters: api.PAGING,
     answers: { 200: api.pageOf(COLLECTION) },
   })
-  list(@UrlParameters() parameters: Parameters): Promise<Page<Collection>> {
-    return this.collections.list(parameters.page());
+  list(@UrlParameters() parameters: Parameters, @ClientLeft() signal: AbortSignal): Promise<object> {
+    return sendAnswer(signal, (reader) => this.collections.listWith(parameters.page(), reader));
   }
 
   @Operation('GET /collections/:code', {

@@ -2,12 +2,13 @@ import { Injectable } from '@nestjs/common';
 import { Database } from '../database/database.js';
 import { Prisma } from '../database/generated/client.js';
 import { sealed } from '../database/prisma-json.js';
-import { lockNode, lockOrCreateNode } from '../database/tree-locks.js';
-import { explainInUse, explainParentError, pageByCode } from '../database/tree-nodes.js';
+import { readWhole, type RowReader } from '../database/row-reader.js';
+import { listNodes, lockNode, lockOrCreateNode } from '../database/tree-rows.js';
+import { explainInUse, explainParentError } from '../database/tree-nodes.js';
 import { checkPreconditions, type Preconditions } from '../dto/preconditions.js';
 import { etagOfNode } from '../dto/tree-node-etag.js';
 import { toTreeNode } from '../dto/tree-node.dto.js';
-import { toPage, type Page } from '../json/cursor.js';
+import type { Page } from '../json/cursor.js';
 import type { PageRequest } from '../json/parameters.js';
 import { toJson } from '../json/parse-json.js';
 import { notFound } from '../problem.js';
@@ -17,9 +18,13 @@ import { CollectionDto, type Collection } from './collection.dto.js';
 export class CollectionsService {
   constructor(private readonly database: Database) {}
 
-  async list(page: PageRequest): Promise<Page<Collection>> {
-    const rows = await this.database.prisma.collection.findMany(pageByCode(page));
-    return toPage(rows as Collection[], page.take, (row) => row.code);
+  list(page: PageRequest): Promise<Page<Collection>> {
+    return readWhole((reader) => this.listWith(page, reader));
+  }
+
+  /** Like `list`, for a caller that need not hold a large page in memory. */
+  listWith<Stored>(page: PageRequest, reader: RowReader<Stored>): Promise<Page<Collection | Stored>> {
+    return listNodes<Collection, Stored>(this.database, 'collection', page, reader);
   }
 
   async get(code: string): Promise<Collection> {
