@@ -120,6 +120,14 @@ it('a WooCommerce row keeps its downloads, its key for hidden meta data, and its
   });
 });
 
+it('an Akeneo list lends no decimal comma to a price, and is a number only beside such commas', async () => {
+  const header = 'sku;family;enabled;sizes;price-EUR';
+  await load([header, 'A;f;1;38,40;1.250']);
+  expect((await load([header, 'B;g;1;2,5;1,25'])).warnings).toEqual([saying('If its cells are lists')]);
+  expect(await valuesOf('sizes')).toEqual(['38,40', 2.5]);
+  expect(await valuesOf('price')).toEqual([{ EUR: 1.25 }, { EUR: 1.25 }]);
+});
+
 describe("a parent's change", () => {
   const MODELS = 'code;family_variant;categories;material;weight;weight-unit';
   const start = async () => {

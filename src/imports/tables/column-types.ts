@@ -30,7 +30,7 @@ export interface Dialect {
   isMeasure?: (header: string) => boolean;
   /** It separates no thousands, and may give prices another decimal mark than the rest. */
   localisesPrices?: boolean;
-  /** It joins the items of a list with bare commas. */
+  /** It separates no thousands, and joins the items of a list with bare commas. */
   writesLists?: boolean;
 }
 
@@ -52,19 +52,25 @@ export function decideTypes(headers: string[], profiles: ColumnProfile[], dialec
   });
   const marksOfAll = certainMarks(columns);
   const marksOfPrices = certainMarks(columns.filter(({ named }) => named === 'number'));
-  const quantitiesHaveCommas = certainMarks(columns.filter(({ isQuantity }) => isQuantity)).has(',');
+  const marksOfQuantities = certainMarks(columns.filter(({ isQuantity }) => isQuantity));
   const { delimiter, decimal, localisesPrices = false, writesLists = false } = dialect;
+  const marksBeside = ({ isQuantity }: Column): Set<DecimalMark> => {
+    if (writesLists) return marksOfQuantities;
+    return localisesPrices && isQuantity ? marksOfPrices : marksOfAll;
+  };
 
   return columns.map((column) => {
+    const mayBeList = writesLists && !column.isQuantity;
     const numberDialect: NumberDialect = {
       delimiter,
       decimal,
-      marksElsewhere: localisesPrices && column.isQuantity ? marksOfPrices : marksOfAll,
+      marksElsewhere: marksBeside(column),
       isQuantity: column.isQuantity,
+      mayBeList: mayBeList || delimiter === ',',
       mayGroupWithPoints: isExportedColumn(column.header) ? delimiter === ';' : /[;\t|]/.test(delimiter ?? ''),
-      mayGroup: !localisesPrices,
+      mayGroup: !localisesPrices && !writesLists,
     };
-    const commaMeansList = writesLists && !column.isQuantity && !quantitiesHaveCommas && decimal !== ',';
+    const commaMeansList = mayBeList && !marksOfQuantities.has(',') && decimal !== ',';
     return decideType(column, numberDialect, commaMeansList);
   });
 }

@@ -11,6 +11,8 @@ export interface NumberDialect {
   marksElsewhere: ReadonlySet<DecimalMark>;
   /** Its header says that it holds one quantity, such as a price, and so no list. */
   isQuantity: boolean;
+  /** Whether `38,40` may well be two items. */
+  mayBeList: boolean;
   /** Whether `1.200` may have a thousands separator, as it may where decimals have commas. */
   mayGroupWithPoints: boolean;
   /** False for a writer that never separates thousands. */
@@ -53,10 +55,10 @@ export function decideMark(profile: ColumnProfile, dialect: NumberDialect): Mark
 }
 
 /** `38,40` may be a list. Beside decimal points, it more likely is. */
-function decideOnComma({ delimiter, marksElsewhere, isQuantity }: NumberDialect): MarkDecision {
-  if (isQuantity || delimiter === ';') return { mark: ',' };
+function decideOnComma({ delimiter, marksElsewhere, isQuantity, mayBeList }: NumberDialect): MarkDecision {
+  if (isQuantity || (delimiter === ';' && !mayBeList)) return { mark: ',' };
   if (marksElsewhere.has('.')) return unclear('it has decimal commas, and other columns have points');
-  if (delimiter !== ',') return { mark: ',' };
+  if (!mayBeList) return { mark: ',' };
   const detail = 'was read as numbers with a decimal comma. If its cells are lists, set "decimal" to ".".';
   return { mark: ',', warning: { row: null, detail } };
 }
