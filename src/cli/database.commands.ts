@@ -3,7 +3,6 @@ import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { migrate } from '../database/migrate.js';
-import { withSchema } from '../database/url.js';
 import { withDatabase } from './runtime.js';
 
 export const printUrl = (): Promise<void> => withDatabase(({ settings }) => console.log(settings.databaseUrl));
@@ -18,13 +17,13 @@ export const applyMigrations = (): Promise<void> =>
 
 export const studio = (flags: { port?: string; browser?: string }): Promise<void> =>
   withDatabase(async ({ settings, stopped }) => {
-    const { schema } = await migrate(settings.databaseUrl);
+    await migrate(settings.databaseUrl);
     const prisma = createRequire(import.meta.url).resolve('prisma/build/index.js');
     const config = fileURLToPath(new URL('../../prisma.config.ts', import.meta.url));
     const options = Object.entries({ config, ...flags }).flatMap(([name, value]) => [`--${name}`, value]);
     // The URL goes by the environment, since any user can read a command line.
     const child = spawn(process.execPath, [prisma, 'studio', ...options], {
-      env: { ...process.env, DATABASE_URL: withSchema(settings.databaseUrl, schema), CHECKPOINT_DISABLE: '1' },
+      env: { ...process.env, DATABASE_URL: settings.databaseUrl, CHECKPOINT_DISABLE: '1' },
       stdio: 'inherit',
     });
     stopped.addEventListener('abort', () => child.kill());

@@ -16,7 +16,7 @@ export const databaseDiskFull = (): DiskFull =>
 export const scratchDiskFull = (code: ProblemCode = 'disk_full'): DiskFull =>
   new DiskFull(
     code,
-    "The disk is full: the server's temporary folder has no room for this file. Free some space, or set TMPDIR.",
+    "The disk is full: the server's temporary folder has no room for this file. " + 'Free some space, or set TMPDIR.',
   );
 
 export const isOutOfSpace = (error: unknown): boolean =>

@@ -19,7 +19,7 @@ export const lockHolders = (runner: SqlRunner, waitingPid: number): Promise<Lock
   runner.$queryRaw(sql`
     SELECT concat(pid, ' ', locks.transaction) AS id, pid, application_name AS application,
       coalesce(locks."isMarked", FALSE)
-        AND (state = 'idle in transaction' AND state_change < now() - interval '1 minute') IS NOT TRUE
+        AND (state = 'idle in transaction' AND now() - state_change > '1 minute') IS NOT TRUE
         AS "isBulkWork"
     FROM unnest(pg_blocking_pids(${waitingPid}::int)) holder (pid)
     LEFT JOIN pg_stat_activity USING (pid),

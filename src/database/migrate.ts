@@ -79,7 +79,7 @@ async function enterSchema(client: pg.Client, named: string | undefined): Promis
   const existing = rows[0]?.schema;
   const schema = existing ?? named;
   if (!schema)
-    throw new Error("The role's search_path names no schema that it may use. Add ?schema=NAME to DATABASE_URL.");
+    throw new Error("The role's search_path names no schema that it may use. " + 'Add ?schema=NAME to DATABASE_URL.');
   if (!existing) await client.query(`CREATE SCHEMA ${pg.escapeIdentifier(schema)}`);
   await client.query(`SET LOCAL search_path = ${pg.escapeIdentifier(schema)}`);
   return schema;

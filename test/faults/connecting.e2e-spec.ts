@@ -133,7 +133,7 @@ describe('PgBouncer', () => {
 });
 
 it('a Unix socket may be named in each of the usual ways', async () => {
-  const { folder, port } = postgres;
+  const { socketFolder: folder, port } = postgres;
   const urls = [
     `postgresql://shop@/shop?host=${folder}&port=${port}`,
     `postgresql://shop:secret@:${port}/shop?host=${folder}`,

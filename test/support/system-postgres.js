@@ -24,6 +24,7 @@ export async function freePort() {
 /** A throwaway cluster on loopback. `url` is for an ordinary user who owns a database and may create more. */
 export class SystemPostgres {
   folder = mkdtempSync(join(tmpdir(), 'shelfmark-postgres-'));
+  socketFolder = mkdtempSync(join(tmpdir(), 'shelfmark-socket-'));
 
   /** A streaming replica, if given a primary. */
   static async create(primary) {
@@ -31,7 +32,7 @@ export class SystemPostgres {
     cluster.port = await freePort();
 
     const { folder } = cluster;
-    if (account) chownSync(folder, account.uid, account.gid);
+    if (account) for (const path of [folder, cluster.socketFolder]) chownSync(path, account.uid, account.gid);
     if (primary)
       runPostgresTool('pg_basebackup', [
         '-d',
@@ -54,7 +55,7 @@ export class SystemPostgres {
         '--locale=C.UTF-8',
       ]);
     // A zone that is not UTC, to show that nothing rests on that.
-    const settings = `port = ${cluster.port}\nlisten_addresses = '127.0.0.1'\nunix_socket_directories = '${folder}'\ntimezone = 'America/St_Johns'\n`;
+    const settings = `port = ${cluster.port}\nlisten_addresses = '127.0.0.1'\nunix_socket_directories = '${cluster.socketFolder}'\ntimezone = 'America/St_Johns'\n`;
     appendFileSync(join(folder, 'postgresql.conf'), settings);
     cluster.start();
     if (!primary) cluster.psql('CREATE ROLE shop LOGIN CREATEDB', 'CREATE DATABASE shop OWNER shop');
@@ -105,6 +106,6 @@ export class SystemPostgres {
     } catch {
       // A test has already stopped it.
     }
-    rmSync(this.folder, { recursive: true, force: true });
+    for (const path of [this.folder, this.socketFolder]) rmSync(path, { recursive: true, force: true });
   }
 }

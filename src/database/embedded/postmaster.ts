@@ -41,7 +41,9 @@ async function isServerIn(pid: number, folder: BigIntStats): Promise<boolean> {
   if (workingDirectory) return workingDirectory === identityOf(folder);
   if (!(await ownerOfLivePostgres(pid))) return false;
   // Either guess could do harm: two servers on one folder, or writes to another folder.
-  throw new Error(`Cannot tell whether the PostgreSQL process ${pid} belongs to DATA_DIR. Stop it, and try again.`);
+  throw new Error(
+    `Cannot tell whether the PostgreSQL process ${pid} belongs to DATA_DIR. ` + 'Stop it, and try again.',
+  );
 }
 
 async function ownerOfLivePostgres(pid: number): Promise<Account | undefined> {
