@@ -3,8 +3,6 @@ import pg from 'pg';
 import { MAX_INT32 } from '../limits.js';
 import { CONNECT_TIMEOUT_MS, Connection } from './connection.js';
 
-export type { Endpoint } from './endpoint.js';
-
 /** How long past its own time limit a silent server is waited for. */
 const SILENCE_MARGIN_MS = 3000;
 

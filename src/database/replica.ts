@@ -1,7 +1,8 @@
 import { Logger } from '@nestjs/common';
 import { messageOf } from '../problem.js';
 import { databaseProblem, isTransient, serverError, SQL_STATE } from './database-errors.js';
-import { orAfter, type Endpoint } from './pool.js';
+import type { Endpoint } from './endpoint.js';
+import { orAfter } from './pool.js';
 import { queryRow, sql } from './sql.js';
 
 const CHECK_TIMEOUT_MS = 500;

@@ -1,11 +1,12 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { existsSync, rmSync, statfsSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { closeSync, existsSync, openSync, rmSync, statfsSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { Catalog } from '../support/catalog.js';
 import { Client, problem } from '../support/client.js';
 import { queryOnce } from '../support/database.js';
 import { runCli, scratchFolder, startServer, until } from '../support/processes.js';
+import { workbook } from '../support/workbook.js';
 
 const MIB = 1024 ** 2;
 
@@ -65,6 +66,13 @@ describeIfMountable('a full temporary folder', () => {
     expect((await api.post('/exports', { format: 'csv' })).status).toBe(200);
   });
 
+  it('is not taken for a damaged workbook', async () => {
+    // More text than a reader keeps in memory, in a file that is small enough to be received.
+    const rows = Array.from({ length: 1500 }, (_, n) => [`W${n}`, 'x'.repeat(30_000)]);
+    const file = await workbook({ products: [['sku', 'description'], ...rows] });
+    expectDiskFull(await api.post('/imports', file), 503, 'disk_full');
+  });
+
   it('is named by the commands, as is a full disk under their output', async () => {
     const env = { DATABASE_URL: api.databaseUrl };
     const spooling = { ...env, TMPDIR: disk.folder };
@@ -74,6 +82,16 @@ describeIfMountable('a full temporary folder', () => {
     const output = join(disk.folder, 'all.csv');
     expectPlainFailure(await runCli(['export', output], env));
     expect(existsSync(output)).toBe(false);
+
+    const stdout = openSync(output, 'w');
+    const { status, stderr } = spawnSync(process.execPath, [resolve('dist/main.js'), 'export'], {
+      cwd: scratchFolder(),
+      env,
+      stdio: ['ignore', stdout, 'pipe'],
+      encoding: 'utf8',
+    });
+    closeSync(stdout);
+    expectPlainFailure({ code: status, stderr });
   });
 });
 

@@ -25,7 +25,9 @@ export const damaged = (reason: string): Problem =>
 
 function asDamage(error: unknown): unknown {
   const isOurs = error instanceof Problem || (error as Error).name === 'AbortError';
-  return isOurs ? error : damaged(messageOf(error));
+  // A failed system call, as on a full disk, is no fault of the file.
+  const isSystemError = error instanceof Error && 'syscall' in error;
+  return isOurs || isSystemError ? error : damaged(messageOf(error));
 }
 
 /** A part that another part refers to. `type` is the last word of the relationship's type. */

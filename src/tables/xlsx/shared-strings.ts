@@ -1,4 +1,4 @@
-import { readSync, writeSync } from 'node:fs';
+import { appendFileSync, readSync } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
 import { damaged, type Package } from './package.js';
 
@@ -41,7 +41,8 @@ export class SharedStrings {
     if ((this.bytesInMemory += bytes.length + 32) <= IN_MEMORY_BYTES)
       return void this.first.push(bytes.toString('utf16le'));
     const start = this.ends.at(-1) ?? 0;
-    writeSync(this.overflow.fd, bytes, 0, bytes.length, start);
+    // Unlike writeSync, this does not take a part for the whole when the disk fills up.
+    appendFileSync(this.overflow.fd, bytes);
     this.ends.push(start + bytes.length);
   }
 
