@@ -21,9 +21,10 @@ interface Row {
 
 export const CHANGING_RULES = "Changing a category's schema or parent";
 
-const MAX_COMPILED = 2000;
+const MAX_COMPILED = { schemas: 2000, chars: 16 * 1024 ** 2 };
 /** By the rule's key, so an entry is never stale. */
 const compiled = new Map<string, Omit<Rule, 'category'>>();
+let compiledChars = 0;
 
 /** The schemas of some categories and of their ancestors. */
 export class CategoryRules {
@@ -96,7 +97,11 @@ function compile(row: RowWithSchema): Omit<Rule, 'category'> {
   } catch (error) {
     throw new Problem('schema_conflict', `Replace the stored schema of the category "${code}": ${messageOf(error)}`);
   }
-  if (compiled.size === MAX_COMPILED) compiled.clear();
+  if (compiled.size === MAX_COMPILED.schemas || compiledChars > MAX_COMPILED.chars) {
+    compiled.clear();
+    compiledChars = 0;
+  }
   compiled.set(key, entry);
+  compiledChars += key.length;
   return entry;
 }

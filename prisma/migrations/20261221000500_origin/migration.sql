@@ -1,7 +1,8 @@
 -- The transaction that made the log's table here. It tells a restored dump from its source where
 -- the cluster's identifier cannot be read and the oids happen to be the same.
 CREATE FUNCTION shelfmark_log_creator() RETURNS text LANGUAGE sql STABLE
-RETURN (SELECT xmin::text FROM pg_attrdef WHERE adrelid = '"ProductChange"'::regclass AND adnum = 1);
+RETURN (
+  SELECT xmin::text FROM pg_attrdef WHERE adrelid = '"ProductChange"'::regclass AND adnum = 1);
 
 -- Differs after a restore from a dump, and after a failover or a recovery to an earlier time.
 -- Managed hosts forbid some of these functions, each with an error of its own. That part is then ?.
