@@ -73,6 +73,14 @@ it('a strict miss in the last product is refused, and one just past the page is 
   expect(await api.post('/search', { ...body, take: COUNT + 1 })).toMatchObject(problem(422, 'strict_path'));
 });
 
+it('one large product among small ones arrives whole', async () => {
+  for (const client of [api, cached]) {
+    const where = { OR: [{ name: 'root' }, { properties: { path: ['n'], lt: 2 } }] };
+    const { items } = await client.search({ where, facets: {} });
+    expect([items[0].sku, ...wholeProducts(items.slice(1))]).toEqual(['root', 'P1']);
+  }
+});
+
 it('`select` may repeat one large value many times', async () => {
   const select = Object.fromEntries(SKUS.map((name) => [name, { path: ['text'] }]));
   const { items } = await api.search({ where: { sku: 'P1' }, select });

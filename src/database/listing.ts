@@ -15,13 +15,19 @@ export interface Listing {
   longJson?: readonly string[];
   /** Likewise for its columns of text, or of arrays of text. */
   longText?: readonly string[];
+  /** A cheaper way to the same rows, which gives undefined unless it is sure that they are small. */
+  shortcut?(runner: SqlRunner): Promise<unknown[] | undefined>;
 }
 
-/** The size of a row called `listed`. `#>` unpacks a value, so that compression hides nothing. */
-function bytesSql({ longJson = [], longText = [] }: Listing): Sql {
+/** The size of a row of `table`. `#>` unpacks a value, so that compression hides nothing. */
+export function bytesSql(
+  { longJson = [], longText = [] }: Pick<Listing, 'longJson' | 'longText'>,
+  table = 'listed',
+): Sql {
+  const column = (name: string): string => `${identifier(table).text}.${identifier(name).text}`;
   const sizes = [
-    ...longJson.map((name) => `pg_column_size(listed.${identifier(name).text} #> '{}')`),
-    ...longText.map((name) => `octet_length(listed.${identifier(name).text}::text)`),
+    ...longJson.map((name) => `pg_column_size(${column(name)} #> '{}')`),
+    ...longText.map((name) => `octet_length(${column(name)}::text)`),
   ];
   return Prisma.raw([ROW_BYTES, ...sizes.map((size) => `coalesce(${size}, 0)`)].join(' + '));
 }
@@ -29,11 +35,14 @@ function bytesSql({ longJson = [], longText = [] }: Listing): Sql {
 /**
  * All the rows, or undefined if they are more than one portion.
  *
- * This is a single statement, so a small listing costs no round trip for its measuring. PostgreSQL
- * adds up the sizes until they pass the limit, and in that case sends only one row, to say so.
+ * The statement that reads the rows measures them too, to save a round trip. PostgreSQL adds up
+ * the sizes until they pass the limit, and in that case sends only one row, to say so.
  * Long values stay on its disk until they are measured or sent.
  */
 export async function readIfSmall<Row>(runner: SqlRunner, listing: Listing): Promise<Row[] | undefined> {
+  const surelySmall = await listing.shortcut?.(runner);
+  if (surelySmall) return surelySmall as Row[];
+
   const rows = await runner.$queryRaw<(Row & { isLarge: boolean })[]>(sql`
     WITH listed AS MATERIALIZED (${listing.rows}),
     size AS MATERIALIZED (

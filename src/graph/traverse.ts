@@ -2,7 +2,7 @@ import type { RowReader } from '../database/row-reader.js';
 import { sql, sqlAnd, type SqlRunner } from '../database/sql.js';
 import { leavesOf, type Filter } from '../filter/filter.js';
 import { toPage, type Page } from '../json/cursor.js';
-import { productListing } from '../products/product-listing.js';
+import { productListingOf } from '../products/product-listing.js';
 import { toProduct, type Product, type ProductRow } from '../products/product.js';
 import { checkJsonPaths, resolveFilters } from '../search/resolve-filter.js';
 import { filterSql } from '../search/sql/filter.sql.js';
@@ -40,7 +40,7 @@ export async function traverse<Stored>(
   const { items, next } = toPage(found, request.take, (position) => position);
   const ids = items.map(([, id]) => id);
   const depths = items.map(([depth]) => depth);
-  const products = await reader.read(runner, productListing(sql`${ids}::int[]`), (row: ProductRow, index) =>
+  const products = await reader.read(runner, productListingOf(ids), (row: ProductRow, index) =>
     reader.keep({ depth: depths[index] ?? 0, product: toProduct(row) }),
   );
   const traversal = { items: products, total, next };

@@ -1,7 +1,7 @@
 import type { Database } from '../../database/database.js';
 import type { RowReader } from '../../database/row-reader.js';
-import { sql, type SqlRunner } from '../../database/sql.js';
-import { productListing } from '../../products/product-listing.js';
+import type { SqlRunner } from '../../database/sql.js';
+import { productListingOf } from '../../products/product-listing.js';
 import type { ProductRow } from '../../products/product.js';
 import { hitMaker, type Hit } from '../engine.js';
 import type { Query } from '../query/query.js';
@@ -16,7 +16,7 @@ export async function readPage<Stored>(
   reader: RowReader<Stored>,
 ): Promise<Hit<Stored>[] | undefined> {
   if (page.length === 0) return [];
-  const listing = productListing(sql`${page.map(({ id }) => id)}::int[]`);
+  const listing = productListingOf(page.map(({ id }) => id));
   const toHit = hitMaker(query, reader, () => page[query.take - 1]?.position ?? []);
   const toHitIfUnchanged = (row: ProductRow, index: number): Hit<Stored> | undefined => {
     const stamp = stampOf(row.version, row.updatedAt.getTime());

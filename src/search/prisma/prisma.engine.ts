@@ -3,7 +3,7 @@ import type { Prisma } from '../../database/generated/client.js';
 import { SmallAnswerReader, type RowReader } from '../../database/row-reader.js';
 import { sql } from '../../database/sql.js';
 import { allOf, anyOf, isNullable, onField } from '../../filter/filter.js';
-import { productListing } from '../../products/product-listing.js';
+import { productListingOf } from '../../products/product-listing.js';
 import type { ProductRow } from '../../products/product.js';
 import { hitMaker, totalFromPage, type EngineAnswer, type Hit, type ResolvedQuery } from '../engine.js';
 import { afterPosition, fieldPosition, fieldValue } from '../query/position.js';
@@ -40,7 +40,7 @@ export async function searchWithPrisma<Stored = never>(
   // Prisma Client cannot ask how large a row is, so SQL reads the rows that it has found. The count
   // comes along in that statement, to save a round trip.
   const count = sql`(SELECT count(*)::int FROM "Product" product WHERE ${filterSql(allOf(query.where))})`;
-  const listing = productListing(sql`${ids}::int[]`, needsCount ? [sql`${count} AS total`] : []);
+  const listing = productListingOf(ids, needsCount ? [sql`${count} AS total`] : []);
   const toHit = hitMaker(query, reader, (product) => order.map((key) => fieldPosition(product, key.field)));
   let total = knownTotal;
   const hits = await reader.read(tx, listing, (row: ProductRow & { total?: number }, index): Hit<Stored> => {

@@ -50,7 +50,7 @@ export function pageListing(query: ResolvedQuery, conditions: Sql[]): Listing {
     ORDER BY ${orderBy} LIMIT ${take + 1}::int OFFSET ${skip}::int
   )`;
   const position = sql`ARRAY[${commaList(positions)}]::text[]`;
-  return productListing(ids, [sql`CASE WHEN page.place = ${take}::int THEN ${position} END AS position`]);
+  return productListing(ids, take + 1, [sql`CASE WHEN page.place = ${take}::int THEN ${position} END AS position`]);
 }
 
 /** Where the last row of a page stands. */
