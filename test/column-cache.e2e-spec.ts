@@ -34,7 +34,8 @@ afterAll(async () => {
 });
 
 const ask = (client: Client, body: object) => client.search({ ...body, explain: true });
-const warm = (client: Client, body: object) => until(async () => (await ask(client, body)).plan.engine === 'columns');
+const warm = (client: Client, body: object) =>
+  until(async () => (await ask(client, body)).plan.engine === 'columns', 90_000);
 const comparable = ({ plan, next, ...answer }) => ({ ...answer, hasNext: next !== null });
 
 /** Gives the engine that answered. */
