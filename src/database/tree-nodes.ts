@@ -1,6 +1,3 @@
-import { expectString } from '../json/expect.js';
-import { decodeCursor } from '../json/cursor.js';
-import type { PageRequest } from '../json/parameters.js';
 import { invalid, Problem } from '../problem.js';
 import { cycleIn, cycleProblem, serverError, SQL_STATE } from './database-errors.js';
 
@@ -20,16 +17,3 @@ export const explainInUse =
     const state = serverError(error)?.state;
     throw state === SQL_STATE.foreignKey || state === SQL_STATE.restrict ? new Problem('in_use', detail) : error;
   };
-
-interface CodePage {
-  where: { code: { gt: string } } | undefined;
-  orderBy: { code: 'asc' };
-  take: number;
-}
-
-/** Arguments of `findMany` for one page by code, with a row to spare. */
-export const pageByCode = ({ take, after }: PageRequest): CodePage => ({
-  where: after === undefined ? undefined : { code: { gt: decodeCursor(after, expectString) } },
-  orderBy: { code: 'asc' },
-  take: take + 1,
-});

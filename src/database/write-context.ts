@@ -6,7 +6,7 @@ export interface WriteContext {
   /** Recorded in history and in the feed. Without one, nothing is forbidden. */
   caller?: Caller;
   /** A write that has been made under this key is answered as it was then, and not made again. */
-  idempotency?: { key: string; fingerprint: string };
+  idempotency?: { key: string; fingerprint: string; ifMatch?: string };
   /** Stops an import or a bulk edit. */
   signal?: AbortSignal;
 }
@@ -28,18 +28,25 @@ export async function runInContext<T>(
   if (caller) await tx.$executeRaw(sql`SELECT set_config('shelfmark.key', ${caller.name}, TRUE)`);
   if (!idempotency) return { result: await work() };
 
-  const { key, fingerprint } = idempotency;
+  const { key, ifMatch, fingerprint: unconditional } = idempotency;
+  // If-Match is appended, since the keys that release 0.1 stored lack it and must still replay.
+  const fingerprint = ifMatch === undefined ? unconditional : `${unconditional} ${ifMatch}`;
   const owner = caller?.name ?? '';
   // A second request with this key waits here for the first to end, on whichever server it is.
+  // A 412 has written nothing, so the same request with another If-Match takes its key over.
   const isFirst = await tx.$executeRaw(sql`
     INSERT INTO "IdempotencyKey" (owner, key, fingerprint, outcome) VALUES (${owner}, ${key}, ${fingerprint}, '')
-    ON CONFLICT (owner, key) DO UPDATE SET key = excluded.key WHERE FALSE`);
+    ON CONFLICT (owner, key) DO UPDATE SET fingerprint = excluded.fingerprint, at = excluded.at
+    WHERE starts_with("IdempotencyKey".outcome, '{"refusal":["precondition_failed"')
+      AND starts_with("IdempotencyKey".fingerprint, ${unconditional})
+      AND "IdempotencyKey".fingerprint <> excluded.fingerprint`);
   const thisKey = sql`owner = ${owner} AND key = ${key}`;
   if (!isFirst) {
     const [first] = await tx.$queryRaw<{ fingerprint: string; outcome: string }[]>(
       sql`SELECT fingerprint, outcome FROM "IdempotencyKey" WHERE ${thisKey}`,
     );
-    if (first?.fingerprint === fingerprint) return JSON.parse(first.outcome) as Outcome<T>;
+    if (first && [fingerprint, unconditional].includes(first.fingerprint))
+      return JSON.parse(first.outcome) as Outcome<T>;
     throw new Problem(
       'idempotency_key_reused',
       'This Idempotency-Key was used for another request. Send a new key with each new request.',

@@ -24,5 +24,6 @@ export const Writer = createParamDecorator(async (body: 'file' | undefined, cont
   const fingerprint = createHash('sha256')
     .update(JSON.stringify([request.method, request.url, ...content]))
     .digest('base64url');
-  return { ...base, idempotency: { key, fingerprint } };
+  const ifMatch = specOf(context).headers?.includes('If-Match') ? request.headers['if-match'] : undefined;
+  return { ...base, idempotency: { key, fingerprint, ifMatch } };
 });
