@@ -39,6 +39,9 @@ export async function rejectOrphans(staged: StagedTable): Promise<number> {
   await staged.execute(
     sql`CREATE INDEX IF NOT EXISTS staged_parent ON ${staged.table} (parent) WHERE parent IS NOT NULL`,
   );
+  // Where most rows share one parent, the planner would otherwise scan the table for each of them.
+  await staged.execute(sql`ALTER TABLE ${staged.table} ALTER parent SET (n_distinct = -1)`);
+  await staged.execute(sql`ANALYZE ${staged.table} (parent)`);
   return staged.remove(sql`
     WITH RECURSIVE orphan AS (
       SELECT seq, ${key}, parent, "isStored" FROM ${staged.table} child
