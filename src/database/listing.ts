@@ -15,7 +15,7 @@ export interface Listing {
   longJson?: readonly string[];
   /** Likewise for its columns of text, or of arrays of text. */
   longText?: readonly string[];
-  /** A cheaper way to the same rows, which gives undefined unless it is sure that they are small. */
+  /** A cheaper way to the same rows, which gives undefined unless they are surely small. */
   shortcut?(runner: SqlRunner): Promise<unknown[] | undefined>;
 }
 

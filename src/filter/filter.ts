@@ -11,7 +11,7 @@ export type Logic<Leaf> = Leaf | Junction<Leaf> | { kind: 'not'; filter: Logic<L
 export interface Junction<Leaf> {
   kind: 'and' | 'or';
   filters: Logic<Leaf>[];
-  /** Set where the junction stands for a single condition on this path, as a URL's parameter does. */
+  /** Set where the junction stands for one condition on this path, as a URL's parameter does. */
   path?: Path;
 }
 

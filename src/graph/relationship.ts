@@ -39,7 +39,10 @@ export const EDGE_KEY = sql`edge."sourceId", edge.type, edge."targetId"`;
 export const relationshipListing = (condition: Sql, limit: number | null = null): Listing => ({
   rows: sql`
     SELECT source.sku AS source, target.sku AS target, edge.*
-    FROM (SELECT * FROM "Relationship" edge WHERE ${condition} ORDER BY ${EDGE_KEY} LIMIT ${limit}::int) edge
+    FROM (
+      SELECT * FROM "Relationship" edge WHERE ${condition}
+      ORDER BY ${EDGE_KEY} LIMIT ${limit}::int
+    ) edge
     JOIN "Product" source ON source.id = edge."sourceId"
     JOIN "Product" target ON target.id = edge."targetId"
     ORDER BY ${EDGE_KEY}`,

@@ -50,7 +50,8 @@ export class PropertiesService {
           SELECT path, key COLLATE "C", jsonb_typeof(member.value) AS type, count(*) FROM object, jsonb_each(object.value) member GROUP BY 1, 2, 3
         )
         SELECT path || key AS path, sum(count)::int AS count, json_object_agg(type, count ORDER BY type) AS types
-        FROM counted WHERE path || key > ${start}::text[] GROUP BY 1 ORDER BY 1 LIMIT ${take + 1}::int`;
+        FROM counted WHERE path || key > ${start}::text[]
+        GROUP BY 1 ORDER BY 1 LIMIT ${take + 1}::int`;
       return reader.read(tx, { rows, longText: ['path'] }, ({ path, count, types }: PathInUse, index) => ({
         item: reader.keep({ path, count, types }),
         // A key may be as long as a product, so only the path that the cursor needs is held.

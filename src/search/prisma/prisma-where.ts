@@ -82,7 +82,7 @@ const RESERVED_KEYS = ['$type', '_ref', 'toStringTag'];
 /** Every decimal of this many digits survives as a double. Prisma rounds some longer operands. */
 const EXACT_DIGITS = 15;
 
-/** Whether an operand reaches PostgreSQL as it is. Prisma takes the name of a null for that null. */
+/** Whether an operand reaches PostgreSQL as it is. Prisma takes a null's name for that null. */
 const isCarriedExactly = (operand: Json): boolean =>
   !NULL_KINDS.some((kind) => kind === operand) && isPlainData(operand);
 
