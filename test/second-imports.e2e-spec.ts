@@ -81,6 +81,14 @@ describe('a Shopify row', () => {
     ]);
   });
 
+  it('with a mistyped SKU or option makes no second variant, and no orphan', async () => {
+    await load([SHOPIFY, 'cap,Cap,Color,Red,R,9', 'cap,,,Blue,B,9', 'mug,Mug,Title,Default Title,MUG,1']);
+    await load([SHOPIFY, 'cap,Cap,Color,Red,R,9', 'cap,,,Blue,R,7']);
+    await load(['Handle,Option1 Value,Variant Price', 'cap,red,14']);
+    expect(await valuesOf('price')).toEqual([undefined, 14, 7, 1]);
+    expect(await refusal([SHOPIFY, 'mug,,Size,L,MUG-L,5'])).toEqual(refused('same handle'));
+  });
+
   it('that could be any of several variants is refused', async () => {
     await load([SHOPIFY, 'cap,Cap,Size,S,S1,1', 'cap,,,M,M1,2']);
     expect(await refusal(['Handle,Variant Price', 'cap,5'])).toEqual(refused('fits both'));
@@ -174,6 +182,7 @@ describe('a column', () => {
     ['cost', ['$ (3.50)', '-$2', '$ -'], [-3.5, -2, 0]],
     ['price', ['$5', '€6', '7'], ['$5', '€6', 7]],
     ['price', ['1.200', '35'], ['1.200', 35]],
+    ['Price/unit', ['12.-', '5 EUR', '€6', 'N/A'], [12, 5, 6, 'N/A']],
     ['Price group', ['1', 'B'], ['1', 'B']],
     ['properties.price', ['5', 'N/A'], ['5', 'N/A']],
     ['Artikelnummer', ['12', '1E5'], ['12', '1E5']],
@@ -232,7 +241,44 @@ describe('a price list', () => {
       { sku: 'C-2', properties: { price: 3 } },
       { sku: 'G-1' },
     ]);
-    expect(warnings.map(({ row }) => row)).toEqual([2, 5, 6, 7, 9, 10]);
+    expect(warnings.map(({ row }) => row)).toEqual([2, 5, 6, 7, 8, 9, 10]);
+  });
+
+  it.each([
+    ['sku,name,price,currency', 'A-1,a,1,EUR', 'Total,,1,EUR', 'SKU,Name,Price,Currency', 'Total,1 item,1,'],
+    ['sku,name,price', 'A-1,a,1', ',Total EUR,1', ',VAT 19%,0.19', 'Prices excl. VAT,,'],
+    ['Name,Acme Ltd', 'Date,2026-12-01', 'sku,name,price', 'A-1,a,1'],
+  ])('has one product: %s %s %s', async (...lines) => {
+    await load(lines);
+    expect(await api.skus()).toEqual(['A-1']);
+  });
+
+  it('without SKUs loses only a total that adds up', async () => {
+    await load(['name,price', 'Elmex,4', 'Colgate Total,3', 'Sum,2', 'Total,9']);
+    expect(await api.skus()).toEqual(['elmex', 'colgate-total', 'sum']);
+  });
+
+  it('does not take the thousands of an amount for decimals', async () => {
+    expect((await load(['sku,name,price,kg', 'A,a,1.299 €,0.5', 'B,b,899 €,1'])).warnings).toContainEqual(
+      saying('decimal'),
+    );
+    expect(await valuesOf('price')).toEqual(['1.299 €', 899]);
+    await load([WOO, '13,simple,ROPE,Rope,5,,']);
+    expect(await refusal(['SKU,Regular price', 'ROPE,"1,299"'])).toEqual(refused('decimal'));
+  });
+
+  it('sets the amount of a measure, and says what else it surprises with', async () => {
+    await api.import([{ sku: 'cup', name: 'Cup', weight: { amount: 1, unit: 'g' }, price: { EUR: 1 }, mpn: 7 }]);
+    const { warnings } = await load(['sku,name,weight,price,mpn', 'cup,Other,5,3,4.0E+12', 'cupp,,,4,']);
+    expect((await api.product('cup')).properties.weight).toEqual({ amount: 5, unit: 'g' });
+    const sayings = [
+      'replaced a stored object',
+      'spreadsheet',
+      'stored values are numbers',
+      'made up',
+      'named by its SKU',
+    ];
+    expect(warnings).toEqual(sayings.map(saying));
   });
 
   it('is warned of a row with a surplus empty cell, but not of a delimiter that ends every row', async () => {

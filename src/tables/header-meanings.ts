@@ -14,7 +14,8 @@ const MONEY = wholeWord(`
 /** Beside a word for money, these name something else: `Price group`, `Date sale price starts`. */
 const ABOUT_MONEY = wholeWord(`
   id code type typ tipo group gruppe grupo groupe class category level band range date datum
-  starts ends center centre currency währung devise moneda name label text note comment measure`);
+  starts ends center centre currency währung devise moneda name label text note comment measure
+  tier valid until`);
 
 /** The same, but only at the end: `List price` is money, and `Price list` is not. */
 const ENDS_OTHERWISE = wholeWord('list unit');
@@ -32,7 +33,7 @@ const NUMBERED_THING = wholeWord(`
 export function meansMoney(header: string): boolean {
   const words = wordsOf(header.normalize('NFKC'));
   if (!words.some((word) => MONEY.test(word))) return false;
-  const endsOtherwise = ENDS_OTHERWISE.test(words.at(-1) ?? '') && words.at(-2) !== 'per';
+  const endsOtherwise = ENDS_OTHERWISE.test(words.at(-1) ?? '') && !/\/|\bper\b/i.test(header);
   return !endsOtherwise && !words.some((word) => ABOUT_MONEY.test(word));
 }
 

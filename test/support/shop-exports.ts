@@ -101,8 +101,6 @@ const WOOCOMMERCE = {
     Tags: property('tags', list),
     'Meta: lot': property('metaLot', digits),
   },
-  // Ids and all-new names could be any table's.
-  needsFormat: (keys: string[], values: string[]) => !keys.includes('SKU') && values.includes('Name'),
   export: (styles) => [
     styles.flatMap(({ variants, hasSkus, hasOwnValues }, style) => {
       const row = (id: number, cells) => {

@@ -1,7 +1,7 @@
 import type { Json, JsonObject, Path } from '../../json/json.js';
 import { isMangledCode, splitAtCommas, unescapeText } from '../../tables/cell.js';
 import type { SheetRow } from '../../tables/sheet.js';
-import { FIELDS_OF_KIND, type Entry, type Kind } from '../drafts/drafts.js';
+import { FIELDS_OF_KIND, type Entry, type Kind, type ProductDraft } from '../drafts/drafts.js';
 import { detectKind } from '../drafts/other-drafts.js';
 import { catchRowFaults, mappingAdvice, RecordReader } from '../drafts/record-reader.js';
 import { fieldName, SourceRecord } from '../drafts/record.js';
@@ -9,6 +9,7 @@ import { slug } from '../drafts/slug.js';
 import type { ImportOptions } from '../import-options.js';
 import type { Warn } from '../notes.js';
 import { isEmptiedField } from '../stored/emptied-cells.js';
+import type { StoredProduct } from '../stored/stored-products.js';
 import type { ValueType } from '../tables/column-types.js';
 import { PropertyCells, type RowTarget } from '../tables/property-cells.js';
 import { setPath } from '../tables/set-path.js';
@@ -59,9 +60,10 @@ async function* readRows(table: Table, kind: Kind, context: ReaderContext): Asyn
   const cells = await TypedCells.profile(table, options, { unescape: unescapeCell });
   const records = new RecordReader({ ...options, kind }, context.warn, table.headers);
   const fields = columns.flatMap(({ field }, index) => (field ? [{ field, index }] : []));
+  // A column such as `weight` updates the amount of a stored `{amount, unit}`.
   const properties = new PropertyCells(
     cells,
-    columns.flatMap(({ path }, index) => (path ? [{ index, path }] : [])),
+    columns.flatMap(({ path }, index) => (path ? [{ index, path, alternatives: [[...path, 'amount']] }] : [])),
     context,
   );
 
@@ -83,12 +85,13 @@ async function* readRows(table: Table, kind: Kind, context: ReaderContext): Asyn
       if (value !== undefined) record[table.headers[index] ?? ''] = value;
     }
     properties.read(row, target, (path, value, { index }) => {
-      if (columns[index]?.isNested) setPath(nested, path, value, table.headers[index] ?? '');
+      if (columns[index]?.isNested || path.length > 1) setPath(nested, path, value, table.headers[index] ?? '');
       else record[path[0] ?? ''] = value;
     });
     const entry = records.fromObject(row.number, record, Object.entries(nested));
     // A made-up SKU may yet be numbered, and then belongs to another product.
     if (entry.kind === 'products' && entry.draft.skuSource === undefined) {
+      warnOfName(row.number, entry.draft, target.stored, context);
       properties.checkEmptied(row, target.stored, entry.draft.properties);
       for (const { field, index } of fields) {
         if (isEmptiedField(field)) properties.emptied.checkField(row, index, target.stored, field);
@@ -102,6 +105,27 @@ async function* readRows(table: Table, kind: Kind, context: ReaderContext): Asyn
     yield rows.map((row, index) => catchRowFaults(row.number, () => toEntry(row, targets[index] ?? NO_PRODUCT)));
   }
   records.finish();
+}
+
+/** A mistyped SKU in a price update shows as a new product without a name. */
+function warnOfName(
+  row: number,
+  { sku, name }: ProductDraft,
+  stored: StoredProduct | undefined,
+  { options, warn }: ReaderContext,
+): void {
+  if (name === undefined && (!stored || options.mode === 'replace')) {
+    const advice = mappingAdvice('column', 'name', []);
+    warn(
+      row,
+      'name',
+      `is missing, so the ${stored ? 'replaced' : 'new'} product "${sku}" is named by its SKU. ${advice}`,
+    );
+  }
+  if (!stored || name === undefined || stored.name === sku || slug(name) === slug(stored.name)) return;
+  if (sku === slug(stored.name) || sku === slug(stored.category, stored.name)) {
+    warn(row, 'sku', `may have been made up for "${stored.name}", which this row has turned into "${name}".`);
+  }
 }
 
 function readField(cells: TypedCells, row: SheetRow, index: number, field: string): Json | undefined {
@@ -142,7 +166,7 @@ function adviseOnMapping(columns: Column[], warn: Warn): void {
   const missing = ['sku', 'name'].filter((field) => !columns.some((column) => column.field === field));
   // A shop's export with translated headers ends up here.
   const looksTranslated = headers.length >= 20 && headers.filter((header) => /\?$|\D ?1 \D/.test(header)).length >= 3;
-  const advice = mappingAdvice('column', missing[0] ?? 'sku', headers);
+  const advice = mappingAdvice('column', 'sku', headers);
   if (looksTranslated) {
     warn(
       null,
@@ -151,7 +175,5 @@ function adviseOnMapping(columns: Column[], warn: Warn): void {
     );
   } else if (missing.includes('sku')) {
     warn(null, null, `No column is called ${missing.join(' or ')}. ${advice}`);
-  } else if (missing.includes('name')) {
-    warn(null, null, `No column is called name, so new products are named by their SKU. ${advice}`);
   }
 }

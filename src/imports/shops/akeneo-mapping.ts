@@ -182,10 +182,7 @@ function sourceOfField(stored: StoredProduct, field: 'name' | 'description'): Pa
   const sources = leafPaths(stored.properties[field], [field]).filter(
     (path) => wanted !== undefined && start(valueAt(stored.properties, path)) === wanted,
   );
-  const source = sources.find(isEnglish) ?? sources[0];
-  const isInherited =
-    source && stored.parentProduct && start(valueAt(stored.parentProduct.properties, source)) === wanted;
-  return isInherited ? undefined : source;
+  return sources.find(isEnglish) ?? sources[0];
 }
 
 function leafPaths(value: Json | undefined, path: Path): Path[] {

@@ -41,16 +41,23 @@ export async function recogniseShop(table: Table, { options, stored, warn }: Rea
  * if it names the shop's stored products, has a column that the two readers would put in different
  * places, and has none that is stored in the plain table's place already.
  */
-async function isUpdateFrom({ updates }: Shop, table: Table, stored: StoredProducts): Promise<boolean> {
+async function isUpdateFrom({ format, updates }: Shop, table: Table, stored: StoredProducts): Promise<boolean> {
   const { headers } = table;
   const isPlain = (header: string): boolean =>
     /^(properties|collections|media|category)(\.|$)/i.test(header) || updates.plainHeader.test(header);
   const isRenamed = (header: string): boolean =>
     updates.pathOf(header).join('.').toLowerCase() !== header.toLowerCase();
   const telling = headers.filter((header) => updates.ownHeader.test(header) || isRenamed(header));
-  if (telling.length === 0 || headers.some(isPlain)) return false;
+  const hasSkus = headers.some((header) => /^sku$/i.test(header));
+  if (telling.length === 0 || (hasSkus && headers.some(isPlain))) return false;
 
   const products = await updates.findProducts(table, stored);
+  const plain = headers.find(isPlain);
+  if (plain && products[0]) {
+    const doubt = `The file seems to name stored products of the format ${format}, such as "${products[0].sku}"`;
+    table.warn(null, plain, `${doubt}, but has this column, and was read as a plain table. Give it their SKUs.`);
+    return false;
+  }
   const isStoredPlainly = (header: string): boolean =>
     isRenamed(header) &&
     !mayGiveWay(header) &&

@@ -183,6 +183,8 @@ export class ShopifyMapping {
       this.context.warn(row.number, 'Title', `is empty in every row of the handle "${handle}". Check its spelling.`);
     }
 
+    if (!stored) this.checkNewBesideStored(listing, name);
+
     const properties = propertyCells.readFlat(row, { category, stored }, listing.productColumns);
     const tags = typed.text(row, at.tags);
     if (tags !== undefined) properties.tags = splitAtCommas(tags);
@@ -219,6 +221,15 @@ export class ShopifyMapping {
     propertyCells.checkEmptied(row, stored, properties, variantColumns);
     propertyCells.emptied.check(row, at.price, stored, (product) => product.properties.price);
     return properties;
+  }
+
+  /** A product that stood alone gains a parent or a twin, which has only what the file says. */
+  private checkNewBesideStored({ family, main }: Listing, title: string | undefined): void {
+    const [sibling] = family.variants;
+    if (!sibling) return;
+    const what = `makes a new product beside "${sibling.sku}", which has the same handle`;
+    if (title === undefined) throw new RowFault(null, `${what}. Give it the title and the other product columns`);
+    this.context.warn(main.row.number, null, `${what}. The new one has only the columns of this file.`);
   }
 
   private nodeAt(row: SheetRow, index: number): NodeDraft | undefined {

@@ -43,6 +43,7 @@ export class VariantMatcher {
     this.pair((row, variant) => hasSku(variant, row));
     this.pair((row, variant) => this.lacksOwnSku(row) && wasMadeFor(variant, row));
     this.pair((row, variant) => row.sku === undefined && (isOnly || this.hasOptions(variant, row)));
+    this.pair((row, variant) => this.lacksOwnSku(row) && row.options.length > 0 && this.hasOptions(variant, row, true));
     // The shop has given a SKU to a variant that had none, or has corrected a repeated one.
     this.pair((row, variant) => this.hasNewSku(row) && (wasMadeFor(variant, row) || (isOnly && hasMadeUpSku(variant))));
   }
@@ -77,6 +78,11 @@ export class VariantMatcher {
     const isRenamed = row.sku !== undefined && !hasSku(stored, row) && this.hasNewSku(row);
     const newSku = isRenamed ? checkedCode(row.sku ?? '', 'SKU') : undefined;
     const isRepeat = row.sku !== undefined && row.sku !== stored.sku && !isRenamed;
+    if (isRepeat && !hasSku(stored, row) && !wasMadeFor(stored, row)) {
+      const detail = `repeats the SKU "${row.sku}". By its options, the row has updated "${stored.sku}".`;
+      this.warn(row.row.number, this.skuHeader, detail);
+      return { draft: { sku: stored.sku }, stored };
+    }
     return { draft: { sku: stored.sku, newSku }, stored, sourceSku: isRepeat ? row.sku : undefined };
   }
 
@@ -118,10 +124,11 @@ export class VariantMatcher {
   }
 
   /** An option may have been renamed since, so its position counts too. */
-  private hasOptions({ properties }: StoredProduct, { options }: VariantRow): boolean {
+  private hasOptions({ properties }: StoredProduct, { options }: VariantRow, inAnyCase = false): boolean {
     return options.every(({ position, key, value }) => {
       const keyAtPosition = this.family.optionKeys[position] ?? key;
-      return (member(properties, key) ?? member(properties, keyAtPosition)) === value;
+      const stored = member(properties, key) ?? member(properties, keyAtPosition);
+      return inAnyCase && typeof stored === 'string' ? stored.toLowerCase() === value.toLowerCase() : stored === value;
     });
   }
 }

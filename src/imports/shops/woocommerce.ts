@@ -69,20 +69,24 @@ async function findProducts(table: Table, stored: StoredProducts): Promise<Store
     return [...named.values()].filter((product) => IDS.isFromShop(product) || isPriced(product));
   }
 
-  // Any table may number its rows from 1, so an id alone proves nothing where there are names to compare.
-  const withId = await stored.byProperty(IDS.key, firstCells(table, columns.find('id')));
+  // Any table may number its rows from 1, so a few ids that fit prove nothing where the names differ.
+  const ids = firstCells(table, columns.find('id'));
+  const withId = (await stored.byProperty(IDS.key, ids)).filter((product) => IDS.isFromShop(product));
+  const allFit = withId.length === new Set(ids).size && table.headers.includes('ID');
   const names = firstCells(table, columns.find('name'));
   const isSame = ({ name }: StoredProduct): boolean => names.length === 0 || names.includes(name);
-  return withId.filter((product) => IDS.isFromShop(product) && (hasRegularPrice || isSame(product)));
+  return allFit || hasRegularPrice ? withId : withId.filter(isSame);
 }
 
 async function* readWooCommerce(table: Table, context: ReaderContext): AsyncGenerator<Entry[]> {
   const columns = new ShopColumns(table.headers);
   const at = { sku: columns.find('sku'), id: columns.find('id'), name: columns.find('name') };
   table.expectProducts({ sku: at.id >= 0 ? at.id : at.sku, name: at.name }, { isShopExport: true });
+  const isExport = context.options.format === 'woocommerce' || WOOCOMMERCE.recognises(table.headers, 'products');
   const cells = await TypedCells.profile(table, context.options, {
     unescape: (text) => text.replace(/^'(?=[=+\-@\t\r])/, ''),
-    localisesPrices: true,
+    // A list that somebody has typed may well separate thousands.
+    localisesPrices: table.sheet.delimiter === ',' && isExport,
     isMeasure: (header) => /^(weight|length|width|height)\b/i.test(header),
   });
   const mapping = new WooCommerceMapping(cells, context);

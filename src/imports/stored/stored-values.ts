@@ -9,6 +9,8 @@ export interface StoredValue {
   value: Json | undefined;
 }
 
+const folded = (key: string): string => key.toLowerCase().replace(/\s+/g, ' ');
+
 /** Finds a product's values by paths that may be spelt in another letter case. */
 export class PropertyFinder {
   private readonly keysByLowerCase = new Map<JsonObject, Map<string, string>>();
@@ -36,10 +38,10 @@ export class PropertyFinder {
     if (Object.hasOwn(object, key)) return key;
     let keys = this.keysByLowerCase.get(object);
     if (!keys) {
-      keys = new Map(Object.keys(object).map((stored) => [stored.toLowerCase(), stored]));
+      keys = new Map(Object.keys(object).map((stored) => [folded(stored), stored]));
       this.keysByLowerCase.set(object, keys);
     }
-    return keys.get(key.toLowerCase());
+    return keys.get(folded(key));
   }
 }
 

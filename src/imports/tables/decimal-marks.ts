@@ -34,6 +34,7 @@ export interface MarkDecision {
 }
 
 const unclear = (doubt: string): MarkDecision => ({ mark: undefined, doubt });
+const inDoubt = (text: string): string => `"${text}" may have a decimal mark or a thousands separator`;
 
 /**
  * Most columns show their decimal mark themselves: `12,5` and `1,234.5` can each be read in one way
@@ -51,7 +52,10 @@ export function decideMark(profile: ColumnProfile, dialect: NumberDialect): Mark
   if (marks.size === 0) return unclear('some of its numbers have a decimal point and others a decimal comma');
   if (!marks.has('.')) return decideOnComma(dialect);
   if (!marks.has(',') || !twofold) return { mark: '.' };
-  return decideOnTwofold(twofold.text, twofold.row, dialect);
+  // Money hardly ever has three decimals, so `1.299 €` is in doubt whatever the other columns say.
+  const isAmount = profile.currencies.size > 0;
+  if (isAmount && twofold.text.includes('.') && !dialect.marksElsewhere.has(',')) return unclear(inDoubt(twofold.text));
+  return decideOnTwofold(twofold.text, twofold.row, { ...dialect, mayGroup: dialect.mayGroup || isAmount });
 }
 
 /** `38,40` may be a list. Beside decimal points, it more likely is. */
@@ -76,5 +80,5 @@ function decideOnTwofold(text: string, row: number, dialect: NumberDialect): Mar
   if (!mayGroup && isQuantity && borrowed !== '.') return readWith(',', 'since this shop separates no thousands');
   if (hasPoint && (borrowed === '.' || (!borrowed && !mayGroupWithPoints))) return { mark: '.' };
   if (borrowed) return readWith(borrowed, 'as in the other columns');
-  return unclear(`"${text}" may have a decimal mark or a thousands separator`);
+  return unclear(inDoubt(text));
 }

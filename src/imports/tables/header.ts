@@ -35,6 +35,10 @@ export function findHeader(rows: SheetRow[], isKnown: (cell: Cell) => boolean): 
     (row.cells.filter(isKnown).length >= 2 || row.cells.some((cell) => fieldName(String(cell)) === 'sku'));
   const widest = Math.max(...rows.map(filled));
   const at = rows.findIndex((row) => namesFields(row) || filled(row) >= 0.6 * widest);
+  // A line such as `Name, Acme Ltd` has a known word too, but is narrower than the table below it.
+  const width = rows[at] ? filled(rows[at]) : 0;
+  const wider = rows.slice(at, at + 10).find((row) => namesFields(row) && filled(row) > width);
+  if (wider && !namesFields(rows[at])) return wider;
   if (rows[at]?.cells.some(isKnown) && (namesFields(rows[at]) || !namesFields(rows[at + 1]))) return rows[at];
   // A list of names whose commas are not quoted is wider than its header.
   const isList = rows[0]?.cells.length === 1 && rows[0].cells.every(isKnown) && !rows[at]?.cells.some(isKnown);

@@ -1,4 +1,5 @@
 import { splitAmount } from '../../tables/amounts.js';
+import { readNumber } from '../../tables/cell-numbers.js';
 import type { Cell } from '../../tables/cell.js';
 import { isFilled, type SheetRow } from '../../tables/sheet.js';
 
@@ -9,62 +10,106 @@ export interface KeyColumns {
 }
 
 const TOTAL_WORD =
-  '(?:(?:grand |sub[- ]?|sous-)?totals?|sum|(?:zwischen|gesamt|end)?summe|gesamt|insgesamt|' +
-  'total général|totale|totaal|totalt|suma|summa|razem|celkem|toplam|итого|всего|合計|合计|小計|总计|합계)';
-/** `Total`, `Total:`, `Total (net)`, `Total for cups`, and `Cups Total` as Excel labels a subtotal. */
+  '(?:grand |sub[- ]?|sous-)?totals?|sum|(?:zwischen|gesamt|end)?summe|gesamt(?:betrag|wert)?|insgesamt|' +
+  'totale|totaal|totalt|suma|summa|razem|celkem|toplam|итого|всего|合計|合计|小計|总计|합계';
+const AFTER_TOTAL = 'net|gross|netto|brutto|excl|incl|for|of|all|amount|value|price|sum|général|ht|ttc|eur|usd|gbp|chf';
+/** `Total`, `Total: 3`, `Total (net)`, `VAT 19%`, and `Cups Total` as Excel labels a subtotal. */
 const TOTALS_LABEL = new RegExp(
-  `^(?:${TOTAL_WORD}(?: ?:.*| \\(.*\\)| (?:net|gross|netto|brutto|excl|incl|for|of|all)\\b.*)?|.+ Total|subtotal .+)$`,
+  `^(?:(?:${TOTAL_WORD})(?: ?:.*| \\(.*\\)| (?:${AFTER_TOTAL})\\b.*)?|.+ total|subtotal .+|` +
+    '(?:vat|tax|mwst\\.?|ust\\.?|tva|iva|btw) \\(?[\\d.,]+ ?%\\)?)$',
   'iu',
 );
+const ITEM_COUNT = /^\d+ \p{L}+$/u;
 const FOOTNOTE = /^(\*+ ?|note: )\p{L}.* .* |:$/iu;
 
-const isFigure = (cell: Cell): boolean =>
-  typeof cell === 'number' || /^[-−\d.,\s%']+$/.test(String(cell)) || splitAmount(String(cell).trim()) !== undefined;
+function figureOf(cell: Cell | undefined): number | undefined {
+  if (typeof cell !== 'string') return typeof cell === 'number' ? cell : undefined;
+  const text = splitAmount(cell.trim())?.numberText ?? cell.trim();
+  return readNumber(text, '.') ?? readNumber(text, ',');
+}
+
+const isTotalsLabel = (cell: Cell | undefined): boolean => typeof cell === 'string' && TOTALS_LABEL.test(cell.trim());
 
 /**
  * Price lists that are made for people have rows that are no products: totals, headings, footnotes,
- * and the header again on each page. A row with both a SKU and a name is never one of the first
- * three. A row with only one filled cell is judged by how the SKUs of the first full rows look.
+ * and the header again on each page. Give it the rows of one pass, in order.
+ *
+ * Where products have both a SKU and a name, a row that lacks one and is labelled as a total is one.
+ * Where they have only one of the two, "Colgate Total" may be a product, so a row of totals must also
+ * add up. A row with a single filled cell is judged by how the SKUs of the first full rows look.
  */
 export class NonProductRows {
-  private readonly fullRowsHaveSkus: boolean;
-  private readonly skusHaveSpaces: boolean;
-  private readonly skusHaveDigits: boolean;
-  private readonly skusAreCapitals: boolean;
+  private readonly usualSkus: string[];
+  private readonly needsSums: boolean;
+  /** By column, over all rows so far and over those since the last row of totals. */
+  private readonly sums = { all: [] as number[], section: [] as number[], rowCount: 0 };
 
   constructor(
     private readonly headers: string[],
     private readonly keys: KeyColumns,
     firstRows: SheetRow[],
   ) {
-    const fullRows = firstRows.filter(
-      ({ cells }) => cells.filter(isFilled).length > 1 && !this.isTotals(cells) && !this.repeatsHeader(cells),
-    );
-    const skus = fullRows.map(({ cells }) => String(cells[keys.sku] ?? '').trim());
-    this.fullRowsHaveSkus = skus.length > 0 && !skus.includes('');
-    this.skusHaveSpaces = skus.some((sku) => /\s/.test(sku));
-    this.skusHaveDigits = skus.every((sku) => /\d/.test(sku));
-    this.skusAreCapitals = skus.every((sku) => !/\p{Ll}/u.test(sku));
+    const fullRows = firstRows
+      .map(({ cells }) => cells)
+      .filter((cells) => cells.filter(isFilled).length > 1 && !cells.some(isTotalsLabel) && !this.repeatsHeader(cells));
+    const skus = fullRows.map((cells) => String(cells[keys.sku] ?? '').trim()).filter(Boolean);
+    this.usualSkus = 2 * skus.length >= fullRows.length ? skus : [];
+    this.needsSums = this.usualSkus.length === 0 || keys.name < 0;
   }
 
   /** What the row is, if it is no product. */
   describe({ cells, isBanner }: SheetRow): string | undefined {
     if (this.repeatsHeader(cells)) return 'the header once more';
-    if (isFilled(cells[this.keys.sku]) && isFilled(cells[this.keys.name])) return undefined;
-    if (this.isTotals(cells)) return 'a row of totals';
-    return isBanner || this.isLoneText(cells) ? 'a heading or a footnote' : undefined;
+    if (this.isTotals(cells)) {
+      this.sums.section = [];
+      return 'a row of totals';
+    }
+    if (isBanner || this.isLoneText(cells)) return 'a heading or a footnote';
+    if (this.needsSums) this.addUp(cells);
+    return undefined;
+  }
+
+  /** For a row that `describe` has let pass. */
+  mayBeTotals({ cells }: SheetRow): boolean {
+    return this.needsSums && this.hasTotalsLabel(cells);
   }
 
   private repeatsHeader(cells: Cell[]): boolean {
-    return this.headers.length > 1 && this.headers.every((header, index) => cells[index] === header);
+    const isSame = (header: string, index: number): boolean =>
+      String(cells[index]).toLowerCase() === header.toLowerCase();
+    return this.headers.length > 1 && this.headers.every(isSame);
   }
 
-  /** A label, and nothing else but figures. */
   private isTotals(cells: Cell[]): boolean {
-    const labelAt = cells.findIndex((cell) => isFilled(cell) && !isFigure(cell));
-    if (labelAt < 0 || !TOTALS_LABEL.test(String(cells[labelAt]).trim())) return false;
-    const hasOwnSku = labelAt !== this.keys.sku && isFilled(cells[this.keys.sku]);
-    return !hasOwnSku && cells.slice(labelAt + 1).every((cell) => !isFilled(cell) || isFigure(cell));
+    if (!this.hasTotalsLabel(cells)) return false;
+    const lacksUsualSku = this.usualSkus.length > 0 && !isFilled(cells[this.keys.sku]);
+    return !this.needsSums || lacksUsualSku || this.addsUp(cells);
+  }
+
+  private hasTotalsLabel(cells: Cell[]): boolean {
+    const sku = cells[this.keys.sku];
+    const name = cells[this.keys.name];
+    if (!isFilled(sku)) return cells.some(isTotalsLabel);
+    return (!isFilled(name) || ITEM_COUNT.test(String(name))) && isTotalsLabel(sku);
+  }
+
+  private addUp(cells: Cell[]): void {
+    const { all, section } = this.sums;
+    this.sums.rowCount++;
+    for (const [index, cell] of cells.entries()) {
+      const figure = figureOf(cell) ?? 0;
+      all[index] = (all[index] ?? 0) + figure;
+      section[index] = (section[index] ?? 0) + figure;
+    }
+  }
+
+  private addsUp(cells: Cell[]): boolean {
+    const { all, section, rowCount } = this.sums;
+    const isSum = (cell: Cell, index: number): boolean => {
+      const figure = figureOf(cell);
+      return Boolean(figure) && [all[index], section[index]].some((sum = 0) => Math.abs(sum - (figure ?? 0)) < 0.01);
+    };
+    return rowCount > 1 && cells.some(isSum);
   }
 
   private isLoneText(cells: Cell[]): boolean {
@@ -72,13 +117,14 @@ export class NonProductRows {
     const cell = cells[at];
     if (typeof cell !== 'string' || cells.findLastIndex(isFilled) !== at || this.headers.length < 2) return false;
     if (FOOTNOTE.test(cell.trim())) return true;
-    if (!this.fullRowsHaveSkus) return false;
+    if (this.usualSkus.length === 0) return false;
     return at === this.keys.sku ? this.isUnlikeSkus(cell.trim()) : at === 0 || at === this.keys.name;
   }
 
   private isUnlikeSkus(text: string): boolean {
-    const isSentence = /\s/.test(text) && !this.skusHaveSpaces;
-    const isWord = /^\p{L}+$/u.test(text) && (this.skusHaveDigits || (this.skusAreCapitals && /\p{Ll}/u.test(text)));
-    return isSentence || isWord;
+    const noSkuHas = (pattern: RegExp): boolean => !this.usualSkus.some((sku) => pattern.test(sku));
+    if (/\s/.test(text)) return noSkuHas(/\s/);
+    const isWord = /^\p{L}+$/u.test(text);
+    return isWord && (noSkuHas(/^\D*$/) || (/\p{Ll}/u.test(text) && noSkuHas(/\p{Ll}/u)));
   }
 }

@@ -1,4 +1,4 @@
-import { splitAmount } from '../../tables/amounts.js';
+import { splitAmount, withoutCentsDash } from '../../tables/amounts.js';
 import { hasLeadingZero, readNumber, type DecimalMark } from '../../tables/cell-numbers.js';
 import type { ColumnProfile } from '../../tables/column-profile.js';
 import { RowFault } from '../drafts/drafts.js';
@@ -21,6 +21,7 @@ export class NumberCells {
   /** Where the column must hold numbers. A cell that may be either of two is an error. */
   declared(text: string): number | undefined {
     const [number, other] = this.readings(text, this.type.numbers.mark);
+    if (number !== undefined && this.type.named === 'number') this.explainMark();
     if (other === undefined) return number;
     throw new RowFault(this.header, `is "${text}", which may be ${number} or ${other}. Set "decimal" to "." or ","`);
   }
@@ -29,7 +30,7 @@ export class NumberCells {
   expected(text: string, row: number): number | undefined {
     const isList = this.type.commaMeansList && text.includes(',');
     const mark = this.type.numbers.mark ?? this.decimalOption;
-    const [number, other] = isList || hasLeadingZero(text) ? [] : this.readings(text, mark);
+    const [number, other] = isList || hasLeadingZero(text) ? [] : this.readings(withoutCentsDash(text), mark);
     if (number !== undefined && other === undefined) {
       this.explainMark();
       return number;

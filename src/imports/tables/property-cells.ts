@@ -92,7 +92,9 @@ export class PropertyCells {
       const declared = this.schemaTypeOf(facts, column, path) ?? column.type;
       const stored = typeOfValue(own?.value) ?? inCategory?.type;
       const value = this.cells.value(row, index, declared, stored);
-      if (value !== undefined) take(path, value, column);
+      if (value === undefined) continue;
+      if (isJsonObject(own?.value) && !isJsonObject(value)) this.warnOfLostObject(row, column, own.value);
+      take(path, value, column);
     }
   }
 
@@ -118,6 +120,14 @@ export class PropertyCells {
       if (valueAt(given, path) !== undefined) continue;
       this.emptied.check(row, column.index, stored, ({ properties }) => valueAt(properties, path));
     }
+  }
+
+  private warnOfLostObject(row: SheetRow, { index }: PropertyColumn, stored: JsonObject): void {
+    const { table } = this.cells;
+    const header = table.headers[index] ?? '';
+    const [key = 'KEY'] = Object.keys(stored);
+    const remedy = `To set one of its keys, call the column "${header}.${key}".`;
+    table.warn(row.number, header, `replaced a stored object with a single value. ${remedy}`);
   }
 
   /** The category that the product will be in. */

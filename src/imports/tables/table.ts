@@ -15,9 +15,11 @@ const SAMPLE_ROWS = 200;
 /** Readers look up the stored products of one batch at a time. */
 const BATCH_ROWS = 1000;
 
+const NOT_TOTALS = 'is labelled like a row of totals, but does not add up, and was read as a product.';
+
 /** A sheet whose header has been found. */
 export class Table {
-  private nonProductRows: NonProductRows | undefined;
+  private keyColumns: KeyColumns | undefined;
   private isShopExport = false;
   /** How many cells a row has at most, the empty ones after a trailing delimiter included. */
   private readonly usualWidth: number;
@@ -62,7 +64,7 @@ export class Table {
 
   /** Call it before reading rows of products, so that totals and headings are left out. */
   expectProducts(keys: KeyColumns, { isShopExport = false } = {}): void {
-    this.nonProductRows = new NonProductRows(this.headers, keys, this.firstRows);
+    this.keyColumns = keys;
     this.isShopExport = isShopExport;
   }
 
@@ -97,6 +99,7 @@ export class Table {
 
   private async *read(warn: Warn): AsyncGenerator<SheetRow[]> {
     const merged = this.sheet.merges?.length ? new MergedCells(this.sheet.merges) : undefined;
+    const nonProducts = this.keyColumns && new NonProductRows(this.headers, this.keyColumns, this.firstRows);
     for await (const rows of this.sheet.rows()) {
       const kept: SheetRow[] = [];
       for (const row of rows) {
@@ -104,9 +107,10 @@ export class Table {
         for (const { index, detail } of row.unread ?? []) warn(row.number, this.headers[index] ?? null, detail);
         if (!row.fault && !row.cells.some(isFilled)) continue;
         merged?.fill(row);
-        const what = this.nonProductRows?.describe(row);
+        const what = nonProducts?.describe(row);
         if (what) warn(row.number, null, leftOut(row, what));
         else kept.push(row);
+        if (!what && nonProducts?.mayBeTotals(row)) warn(row.number, null, NOT_TOTALS);
       }
       for (let start = 0; start < kept.length; start += BATCH_ROWS) yield kept.slice(start, start + BATCH_ROWS);
     }
@@ -118,7 +122,8 @@ export class Table {
     if (cells.length <= columns) return undefined;
     const filled = cells.findLastIndex(isFilled) + 1;
     if (filled > columns) {
-      const remedy = 'Name every column, and quote a cell that holds the delimiter';
+      const isText = this.sheet.format === 'csv';
+      const remedy = `Name every column${isText ? ', and quote a cell that holds the delimiter' : ' in one row'}`;
       return `has ${filled} cells, but the header has ${columns}. ${remedy}`;
     }
     // A shop writes every row with the same number of cells, so this one has been damaged since.

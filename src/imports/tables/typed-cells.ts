@@ -94,6 +94,7 @@ export class TypedCells {
     if (declared) return this.convert(row, index, text, declared);
 
     const { named, inferred, needsDecimalOption } = column.type;
+    if (named === 'text') this.warnOfCode(row, index, stored);
     // Text that an earlier import kept for want of a decimal mark is no reason to keep it again.
     const expected = named ?? (stored === 'text' && needsDecimalOption ? undefined : stored);
     if (!expected || (expected === inferred && !named)) {
@@ -146,6 +147,12 @@ export class TypedCells {
     const cell = row.cells[index];
     if (typeof cell === 'number') return cell;
     return this.columns[index]?.numbers.expected(text.trim(), row.number) ?? this.isoDate(text, index);
+  }
+
+  private warnOfCode({ number, cells }: SheetRow, index: number, stored: ValueType | undefined): void {
+    const warn = (detail: string): void => this.table.warn(number, this.table.headers[index] ?? null, detail);
+    if (isMangledCode(cells[index] ?? '')) warn('looks as if a spreadsheet has turned it into a number.');
+    if (stored === 'number') warn('is a code, and was stored as text, though the stored values are numbers.');
   }
 
   private warnOfInference(column: TableColumn): void {

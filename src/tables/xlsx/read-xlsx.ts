@@ -99,24 +99,26 @@ async function chooseByContent(
   isKnownHeader: (cell: Cell) => boolean,
 ): Promise<Choice> {
   const visible = sheets.filter(({ isHidden }) => !isHidden);
-  const tables: Worksheet[] = [];
-  const withKnownHeader: Worksheet[] = [];
+  const tables: { sheet: Worksheet; certainty: number }[] = [];
   for (const sheet of visible) {
     const rows = await firstFilledRows(rowsOf(sheet), ROWS_OF_A_LIST);
-    const wideRows = rows.filter(({ cells }) => cells.filter(isFilled).length > 1);
-    const headerCandidates = wideRows.length > 0 ? wideRows : rows.slice(0, 1);
-    const hasKnownHeader = headerCandidates.some(({ cells }) => isHeader(cells, isKnownHeader));
-    if (hasKnownHeader) withKnownHeader.push(sheet);
-    if (hasKnownHeader || wideRows.length > 0 || rows.length === ROWS_OF_A_LIST) tables.push(sheet);
+    const filled = rows.map(({ cells }) => cells.filter(isFilled));
+    const certainty = headerCertainty(filled, isKnownHeader);
+    const isTable = certainty > 0 || rows.length === ROWS_OF_A_LIST || filled.some((cells) => cells.length > 1);
+    if (isTable) tables.push({ sheet, certainty });
   }
-  const chosen = withKnownHeader[0] ?? tables[0] ?? visible[0] ?? sheets[0];
-  return { chosen, others: tables.filter((sheet) => sheet !== chosen) };
+  const [likeliest] = tables.toSorted((a, b) => b.certainty - a.certainty);
+  const chosen = likeliest?.sheet ?? visible[0] ?? sheets[0];
+  return { chosen, others: tables.map(({ sheet }) => sheet).filter((sheet) => sheet !== chosen) };
 }
 
-/** A cover's line such as `Title | Spring list 2026` has a known word too, beside a value. */
-function isHeader(cells: Cell[], isKnownHeader: (cell: Cell) => boolean): boolean {
-  const [first, second, ...others] = cells.filter(isFilled);
-  const isValue = second !== undefined && !isKnownHeader(second) && /\d{4}|\S \S+ \S/.test(String(second));
-  const isLabelAndValue = isValue && others.length === 0 && !/^sku$/i.test(String(first));
-  return !isLabelAndValue && cells.some(isKnownHeader);
+/** 2 for a known header, 1 where a cover's line such as `Name | Acme Ltd` may pass for one, else 0. */
+function headerCertainty(rows: Cell[][], isKnownHeader: (cell: Cell) => boolean): number {
+  const wideRows = rows.filter((cells) => cells.length > 1);
+  const header = (wideRows.length > 0 ? wideRows : rows.slice(0, 1)).find((cells) => cells.some(isKnownHeader));
+  if (!header) return 0;
+  const [label, value] = header;
+  const mayBeLabel = /^(name|title|description|type|source)$/i.test(String(label));
+  const isShortAndNarrow = rows.length < ROWS_OF_A_LIST && rows.every((cells) => cells.length <= 2);
+  return mayBeLabel && isShortAndNarrow && !isKnownHeader(value ?? '') ? 1 : 2;
 }
