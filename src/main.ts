@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { setFlagsFromString } from 'node:v8';
 import { describeFailure } from './cli/output.js';
 import { createProgram } from './cli/program.js';
-import { isOutOfSpace } from './database/disk-full.js';
+import { isOutOfSpace } from './disk-full.js';
 
 // On a large machine V8 lets garbage grow to several times the live heap, which an import's stream soon fills.
 setFlagsFromString('--heap-growing-percent=60');

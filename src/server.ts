@@ -6,7 +6,7 @@ import { catalogModule } from './catalog.module.js';
 import { ExplorerController } from './explorer/explorer.controller.js';
 import { callerOf } from './http/access.guard.js';
 import { createAdapter } from './http/fastify-adapter.js';
-import { HealthController } from './http/health.controller.js';
+import { HealthController } from './metrics/health.controller.js';
 import { asNestLogger } from './http/logging.js';
 import { foreignRequestProblem } from './http/loopback.js';
 import { serveOpenApi } from './http/openapi.js';

@@ -18,7 +18,7 @@ afterAll(async () => {
 
 const SLEEPERS = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'PgSleep'`;
 const countSleepers = async () => (await queryOnce(store.url, SLEEPERS)).length;
-const sleepFor = (seconds: number) => (runner) => runner.$executeRaw(sql`SELECT pg_sleep(${seconds})`);
+const sleepFor = (seconds: number) => (runner) => runner.execute(sql`SELECT pg_sleep(${seconds})`);
 
 describe.each(['read', 'readOnce'] as const)('%s', (method) => {
   it('stops its statement on the server, more often than the pool has connections', async () => {

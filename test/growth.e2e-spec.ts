@@ -6,8 +6,8 @@ import { useCatalog } from './support/catalog.js';
 const api = useCatalog();
 
 const runner = {
-  $queryRaw: ({ text, values }) => api.sql(text, values),
-  $executeRaw: async ({ text, values }) => (await api.sql(text, values)).length,
+  query: ({ text, values }) => api.sql(text, values),
+  execute: async ({ text, values }) => (await api.sql(text, values)).length,
 };
 
 /** The pages of our tables, indexes and TOAST tables that `work` asks for. It is then undone. */

@@ -3,19 +3,19 @@ import { requireRole } from '../access/access.js';
 import type { Caller } from '../access/api-keys.js';
 import { Database } from '../database/database.js';
 import { Prisma } from '../database/generated/client.js';
-import { sealed } from '../database/prisma-json.js';
+import { asPrismaJson } from '../database/prisma-json.js';
 import { readWhole, type RowReader } from '../database/row-reader.js';
-import { listNodes, lockNode, lockOrCreateNode } from '../database/tree-rows.js';
+import { listNodes, lockNode, lockOrCreateNode } from '../query/sql/tree-rows.js';
 import { explainInUse, explainParentError } from '../database/tree-nodes.js';
 import { codesUnder } from '../database/tree.sql.js';
-import { checkPreconditions, type Preconditions } from '../dto/preconditions.js';
-import { etagOfNode } from '../dto/tree-node-etag.js';
-import { toTreeNode } from '../dto/tree-node.dto.js';
-import { decodeCursor, toPage, type Page } from '../json/cursor.js';
+import { checkPreconditions, type Preconditions } from '../validation/preconditions.js';
+import { etagOfNode } from '../validation/tree-node-etag.js';
+import { toTreeNode } from '../validation/tree-node.dto.js';
+import { decodeCursor, toPage, type Page } from '../query/cursor.js';
 import { expectInteger } from '../json/expect.js';
-import { compileSchema } from '../json/json-schema.js';
+import { compileSchema } from './compile-schema.js';
 import { canonicalJson } from '../json/json.js';
-import type { PageRequest } from '../json/parameters.js';
+import type { PageRequest } from '../http/parameters.js';
 import { toJson } from '../json/parse-json.js';
 import { MAX_INT32 } from '../limits.js';
 import { notFound, Problem } from '../problem.js';
@@ -52,7 +52,7 @@ export class CategoriesService {
   ): Promise<{ category: Category; created: boolean }> {
     const { name, parent, schema = null } = toTreeNode(CategoryDto, code, toJson(body));
     if (schema !== null) compileSchema(schema, '/schema');
-    const data = { name, parent, schema: schema === null ? Prisma.DbNull : sealed(schema) };
+    const data = { name, parent, schema: schema === null ? Prisma.DbNull : asPrismaJson(schema) };
 
     return this.database.write(async (tx) => {
       const stored = await lockOrCreateNode<Category>(tx, 'category', code);
@@ -60,7 +60,7 @@ export class CategoriesService {
       if (canonicalJson([parent, schema]) !== canonicalJson([stored?.parent ?? null, stored?.schema ?? null]))
         requireRole(caller, 'admin', CHANGING_RULES);
       const before = await CategoryRules.lock(tx, [code]);
-      const category = await tx.category.update({ where: { code }, data }).catch(explainParentError('category', code));
+      const category = await tx.prisma.category.update({ where: { code }, data }).catch(explainParentError('category', code));
       const breakage = force ? undefined : await findBreakage(tx, code, before, await CategoryRules.lock(tx, [code]));
       if (breakage?.count) {
         const detail = `${breakage.count} stored product(s) would break the schema. Correct them, or add ?force=true.`;
@@ -75,7 +75,7 @@ export class CategoriesService {
       const stored = await lockNode<Category>(tx, 'category', code);
       if (!stored) throw notFound('category', code);
       checkPreconditions('category', code, etagOfNode(stored), preconditions);
-      await tx.category
+      await tx.prisma.category
         .deleteMany({ where: { code } })
         .catch(explainInUse(`The category "${code}" still has products or categories under it. Move them first.`));
     });

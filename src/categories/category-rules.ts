@@ -1,5 +1,5 @@
 import { sql, type SqlRunner } from '../database/sql.js';
-import { compileSchema, type Schema, type SchemaCheck } from '../json/json-schema.js';
+import { compileSchema, type Schema, type SchemaCheck } from './compile-schema.js';
 import { messageOf, Problem } from '../problem.js';
 import { lineageOf } from './lineage.js';
 
@@ -64,7 +64,7 @@ export class CategoryRules {
 
   private async load(runner: SqlRunner, codes: readonly string[], lock: boolean): Promise<this> {
     if (codes.length === 0) return this;
-    const rows = await runner.$queryRaw<Row[]>(sql`
+    const rows = await runner.query<Row>(sql`
       WITH RECURSIVE lineage (code) AS (
         SELECT unnest(${codes}::text[])
         UNION

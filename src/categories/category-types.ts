@@ -1,9 +1,9 @@
 import { compile } from 'json-schema-to-typescript';
-import type { Schema } from '../json/json-schema.js';
+import type { Schema } from './compile-schema.js';
 import { isJsonObject, type JsonObject } from '../json/json.js';
 import { withoutKeywords } from '../json/schema-dialect.js';
 import { messageOf } from '../problem.js';
-import { wordsOf } from '../tables/cell.js';
+import { wordsOf } from '../formats/cell.js';
 import type { Category } from './category.dto.js';
 import { lineageOf } from './lineage.js';
 

@@ -1,7 +1,7 @@
 import { IsOptional } from 'class-validator';
-import { TreeNodeDto, type TreeNode } from '../dto/tree-node.dto.js';
-import { IsJsonSchema } from '../dto/validators.js';
-import type { Schema } from '../json/json-schema.js';
+import { TreeNodeDto, type TreeNode } from '../validation/tree-node.dto.js';
+import { IsJsonSchema } from '../validation/validators.js';
+import type { Schema } from './compile-schema.js';
 
 export class CategoryDto extends TreeNodeDto {
   @IsOptional() @IsJsonSchema() schema?: Schema | null;

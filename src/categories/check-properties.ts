@@ -1,5 +1,5 @@
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
-import { withinDeadline } from '../json/deadline.js';
+import { withinDeadline } from './deadline.js';
 import type { Json } from '../json/json.js';
 import { Problem, type FieldError } from '../problem.js';
 import type { Rule } from './category-rules.js';

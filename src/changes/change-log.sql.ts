@@ -45,19 +45,19 @@ export const LOG_STATE = sql`
 
 /** Opens a transaction that maintains the log, even for a server that has the replica role. */
 export async function beginLogUpkeep(runner: SqlRunner): Promise<void> {
-  await runner.$executeRaw(sql`SELECT set_config('shelfmark.keeps_log', 'on', TRUE)`);
-  await runner.$executeRaw(sql`INSERT INTO "ChangeLogState" DEFAULT VALUES ON CONFLICT DO NOTHING`);
+  await runner.execute(sql`SELECT set_config('shelfmark.keeps_log', 'on', TRUE)`);
+  await runner.execute(sql`INSERT INTO "ChangeLogState" DEFAULT VALUES ON CONFLICT DO NOTHING`);
 }
 
 /** After a restore, the log's transaction ids are another cluster's. This files them under the past, and voids all cursors. */
 export function adoptLog(database: Database): Promise<void> {
   return database.bulk(async (session) => {
     await beginLogUpkeep(session);
-    const adopted = await session.$executeRaw(sql`
+    const adopted = await session.execute(sql`
       UPDATE "ChangeLogState" SET origin = shelfmark_origin(), epoch = left(gen_random_uuid()::text, 8), "prunedTxid" = 0
       WHERE NOT shelfmark_is_origin(origin)`);
     if (adopted === 0) return;
-    await session.$executeRaw(
+    await session.execute(
       sql`UPDATE "ProductChange" SET txid = 0 WHERE txid >= pg_snapshot_xmin(pg_current_snapshot())::text::bigint`,
     );
   });

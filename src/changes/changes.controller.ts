@@ -4,7 +4,7 @@ import { ClientLeft, PathCode } from '../http/exchange.js';
 import { Operation } from '../http/operation.js';
 import { sendAnswer } from '../http/send-answer.js';
 import { UrlParameters } from '../http/url-parameters.js';
-import { Parameters } from '../json/parameters.js';
+import { Parameters } from '../http/parameters.js';
 import { CHANGED_BY, PRODUCT_VERSION } from '../products/product.openapi.js';
 import { CHANGES, ChangesService, type Feed } from './changes.service.js';
 import { VersionsService, type Version } from './versions.service.js';

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '../database/database.js';
 import { queryRow, sql, type SqlRunner } from '../database/sql.js';
-import type { PageRequest } from '../json/parameters.js';
+import type { PageRequest } from '../http/parameters.js';
 import { Problem } from '../problem.js';
 import { adoptLog, changesSince, committedIn, LOG_STATE, type LogState } from './change-log.sql.js';
 import { decodeFeedCursor, encodeFeedCursor, isFromAnotherHistory, type FeedCursor } from './feed-cursor.js';
@@ -62,7 +62,7 @@ export class ChangesService {
 
 async function checkCursor(runner: SqlRunner, cursor: FeedCursor, state: LogState): Promise<void> {
   const [seq = 0, at] = cursor.last ?? [];
-  const [last] = await runner.$queryRaw<{ at: Date }[]>(sql`SELECT at FROM "ProductChange" WHERE seq = ${seq}::bigint`);
+  const [last] = await runner.query<{ at: Date }>(sql`SELECT at FROM "ProductChange" WHERE seq = ${seq}::bigint`);
   const isSetBack = last ? last.at.getTime() !== at : seq > state.prunedSeq;
   if (isSetBack || isFromAnotherHistory(cursor, state)) throw gone('The database has been restored');
   if (await hasLostChanges(runner, cursor, state)) throw gone('Older changes have been pruned (CHANGE_RETENTION_DAYS)');
@@ -77,7 +77,7 @@ async function readPage(runner: SqlRunner, start: FeedCursor, state: LogState, t
     if (isPresent) cursor = { ...cursor, goal: state.snapshot, seq: await seqBeforeNews(runner, cursor) };
     const { seen, goal, seq } = cursor;
     const wanted = take - rows.length;
-    const found = await runner.$queryRaw<ChangeRow[]>(sql`
+    const found = await runner.query<ChangeRow>(sql`
       SELECT seq::float8, "productId", sku, "previousSku", change, version, at, "changedBy" FROM "ProductChange" change
       WHERE change.seq > ${seq}::bigint AND ${committedIn(sql`${goal}::text`)} AND ${seen === null ? sql`TRUE` : sql`NOT ${committedIn(sql`${seen}::text`)}`}
       ORDER BY change.seq LIMIT ${wanted}::int`);

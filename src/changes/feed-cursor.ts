@@ -1,4 +1,4 @@
-import { decodeCursor, encodeCursor, foreignCursor } from '../json/cursor.js';
+import { decodeCursor, encodeCursor, foreignCursor } from '../query/cursor.js';
 import { expectInteger, expectList, expectString, type Expect } from '../json/expect.js';
 import { xmaxOf, type LogState, type Snapshot } from './change-log.sql.js';
 

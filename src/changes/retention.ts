@@ -50,11 +50,11 @@ export class Retention {
       // A transaction may have run on until just before the round that first missed it.
       await noteOpenTransactions(session, ago(periodMs + intervalMs));
       const changes = await pruneChanges(session, cutoff);
-      const versions = await session.$executeRaw(sql`
+      const versions = await session.execute(sql`
         DELETE FROM "ProductVersion" WHERE ("productId", version) IN (
           SELECT "productId", version FROM "ProductVersion"
           WHERE "replacedAt" < ${cutoff} LIMIT ${BATCH}::int)`);
-      await session.$executeRaw(sql`DELETE FROM "IdempotencyKey" WHERE at < ${ago(DAY_MS)}`);
+      await session.execute(sql`DELETE FROM "IdempotencyKey" WHERE at < ${ago(DAY_MS)}`);
       return Math.max(changes, versions);
     };
     let count: number;
@@ -72,7 +72,7 @@ const ago = (milliseconds: number): Sql => sql`now() - ${milliseconds}::float8 *
  * lists, and those too new for it to list, which lie between its end and our own.
  */
 async function noteOpenTransactions(session: SqlRunner, forgetBefore: Sql): Promise<void> {
-  await session.$executeRaw(sql`
+  await session.execute(sql`
     INSERT INTO "OpenTransaction" (txid, "seenAt")
     SELECT txid, now() FROM (
       SELECT pg_snapshot_xip(pg_current_snapshot())::text::bigint
@@ -81,7 +81,7 @@ async function noteOpenTransactions(session: SqlRunner, forgetBefore: Sql): Prom
         pg_snapshot_xmax(pg_current_snapshot())::text::bigint, shelfmark_txid() - 1)
     ) running (txid) ORDER BY txid
     ON CONFLICT (txid) DO UPDATE SET "seenAt" = excluded."seenAt"`);
-  await session.$executeRaw(sql`DELETE FROM "OpenTransaction" WHERE "seenAt" < ${forgetBefore}`);
+  await session.execute(sql`DELETE FROM "OpenTransaction" WHERE "seenAt" < ${forgetBefore}`);
 }
 
 /** Prunes up to the first change of a transaction that was open lately, and records what went. */

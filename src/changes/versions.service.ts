@@ -2,12 +2,12 @@ import { Injectable } from '@nestjs/common';
 import { Database } from '../database/database.js';
 import { readWhole, type RowReader } from '../database/row-reader.js';
 import { sql, type SqlRunner } from '../database/sql.js';
-import { decodeCursor, toPage, type Page } from '../json/cursor.js';
+import { decodeCursor, toPage, type Page } from '../query/cursor.js';
 import { expectInteger } from '../json/expect.js';
-import type { PageRequest } from '../json/parameters.js';
+import type { PageRequest } from '../http/parameters.js';
 import { MAX_INT32 } from '../limits.js';
 import { notFound, Problem } from '../problem.js';
-import { PRODUCT_COLUMNS, toProduct, type Product, type ProductRow } from '../products/product.js';
+import { PRODUCT_COLUMNS, toProduct, type Product, type ProductRow } from '../query/product.js';
 
 /** `changedBy` is the name of the key that made this version, if one did. */
 export type Version = Product & { changedBy?: string };
@@ -56,7 +56,7 @@ async function versionsUpTo<Stored>(
   reader: RowReader<Stored>,
 ): Promise<{ number: number; version: Version | Stored }[]> {
   const keep = (row: VersionRow) => ({ number: row.version, version: reader.keep(toVersion(row)) });
-  const [current] = await runner.$queryRaw<VersionRow[]>(
+  const [current] = await runner.query<VersionRow>(
     sql`SELECT ${PRODUCT_COLUMNS}, "changedBy" FROM "Product" product WHERE sku = ${sku}`,
   );
   if (!current) throw notFound('product', sku);

@@ -3,7 +3,7 @@ import { rename, rm, stat } from 'node:fs/promises';
 import { extname } from 'node:path';
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { isOutOfSpace } from '../database/disk-full.js';
+import { isOutOfSpace } from '../disk-full.js';
 import { EXPORT_FORMATS } from '../exports/export-request.js';
 import { ExportsService } from '../exports/exports.service.js';
 import type { JsonObject } from '../json/json.js';

@@ -1,9 +1,9 @@
-import { ImportFile } from '../imports/files/import-file.js';
+import { ImportFile } from '../formats/import-file.js';
 import { parseImportOptions } from '../imports/import-options.js';
 import { ImportRejected, type ImportReport } from '../imports/import-report.js';
 import { ImportsService } from '../imports/imports.service.js';
 import type { Note } from '../imports/notes.js';
-import type { Parameters } from '../json/parameters.js';
+import type { Parameters } from '../http/parameters.js';
 import { messageOf } from '../problem.js';
 import { printable, printJson } from './output.js';
 import { withProgressBar } from './progress-bar.js';

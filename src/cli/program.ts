@@ -2,7 +2,7 @@ import { Command, Option } from 'commander';
 import type { ApiSchema } from '../http/api-schema.js';
 import { KINDS } from '../imports/drafts/drafts.js';
 import { IMPORT_PARAMETERS } from '../imports/imports.openapi.js';
-import { Parameters } from '../json/parameters.js';
+import { Parameters } from '../http/parameters.js';
 import { VERSION } from '../version.js';
 import type { ExportFlags } from './export.command.js';
 

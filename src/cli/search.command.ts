@@ -1,7 +1,7 @@
 import Table from 'cli-table3';
 import type { Json } from '../json/json.js';
 import { parseJson } from '../json/parse-json.js';
-import type { FacetResult } from '../search/query/query.js';
+import type { FacetResult } from '../query/query.js';
 import type { SearchBody } from '../search/search-body.js';
 import { SearchService, type SearchResult } from '../search/search.service.js';
 import { printable, printJson } from './output.js';

@@ -1,6 +1,6 @@
 import { IsOptional } from 'class-validator';
-import { TreeNodeDto, type TreeNode } from '../dto/tree-node.dto.js';
-import { IsJsonObject } from '../dto/validators.js';
+import { TreeNodeDto, type TreeNode } from '../validation/tree-node.dto.js';
+import { IsJsonObject } from '../validation/validators.js';
 import type { JsonObject } from '../json/json.js';
 
 export class CollectionDto extends TreeNodeDto {

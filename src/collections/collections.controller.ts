@@ -1,6 +1,6 @@
 import { Res } from '@nestjs/common';
-import type { Preconditions } from '../dto/preconditions.js';
-import { etagOfNode } from '../dto/tree-node-etag.js';
+import type { Preconditions } from '../validation/preconditions.js';
+import { etagOfNode } from '../validation/tree-node-etag.js';
 import * as api from '../http/api-schema.js';
 import { CatalogController } from '../http/catalog-controller.js';
 import { PreconditionHeaders, unlessCached } from '../http/conditional.js';
@@ -10,7 +10,7 @@ import { Operation } from '../http/operation.js';
 import { sendAnswer } from '../http/send-answer.js';
 import { UrlParameters } from '../http/url-parameters.js';
 import type { Json } from '../json/json.js';
-import { Parameters } from '../json/parameters.js';
+import { Parameters } from '../http/parameters.js';
 import type { Collection } from './collection.dto.js';
 import { CollectionsService } from './collections.service.js';
 

@@ -1,15 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '../database/database.js';
 import { Prisma } from '../database/generated/client.js';
-import { sealed } from '../database/prisma-json.js';
+import { asPrismaJson } from '../database/prisma-json.js';
 import { readWhole, type RowReader } from '../database/row-reader.js';
-import { listNodes, lockNode, lockOrCreateNode } from '../database/tree-rows.js';
+import { listNodes, lockNode, lockOrCreateNode } from '../query/sql/tree-rows.js';
 import { explainInUse, explainParentError } from '../database/tree-nodes.js';
-import { checkPreconditions, type Preconditions } from '../dto/preconditions.js';
-import { etagOfNode } from '../dto/tree-node-etag.js';
-import { toTreeNode } from '../dto/tree-node.dto.js';
-import type { Page } from '../json/cursor.js';
-import type { PageRequest } from '../json/parameters.js';
+import { checkPreconditions, type Preconditions } from '../validation/preconditions.js';
+import { etagOfNode } from '../validation/tree-node-etag.js';
+import { toTreeNode } from '../validation/tree-node.dto.js';
+import type { Page } from '../query/cursor.js';
+import type { PageRequest } from '../http/parameters.js';
 import { toJson } from '../json/parse-json.js';
 import { notFound } from '../problem.js';
 import { CollectionDto, type Collection } from './collection.dto.js';
@@ -39,11 +39,11 @@ export class CollectionsService {
     preconditions: Preconditions = {},
   ): Promise<{ collection: Collection; created: boolean }> {
     const { name, parent, properties } = toTreeNode(CollectionDto, code, toJson(body));
-    const data = { name, parent, properties: properties ? sealed(properties) : Prisma.DbNull };
+    const data = { name, parent, properties: properties ? asPrismaJson(properties) : Prisma.DbNull };
     return this.database.write(async (tx) => {
       const stored = await lockOrCreateNode<Collection>(tx, 'collection', code);
       checkPreconditions('collection', code, stored && etagOfNode(stored), preconditions);
-      const collection = await tx.collection
+      const collection = await tx.prisma.collection
         .update({ where: { code }, data })
         .catch(explainParentError('collection', code));
       return { collection: collection as Collection, created: !stored };
@@ -55,7 +55,7 @@ export class CollectionsService {
       const stored = await lockNode<Collection>(tx, 'collection', code);
       if (!stored) throw notFound('collection', code);
       checkPreconditions('collection', code, etagOfNode(stored), preconditions);
-      await tx.collection
+      await tx.prisma.collection
         .deleteMany({ where: { code } })
         .catch(explainInUse(`The collection "${code}" still holds products or collections. Take them out first.`));
     });

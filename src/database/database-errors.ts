@@ -1,5 +1,5 @@
 import { messageOf, Problem } from '../problem.js';
-import { databaseDiskFull, isEmbeddedDiskFull, isOutOfSpace, scratchDiskFull } from './disk-full.js';
+import { databaseDiskFull, isEmbeddedDiskFull, isOutOfSpace, scratchDiskFull } from '../disk-full.js';
 import { BAD_CERTIFICATE } from './tls.js';
 
 export const SQL_STATE = {

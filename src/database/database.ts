@@ -3,12 +3,13 @@ import type pg from 'pg';
 import type { CatalogSettings } from '../settings.js';
 import { BulkRunner } from './bulk-runner.js';
 import { isTransient } from './database-errors.js';
-import { Endpoint, type EndpointOptions, type Transaction } from './endpoint.js';
+import { Endpoint, type EndpointOptions } from './endpoint.js';
 import type { PrismaClient } from './generated/client.js';
 import { createPool, orAfter } from './pool.js';
 import { Replica } from './replica.js';
 import { inSession, type Session } from './session.js';
 import type { SqlRunner } from './sql.js';
+import type { Transaction } from './transaction.js';
 import { runInContext, unwrapOutcome, type WriteContext } from './write-context.js';
 import { Writer } from './writer.js';
 

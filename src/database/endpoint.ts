@@ -1,11 +1,10 @@
 import { PrismaPg } from '@prisma/adapter-pg';
 import type pg from 'pg';
 import { CONNECT_TIMEOUT_MS, type Connection } from './connection.js';
-import { PrismaClient, type Prisma } from './generated/client.js';
+import { PrismaClient } from './generated/client.js';
 import { asConnection, createPool } from './pool.js';
 import { queryRow, sql, type Sql, type SqlRunner } from './sql.js';
-
-export type Transaction = Prisma.TransactionClient;
+import { Transaction } from './transaction.js';
 
 export interface EndpointOptions {
   /** Where the tables are. Prisma names it in every statement, and would guess `public`. */
@@ -50,7 +49,8 @@ export class Endpoint {
 
   read<T>(work: (tx: Transaction) => Promise<T>, signal?: AbortSignal): Promise<T> {
     return this.prisma.$transaction(
-      async (tx) => {
+      async (prisma) => {
+        const tx = new Transaction(prisma);
         if (!signal) return work(tx);
         return hangingUpOnAbort(await this.connectionOf(tx), signal, () => work(tx));
       },
@@ -83,8 +83,8 @@ export class Endpoint {
 }
 
 const runnerOn = (target: pg.Pool | pg.ClientBase): SqlRunner => ({
-  $queryRaw: async <Rows>({ text, values }: Sql) => (await target.query(text, values)).rows as Rows,
-  $executeRaw: async ({ text, values }) => (await target.query(text, values)).rowCount ?? 0,
+  query: async <Row>({ text, values }: Sql) => (await target.query(text, values)).rows as Row[],
+  execute: async ({ text, values }) => (await target.query(text, values)).rowCount ?? 0,
 });
 
 function addOpeningSettings({ connection: wire }: Connection): void {

@@ -43,7 +43,7 @@ export async function readIfSmall<Row>(runner: SqlRunner, listing: Listing): Pro
   const surelySmall = await listing.shortcut?.(runner);
   if (surelySmall) return surelySmall as Row[];
 
-  const rows = await runner.$queryRaw<(Row & { isLarge: boolean })[]>(sql`
+  const rows = await runner.query<Row & { isLarge: boolean }>(sql`
     WITH listed AS MATERIALIZED (${listing.rows}),
     size AS MATERIALIZED (
       SELECT EXISTS (
@@ -62,11 +62,11 @@ export async function* readInPortions<Row>(runner: SqlRunner, listing: Listing):
     runner,
     sql`SELECT coalesce(json_agg(${bytesSql(listing)}), '[]') AS sizes FROM (${listing.rows}) listed`,
   );
-  await runner.$executeRaw(sql`DECLARE listing NO SCROLL CURSOR FOR ${listing.rows}`);
+  await runner.execute(sql`DECLARE listing NO SCROLL CURSOR FOR ${listing.rows}`);
   for (const rowCount of portionLengths(sizes)) {
-    yield await runner.$queryRaw<Row[]>(Prisma.raw(`FETCH ${rowCount} FROM listing`));
+    yield await runner.query<Row>(Prisma.raw(`FETCH ${rowCount} FROM listing`));
   }
-  await runner.$executeRaw(sql`CLOSE listing`);
+  await runner.execute(sql`CLOSE listing`);
 }
 
 /** How many rows of these sizes go into each portion. */

@@ -16,7 +16,7 @@ export interface LockHolder {
 }
 
 export const lockHolders = (runner: SqlRunner, waitingPid: number): Promise<LockHolder[]> =>
-  runner.$queryRaw(sql`
+  runner.query(sql`
     SELECT concat(pid, ' ', locks.transaction) AS id, pid, application_name AS application,
       coalesce(locks."isMarked", FALSE)
         AND (state = 'idle in transaction' AND now() - state_change > '1 minute') IS NOT TRUE

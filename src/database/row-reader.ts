@@ -81,7 +81,7 @@ class LargeAnswerReader<Stored> implements RowReader<Stored> {
       sql`SELECT current_setting('statement_timeout') AS limit`,
     );
     return database.snapshot(async (session) => {
-      await session.$executeRaw(sql`SELECT set_config('statement_timeout', ${limit}, TRUE)`);
+      await session.execute(sql`SELECT set_config('statement_timeout', ${limit}, TRUE)`);
       return work(session);
     }, this.signal);
   }

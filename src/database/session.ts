@@ -38,16 +38,16 @@ export class Session implements SqlRunner {
     return result;
   }
 
-  private query(text: string, values?: unknown[]): Promise<pg.QueryResult> {
+  private send(text: string, values?: unknown[]): Promise<pg.QueryResult> {
     return this.inTurn(() => this.client.query(text, values));
   }
 
-  async $queryRaw<Rows>(query: Sql): Promise<Rows> {
-    return (await this.query(query.text, query.values)).rows as Rows;
+  async query<Row>(query: Sql): Promise<Row[]> {
+    return (await this.send(query.text, query.values)).rows as Row[];
   }
 
-  async $executeRaw(query: Sql): Promise<number> {
-    return (await this.query(query.text, query.values)).rowCount ?? 0;
+  async execute(query: Sql): Promise<number> {
+    return (await this.send(query.text, query.values)).rowCount ?? 0;
   }
 
   /** Runs `work`. If it fails in a way that `recognise` makes something of, it is undone and that is returned. */
@@ -55,15 +55,15 @@ export class Session implements SqlRunner {
     work: () => Promise<unknown>,
     recognise: (error: unknown) => Failure | undefined,
   ): Promise<Failure | undefined> {
-    await this.query('SAVEPOINT attempt');
+    await this.send('SAVEPOINT attempt');
     try {
       await work();
-      await this.query('RELEASE attempt');
+      await this.send('RELEASE attempt');
       return undefined;
     } catch (error) {
       const failure = recognise(error);
       if (failure === undefined) throw error;
-      await this.query('ROLLBACK TO attempt');
+      await this.send('ROLLBACK TO attempt');
       return failure;
     }
   }
@@ -81,14 +81,14 @@ export class Session implements SqlRunner {
   async *batches<Row>(query: Sql, size = 500): AsyncGenerator<Row[]> {
     const cursor = identifier(`batches_${++this.cursors}`);
     const padded = withPadding(query, Math.ceil(BATCH_BYTES / size));
-    await this.$executeRaw(sql`DECLARE ${cursor} NO SCROLL CURSOR FOR ${padded}`);
+    await this.execute(sql`DECLARE ${cursor} NO SCROLL CURSOR FOR ${padded}`);
     for (;;) {
       const fetched = await this.fetch(`FETCH ${size} FROM ${cursor.text}`);
       const rows = withoutPadding(fetched);
       if (rows.length > 0) yield rows as Row[];
       if (fetched.rows.length < size) break;
     }
-    await this.$executeRaw(sql`CLOSE ${cursor}`);
+    await this.execute(sql`CLOSE ${cursor}`);
   }
 
   private fetch(text: string): Promise<pg.QueryArrayResult<unknown[]>> {

@@ -3,10 +3,11 @@ import { Prisma } from './generated/client.js';
 export type Sql = Prisma.Sql;
 export const { sql } = Prisma;
 
-/** What runs SQL: Prisma Client, one of its transactions, or a `Session`. */
+/** What runs SQL: a `Transaction` of Prisma Client, or plain `pg` as a `Session` or a pool. */
 export interface SqlRunner {
-  $queryRaw<Rows>(query: Sql): Promise<Rows>;
-  $executeRaw(query: Sql): Promise<number>;
+  query<Row>(query: Sql): Promise<Row[]>;
+  /** Gives the number of rows that the statement touched. */
+  execute(query: Sql): Promise<number>;
 }
 
 /** A name that our own code chose. Users' text is always a parameter. */
@@ -24,7 +25,7 @@ export const jsonbArray = (values: readonly unknown[]): Sql =>
 export const escapeLike = (text: string): string => text.replace(/[\\%_]/g, '\\$&');
 
 export async function queryRow<Row>(runner: SqlRunner, query: Sql): Promise<Row> {
-  const [row] = await runner.$queryRaw<Row[]>(query);
+  const [row] = await runner.query<Row>(query);
   if (row === undefined) throw new Error('A query that always has a row had none.');
   return row;
 }

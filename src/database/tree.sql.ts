@@ -13,7 +13,7 @@ export const treeTable = (tree: Tree): (typeof TREES)[Tree] => TREES[tree];
 /** The codes of `root` and of everything below it. OFFSET 0 keeps each step an index lookup, however deep the tree. */
 export async function codesUnder(runner: SqlRunner, tree: Tree, root: string): Promise<string[]> {
   const { table, key } = TREES[tree];
-  const rows = await runner.$queryRaw<{ code: string }[]>(sql`
+  const rows = await runner.query<{ code: string }>(sql`
     WITH RECURSIVE below (code) AS (
       SELECT ${key} FROM ${table} WHERE ${key} = ${root}
       UNION

@@ -25,7 +25,7 @@ export async function runInContext<T>(
   { caller, idempotency }: WriteContext,
   work: () => Promise<T>,
 ): Promise<Outcome<T>> {
-  if (caller) await tx.$executeRaw(sql`SELECT set_config('shelfmark.key', ${caller.name}, TRUE)`);
+  if (caller) await tx.execute(sql`SELECT set_config('shelfmark.key', ${caller.name}, TRUE)`);
   if (!idempotency) return { result: await work() };
 
   const { key, ifMatch, fingerprint: unconditional } = idempotency;
@@ -34,7 +34,7 @@ export async function runInContext<T>(
   const owner = caller?.name ?? '';
   // A second request with this key waits here for the first to end, on whichever server it is.
   // A 412 has written nothing, so the same request with another If-Match takes its key over.
-  const isFirst = await tx.$executeRaw(sql`
+  const isFirst = await tx.execute(sql`
     INSERT INTO "IdempotencyKey" (owner, key, fingerprint, outcome) VALUES (${owner}, ${key}, ${fingerprint}, '')
     ON CONFLICT (owner, key) DO UPDATE SET fingerprint = excluded.fingerprint, at = excluded.at
     WHERE starts_with("IdempotencyKey".outcome, '{"refusal":["precondition_failed"')
@@ -42,7 +42,7 @@ export async function runInContext<T>(
       AND "IdempotencyKey".fingerprint <> excluded.fingerprint`);
   const thisKey = sql`owner = ${owner} AND key = ${key}`;
   if (!isFirst) {
-    const [first] = await tx.$queryRaw<{ fingerprint: string; outcome: string }[]>(
+    const [first] = await tx.query<{ fingerprint: string; outcome: string }>(
       sql`SELECT fingerprint, outcome FROM "IdempotencyKey" WHERE ${thisKey}`,
     );
     if (first && [fingerprint, unconditional].includes(first.fingerprint))
@@ -53,16 +53,16 @@ export async function runInContext<T>(
     );
   }
 
-  await tx.$executeRaw(sql`SAVEPOINT idempotent`);
+  await tx.execute(sql`SAVEPOINT idempotent`);
   const outcome = await work().then(
     (result): Outcome<T> => ({ result }),
     async (error: unknown): Promise<Outcome<T>> => {
       // Whatever says "try again" must not be replayed.
       if (!(error instanceof Problem) || error.status >= 500 || error.code === 'conflict') throw error;
-      await tx.$executeRaw(sql`ROLLBACK TO idempotent`);
+      await tx.execute(sql`ROLLBACK TO idempotent`);
       return { refusal: [error.code, error.message, [...error.errors], error.extensions] };
     },
   );
-  await tx.$executeRaw(sql`UPDATE "IdempotencyKey" SET outcome = ${JSON.stringify(outcome)} WHERE ${thisKey}`);
+  await tx.execute(sql`UPDATE "IdempotencyKey" SET outcome = ${JSON.stringify(outcome)} WHERE ${thisKey}`);
   return outcome;
 }

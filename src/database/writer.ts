@@ -1,9 +1,10 @@
 import { MAX_INT32 } from '../limits.js';
 import { CONNECT_TIMEOUT_MS } from './connection.js';
 import { lockProblem, serverError, SQL_STATE } from './database-errors.js';
-import type { Endpoint, EndpointOptions, Transaction } from './endpoint.js';
+import type { Endpoint, EndpointOptions } from './endpoint.js';
 import { Semaphore } from './semaphore.js';
 import { sql } from './sql.js';
+import { Transaction } from './transaction.js';
 
 const FIRST_PAUSE_MS = 25;
 const LONGEST_PAUSE_MS = 1000;
@@ -55,8 +56,9 @@ export class Writer {
   private async attempt<T>(work: Work<T>, patienceMs?: number): Promise<{ result: T } | undefined> {
     try {
       const result = await this.primary.prisma.$transaction(
-        async (tx) => {
-          if (patienceMs) await tx.$executeRaw(sql`SELECT set_config('lock_timeout', ${String(patienceMs)}, TRUE)`);
+        async (prisma) => {
+          const tx = new Transaction(prisma);
+          if (patienceMs) await tx.execute(sql`SELECT set_config('lock_timeout', ${String(patienceMs)}, TRUE)`);
           return work(tx);
         },
         { maxWait: CONNECT_TIMEOUT_MS, timeout: MAX_INT32 },

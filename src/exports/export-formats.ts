@@ -1,10 +1,10 @@
 import { stringify } from 'csv-stringify/sync';
-import { isOutOfSpace, scratchDiskFull } from '../database/disk-full.js';
+import { isOutOfSpace, scratchDiskFull } from '../disk-full.js';
 import { FIELDS_OF_KIND, type Kind } from '../imports/drafts/drafts.js';
-import { openScratchFile } from '../imports/files/import-file.js';
+import { openScratchFile } from '../formats/import-file.js';
 import { isJsonObject } from '../json/json.js';
-import type { Cell } from '../tables/cell.js';
-import { writeXlsx } from '../tables/xlsx/write-xlsx.js';
+import type { Cell } from '../formats/cell.js';
+import { writeXlsx } from '../formats/xlsx/write-xlsx.js';
 import type { ExportFormat } from './export-request.js';
 import { rowJson, type ExportRows } from './export-rows.js';
 import { PropertyColumns, toCell } from './property-columns.js';

@@ -1,5 +1,5 @@
-import type { Filter } from '../filter/filter.js';
-import { parseWhere } from '../filter/parse-where.js';
+import type { Filter } from '../query/filter/filter.js';
+import { parseWhere } from '../query/filter/parse-where.js';
 import { KINDS, type Kind } from '../imports/drafts/drafts.js';
 import { expectObject, expectOneOf, optional } from '../json/expect.js';
 import type { Json } from '../json/json.js';

@@ -4,8 +4,8 @@ import type { Kind } from '../imports/drafts/drafts.js';
 import type { Json, JsonObject } from '../json/json.js';
 import { parseJson } from '../json/parse-json.js';
 import { Problem } from '../problem.js';
-import { resolveFilters } from '../search/resolve-filter.js';
-import { filterSql } from '../search/sql/filter.sql.js';
+import { resolveFilters } from '../query/sql/resolve-filter.js';
+import { filterSql } from '../query/sql/filter.sql.js';
 import type { ExportRequest } from './export-request.js';
 
 export interface ExportRow {

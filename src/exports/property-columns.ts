@@ -1,6 +1,6 @@
 import { isJsonObject, type Json, type JsonObject } from '../json/json.js';
-import { escapeText, isBarcodeColumn, isMangledCode, isSkuColumn, type Cell } from '../tables/cell.js';
-import { ColumnProfile } from '../tables/column-profile.js';
+import { escapeText, isBarcodeColumn, isMangledCode, isSkuColumn, type Cell } from '../formats/cell.js';
+import { ColumnProfile } from '../formats/column-profile.js';
 
 const MAX_PATHS = 10_000;
 const MAX_COLUMNS = 1000;

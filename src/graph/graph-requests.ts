@@ -1,9 +1,9 @@
-import type { Filter, JsonFilter, Walk } from '../filter/filter.js';
-import { parseJsonFilter } from '../filter/parse-json-filter.js';
-import { Place } from '../filter/parse-logic.js';
-import { expectCode, parseWalk, WALK_KEYS } from '../filter/parse-walk.js';
-import { parseWhere } from '../filter/parse-where.js';
-import { decodeCursor, foreignCursor } from '../json/cursor.js';
+import type { Filter, JsonFilter, Walk } from '../query/filter/filter.js';
+import { parseJsonFilter } from '../query/filter/parse-json-filter.js';
+import { Place } from '../query/filter/parse-logic.js';
+import { expectCode, parseWalk, WALK_KEYS } from '../query/filter/parse-walk.js';
+import { parseWhere } from '../query/filter/parse-where.js';
+import { decodeCursor, foreignCursor } from '../query/cursor.js';
 import {
   expectBoolean,
   expectInteger,
@@ -15,7 +15,7 @@ import {
   optional,
 } from '../json/expect.js';
 import type { Json, JsonObject, Path } from '../json/json.js';
-import { DEFAULT_LIST_TAKE } from '../json/parameters.js';
+import { DEFAULT_LIST_TAKE } from '../http/parameters.js';
 import { LIMITS } from '../limits.js';
 
 interface Paging {

@@ -3,11 +3,11 @@ import { Database } from '../database/database.js';
 import { cycleIn, describeCycle } from '../database/database-errors.js';
 import type { RelationshipType as TypeRow } from '../database/generated/client.js';
 import { explainInUse } from '../database/tree-nodes.js';
-import { toDto } from '../dto/to-dto.js';
-import { decodeCursor, toPage, type Page } from '../json/cursor.js';
+import { toDto } from '../validation/to-dto.js';
+import { decodeCursor, toPage, type Page } from '../query/cursor.js';
 import { expectString } from '../json/expect.js';
 import type { Json } from '../json/json.js';
-import type { PageRequest } from '../json/parameters.js';
+import type { PageRequest } from '../http/parameters.js';
 import { codeFault } from '../json/text.js';
 import { invalid, notFound, Problem } from '../problem.js';
 import { RelationshipTypeDto, type RelationshipType } from './relationship.js';
@@ -44,8 +44,8 @@ export class RelationshipTypesService {
     const data = { type, acyclic, group: group === type ? null : group };
 
     return this.database.write(async (tx) => {
-      const { count } = await tx.relationshipType.createMany({ data, skipDuplicates: true });
-      const row = await tx.relationshipType.update({ where: { type }, data }).catch((error: unknown) => {
+      const { count } = await tx.prisma.relationshipType.createMany({ data, skipDuplicates: true });
+      const row = await tx.prisma.relationshipType.update({ where: { type }, data }).catch((error: unknown) => {
         const cycle = cycleIn(error);
         throw cycle
           ? new Problem(
@@ -62,7 +62,7 @@ export class RelationshipTypesService {
 
   async delete(type: string): Promise<void> {
     const { count } = await this.database
-      .write((tx) => tx.relationshipType.deleteMany({ where: { type } }))
+      .write((tx) => tx.prisma.relationshipType.deleteMany({ where: { type } }))
       .catch(explainInUse(`There are still relationships of the type "${type}". Delete them first.`));
     if (count === 0) throw notFound('relationship type', type);
   }

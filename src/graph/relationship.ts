@@ -1,7 +1,7 @@
 import { IsBoolean, IsOptional } from 'class-validator';
 import type { Listing } from '../database/listing.js';
 import { sql, type Sql } from '../database/sql.js';
-import { IsCode, IsJsonObject, MayBeAbsent } from '../dto/validators.js';
+import { IsCode, IsJsonObject, MayBeAbsent } from '../validation/validators.js';
 import type { JsonObject } from '../json/json.js';
 
 export interface RelationshipKey {

@@ -1,5 +1,5 @@
 import { Res } from '@nestjs/common';
-import { DIRECTIONS } from '../filter/filter.js';
+import { DIRECTIONS } from '../query/filter/filter.js';
 import * as api from '../http/api-schema.js';
 import { CatalogController } from '../http/catalog-controller.js';
 import { ClientLeft, PathCode, type Reply } from '../http/exchange.js';
@@ -8,7 +8,7 @@ import { Operation } from '../http/operation.js';
 import { sendAnswer } from '../http/send-answer.js';
 import { UrlParameters } from '../http/url-parameters.js';
 import type { Json } from '../json/json.js';
-import { Parameters } from '../json/parameters.js';
+import { Parameters } from '../http/parameters.js';
 import { WALK } from '../search/filter.openapi.js';
 import { RELATIONSHIP, RELATIONSHIP_INPUT } from './graph.openapi.js';
 import type { Relationship } from './relationship.js';

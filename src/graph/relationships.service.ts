@@ -2,21 +2,21 @@ import { Injectable } from '@nestjs/common';
 import { cycleIn, cycleProblem } from '../database/database-errors.js';
 import { Database } from '../database/database.js';
 import { Prisma } from '../database/generated/client.js';
-import { sealed } from '../database/prisma-json.js';
+import { asPrismaJson } from '../database/prisma-json.js';
 import { readWhole, type RowReader } from '../database/row-reader.js';
 import { sql, sqlAnd, type Sql, type SqlRunner } from '../database/sql.js';
-import { toDto } from '../dto/to-dto.js';
-import type { Direction } from '../filter/filter.js';
-import { decodeCursor, toPage, type Page } from '../json/cursor.js';
+import { toDto } from '../validation/to-dto.js';
+import type { Direction } from '../query/filter/filter.js';
+import { decodeCursor, toPage, type Page } from '../query/cursor.js';
 import { expectInteger, expectList, expectString } from '../json/expect.js';
-import type { PageRequest } from '../json/parameters.js';
+import type { PageRequest } from '../http/parameters.js';
 import { codeFault } from '../json/text.js';
 import { toJson } from '../json/parse-json.js';
 import { MAX_INT32 } from '../limits.js';
 import { invalid, Problem } from '../problem.js';
 import { EDGE_KEY, RelationshipDto, relationshipListing, toRelationship } from './relationship.js';
 import type { Relationship, RelationshipKey, RelationshipRow } from './relationship.js';
-import { productId, usableEdge } from './walk.sql.js';
+import { productId, usableEdge } from '../query/sql/walk.sql.js';
 
 export interface RelationshipsRequest extends PageRequest {
   /** Without it, the edges of all products. */
@@ -47,7 +47,7 @@ export class RelationshipsService {
     if (fault) throw invalid('/type', fault);
     if (key.source === key.target)
       throw invalid('/target', 'is the source itself; a product cannot be related to itself');
-    const data = { properties: properties ? sealed(properties) : Prisma.DbNull };
+    const data = { properties: properties ? asPrismaJson(properties) : Prisma.DbNull };
 
     return this.database.write(async (tx) => {
       const ids = {
@@ -55,20 +55,20 @@ export class RelationshipsService {
         type: key.type,
         targetId: await productId(tx, key.target),
       };
-      const { count } = await tx.relationship
+      const { count } = await tx.prisma.relationship
         .createMany({ data: { ...ids, ...data }, skipDuplicates: true })
         .catch((error: unknown) => {
           const cycle = cycleIn(error);
           throw cycle ? cycleProblem(cycle, key.source) : error;
         });
-      if (count === 0) await tx.relationship.updateMany({ where: ids, data });
+      if (count === 0) await tx.prisma.relationship.updateMany({ where: ids, data });
       return { relationship: { ...key, properties }, created: count === 1 };
     });
   }
 
   async delete({ source, type, target }: RelationshipKey): Promise<void> {
     const where = { source: { sku: source }, type, target: { sku: target } };
-    const { count } = await this.database.write((tx) => tx.relationship.deleteMany({ where }));
+    const { count } = await this.database.write((tx) => tx.prisma.relationship.deleteMany({ where }));
     if (count === 0)
       throw new Problem('not_found', `There is no ${type} relationship from "${source}" to "${target}".`);
   }

@@ -1,11 +1,11 @@
 import { queryRow, sql, type SqlRunner } from '../database/sql.js';
-import { toPage, type Page } from '../json/cursor.js';
+import { toPage, type Page } from '../query/cursor.js';
 import type { Json } from '../json/json.js';
 import { spelledNumber } from '../json/numbers.js';
 import { invalid } from '../problem.js';
-import { jsonAt } from '../search/sql/json-filter.sql.js';
+import { jsonAt } from '../query/sql/json-filter.sql.js';
 import type { RollupRequest } from './graph-requests.js';
-import { productId, queryPacked, reachedFrom, usableEdge } from './walk.sql.js';
+import { productId, queryPacked, reachedFrom, usableEdge } from '../query/sql/walk.sql.js';
 
 export interface Rollup extends Page<{ sku: string; quantity: number; leaf: boolean }> {
   total: number;
@@ -74,7 +74,7 @@ const newPart = (id: number): Part => ({ id, quantity: 0, components: [], waitin
 
 /** Only then is it certain that the parts form no loop. */
 async function checkTypes(runner: SqlRunner, types: string[] | undefined): Promise<void> {
-  const rows = await runner.$queryRaw<{ type: string; acyclic: boolean; group: string }[]>(sql`
+  const rows = await runner.query<{ type: string; acyclic: boolean; group: string }>(sql`
     SELECT type, acyclic, coalesce("group", type) AS "group" FROM "RelationshipType" edge WHERE ${usableEdge({ types })} ORDER BY type`);
   const looping = rows.find((row) => !row.acyclic);
   const stranger = rows.find((row) => row.group !== rows[0]?.group);
@@ -114,7 +114,7 @@ async function readParts(runner: SqlRunner, root: Part, { types, quantity }: Rol
 }
 
 async function skusOf(runner: SqlRunner, ids: number[]): Promise<Map<number, string>> {
-  const rows = await runner.$queryRaw<{ id: number; sku: string }[]>(
+  const rows = await runner.query<{ id: number; sku: string }>(
     sql`SELECT id, sku FROM "Product" WHERE id = ANY (${ids}::int[])`,
   );
   return new Map(rows.map(({ id, sku }) => [id, sku]));

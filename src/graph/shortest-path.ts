@@ -1,9 +1,9 @@
 import type { RowReader } from '../database/row-reader.js';
 import { sql, type SqlRunner } from '../database/sql.js';
-import { searchBreadthFirst } from './breadth-first.js';
+import { searchBreadthFirst } from '../query/sql/breadth-first.js';
 import type { PathRequest } from './graph-requests.js';
 import { relationshipListing, toRelationship, type Relationship, type RelationshipRow } from './relationship.js';
-import { productId, usableEdge } from './walk.sql.js';
+import { productId, usableEdge } from '../query/sql/walk.sql.js';
 
 export interface ShortestPath<Stored = never> {
   path: string[] | null;

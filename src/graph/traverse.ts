@@ -1,15 +1,15 @@
 import type { RowReader } from '../database/row-reader.js';
 import { sql, sqlAnd, type SqlRunner } from '../database/sql.js';
-import { leavesOf, type Filter } from '../filter/filter.js';
-import { toPage, type Page } from '../json/cursor.js';
-import { productListingOf } from '../products/product-listing.js';
-import { toProduct, type Product, type ProductRow } from '../products/product.js';
-import { checkJsonPaths, resolveFilters } from '../search/resolve-filter.js';
-import { filterSql } from '../search/sql/filter.sql.js';
-import { searchBreadthFirst } from './breadth-first.js';
+import { leavesOf, type Filter } from '../query/filter/filter.js';
+import { toPage, type Page } from '../query/cursor.js';
+import { productListingOf } from '../query/sql/product-listing.js';
+import { toProduct, type Product, type ProductRow } from '../query/product.js';
+import { checkJsonPaths, resolveFilters } from '../query/sql/resolve-filter.js';
+import { filterSql } from '../query/sql/filter.sql.js';
+import { searchBreadthFirst } from '../query/sql/breadth-first.js';
 import type { TraverseRequest } from './graph-requests.js';
 import { relationshipListing, toRelationship, type Relationship, type RelationshipRow } from './relationship.js';
-import { productId, queryPacked, startingAt, usableEdge } from './walk.sql.js';
+import { productId, queryPacked, startingAt, usableEdge } from '../query/sql/walk.sql.js';
 
 export interface Traversal<Stored = never> extends Page<{ depth: number; product: Product } | Stored> {
   total: number;

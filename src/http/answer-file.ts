@@ -1,8 +1,8 @@
 import { statfs, type FileHandle } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { isOutOfSpace, scratchDiskFull } from '../database/disk-full.js';
+import { isOutOfSpace, scratchDiskFull } from '../disk-full.js';
 import type { ItemStore } from '../database/row-reader.js';
-import { openScratchFile } from '../imports/files/import-file.js';
+import { openScratchFile } from '../formats/import-file.js';
 
 const CHUNK_BYTES = 256 * 1024;
 

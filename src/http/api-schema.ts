@@ -1,5 +1,5 @@
 import { LIMITS } from '../limits.js';
-import { DEFAULT_LIST_TAKE } from '../json/parameters.js';
+import { DEFAULT_LIST_TAKE } from './parameters.js';
 import { PROBLEM_STATUS } from '../problem.js';
 
 /** JSON Schema 2020-12, as OpenAPI 3.1 uses it. */

@@ -1,5 +1,5 @@
 import { createParamDecorator } from '@nestjs/common';
-import { isAmong, type Preconditions } from '../dto/preconditions.js';
+import { isAmong, type Preconditions } from '../validation/preconditions.js';
 import { requestOf, type Reply } from './exchange.js';
 
 export const PreconditionHeaders = createParamDecorator((_: unknown, context): Preconditions => {

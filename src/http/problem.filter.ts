@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import { Catch, HttpException, Logger, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
 import { databaseProblem, serverError } from '../database/database-errors.js';
-import { DiskFull } from '../database/disk-full.js';
+import { DiskFull } from '../disk-full.js';
 import { messageOf, Problem } from '../problem.js';
 import type { Reply } from './exchange.js';
 

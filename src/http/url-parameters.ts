@@ -1,5 +1,5 @@
 import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
-import { Parameters } from '../json/parameters.js';
+import { Parameters } from './parameters.js';
 import { requestOf } from './exchange.js';
 
 export function parametersOf(context: ExecutionContext): Parameters {

@@ -1,9 +1,9 @@
-import type { Parameters } from '../json/parameters.js';
+import type { Parameters } from '../http/parameters.js';
 import { codeFault } from '../json/text.js';
 import { invalid } from '../problem.js';
-import type { DecimalMark } from '../tables/cell-numbers.js';
+import type { DecimalMark } from '../formats/cell-numbers.js';
 import { FIELDS_OF_KIND, KINDS, type Kind } from './drafts/drafts.js';
-import { isKnownEncoding } from './files/encoding.js';
+import { isKnownEncoding } from '../formats/encoding.js';
 
 export const FORMATS = ['json', 'jsonl', 'csv', 'xlsx', 'shopify', 'woocommerce', 'akeneo', 'taxonomy'] as const;
 export type Format = (typeof FORMATS)[number];

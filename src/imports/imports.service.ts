@@ -4,7 +4,7 @@ import type { Session } from '../database/session.js';
 import { sql } from '../database/sql.js';
 import type { WriteContext } from '../database/write-context.js';
 import { Problem } from '../problem.js';
-import type { ImportFile } from './files/import-file.js';
+import type { ImportFile } from '../formats/import-file.js';
 import type { ImportOptions } from './import-options.js';
 import { ImportLog, ImportRejected, type ImportReport } from './import-report.js';
 import type { Warn } from './notes.js';
@@ -12,7 +12,7 @@ import { openReader } from './readers/open-reader.js';
 import type { Reader, ReaderContext } from './readers/reader.js';
 import { Staging } from './staging/staging.js';
 import { StoredProducts } from './stored/stored-products.js';
-import { SchemaTypes } from './tables/schema-types.js';
+import { SchemaTypes } from './cells/schema-types.js';
 
 export interface ImportControl extends WriteContext {
   /** `done` is the share of the present pass over `file`; without a file, the rows are being stored. */
@@ -49,7 +49,7 @@ async function runImport(
 ): Promise<ImportReport> {
   const log = new ImportLog(files.map((file) => file.name));
   const staging = new Staging({ session, options, log, caller: control.caller });
-  await session.$executeRaw(sql`SAVEPOINT untouched`);
+  await session.execute(sql`SAVEPOINT untouched`);
   await staging.takeTurn();
   const schemas = await SchemaTypes.load(session);
   const stored = await StoredProducts.open(session);
@@ -59,7 +59,7 @@ async function runImport(
   const report = log.report();
   if (report.rejected > 0 && options.onError !== 'skip')
     throw new ImportRejected({ ...report, created: 0, updated: 0, unchanged: 0 });
-  if (options.dryRun) await session.$executeRaw(sql`ROLLBACK TO untouched`);
+  if (options.dryRun) await session.execute(sql`ROLLBACK TO untouched`);
   return report;
 }
 
@@ -111,8 +111,8 @@ async function readFiles(
 
 async function refreshStatistics(session: Session): Promise<void> {
   // Until a GIN index has taken in its pending list, every search reads that list through.
-  await session.$executeRaw(sql`
+  await session.execute(sql`
     SELECT gin_clean_pending_list(format('"Product_%s_idx"', name)::regclass)
     FROM unnest(ARRAY['properties', 'words', 'collections']) name`);
-  await session.$executeRaw(sql`ANALYZE (SKIP_LOCKED) "Product", "Category", "Collection", "Relationship"`);
+  await session.execute(sql`ANALYZE (SKIP_LOCKED) "Product", "Category", "Collection", "Relationship"`);
 }

@@ -6,15 +6,15 @@ import { Database } from '../database/database.js';
 import { Prisma } from '../database/generated/client.js';
 import type { Session } from '../database/session.js';
 import { identifier, queryRow, sql, type Sql } from '../database/sql.js';
-import { CASTS } from '../filter/filter.js';
-import { decodeCursor, toPage, type Page } from '../json/cursor.js';
+import { CASTS } from '../query/filter/filter.js';
+import { decodeCursor, toPage, type Page } from '../query/cursor.js';
 import { expectBoolean, expectObject, expectOneOf, expectPath, expectString, optional } from '../json/expect.js';
 import type { Json } from '../json/json.js';
-import type { PageRequest } from '../json/parameters.js';
+import type { PageRequest } from '../http/parameters.js';
 import { codeFault } from '../json/text.js';
 import { invalid, notFound, Problem } from '../problem.js';
-import { sortable } from '../search/sql/json-filter.sql.js';
-import { PATH_INDEX_PREFIX, readIndexRelations, readPathIndexes, type PathIndex } from './path-index.js';
+import { sortable } from '../query/sql/json-filter.sql.js';
+import { PATH_INDEX_PREFIX, readIndexRelations, readPathIndexes, type PathIndex } from '../query/sql/path-index.js';
 
 const INDEX_LOCK = 72707371;
 
@@ -24,7 +24,7 @@ export class IndexesService {
 
   async list({ take, after }: PageRequest): Promise<Page<PathIndex>> {
     const start = after === undefined ? '' : decodeCursor(after, expectString);
-    const indexes = (await readPathIndexes(this.database.prisma)).filter(({ name }) => name > start);
+    const indexes = (await readPathIndexes(this.database.direct)).filter(({ name }) => name > start);
     return toPage(
       indexes.sort((a, b) => (a.name < b.name ? -1 : 1)),
       take,
@@ -44,7 +44,7 @@ export class IndexesService {
         await commentSql(session, index, JSON.stringify(index)),
       ];
       // Several statements in one message are one transaction.
-      await session.$executeRaw(Prisma.join(comments, '; '));
+      await session.execute(Prisma.join(comments, '; '));
       return { index, created: !previous };
     });
   }
@@ -53,7 +53,7 @@ export class IndexesService {
     await this.exclusively(async (session, existing) => {
       const index = existing.find((other) => other.name === name);
       if (!index) throw notFound('index', name);
-      await session.$executeRaw(await commentSql(session, index, null));
+      await session.execute(await commentSql(session, index, null));
     });
   }
 
@@ -107,12 +107,12 @@ async function build(session: Session, index: PathIndex): Promise<void> {
     index.cast ?? undefined,
   );
   const [ascending, descending] = [identifier(relationOf(index, 'asc')), identifier(relationOf(index, 'desc'))];
-  await session.$executeRaw(
+  await session.execute(
     index.unique
       ? sql`CREATE UNIQUE INDEX CONCURRENTLY ${ascending} ON "Product" ((${value}))`
       : sql`CREATE INDEX CONCURRENTLY ${ascending} ON "Product" ((${value}), id)`,
   );
-  await session.$executeRaw(sql`CREATE INDEX CONCURRENTLY ${descending} ON "Product" ((${value}) DESC NULLS LAST, id)`);
+  await session.execute(sql`CREATE INDEX CONCURRENTLY ${descending} ON "Product" ((${value}) DESC NULLS LAST, id)`);
 }
 
 function explainBuildError(error: unknown): never {
@@ -131,6 +131,6 @@ async function dropUndefined(session: Session): Promise<void> {
   );
   for (const { relation } of relations) {
     if (!defined.includes(relation))
-      await session.$executeRaw(sql`DROP INDEX CONCURRENTLY IF EXISTS ${identifier(relation)}`);
+      await session.execute(sql`DROP INDEX CONCURRENTLY IF EXISTS ${identifier(relation)}`);
   }
 }

@@ -6,13 +6,13 @@ import { JsonBody } from '../http/json-body.js';
 import { Operation } from '../http/operation.js';
 import { sendAnswer } from '../http/send-answer.js';
 import { UrlParameters } from '../http/url-parameters.js';
-import type { Page } from '../json/cursor.js';
+import type { Page } from '../query/cursor.js';
 import type { Json, JsonObject } from '../json/json.js';
-import { Parameters } from '../json/parameters.js';
+import { Parameters } from '../http/parameters.js';
 import { MAX_INT32 } from '../limits.js';
 import { CAST, PATH } from '../search/filter.openapi.js';
 import { IndexesService } from './indexes.service.js';
-import type { PathIndex } from './path-index.js';
+import type { PathIndex } from '../query/sql/path-index.js';
 import { PropertiesService } from './properties.service.js';
 
 const PATH_IN_USE = api.component(

@@ -17,7 +17,7 @@ export class BulkRenames {
   async add(products: readonly Patched[]): Promise<void> {
     if (products.length === 0) return;
     const target = this.isEmpty ? sql`CREATE TEMPORARY TABLE renamed AS` : sql`INSERT INTO renamed`;
-    await this.session.$executeRaw(sql`
+    await this.session.execute(sql`
       ${target} SELECT new.*, (SELECT sku FROM "Product" WHERE id = new.id) AS "oldSku"
       FROM ${asRecords(products)}`);
     this.isEmpty = false;
@@ -31,9 +31,9 @@ export class BulkRenames {
   async store(): Promise<void> {
     if (this.isEmpty) return;
     const { session } = this;
-    await session.$executeRaw(sql`CREATE INDEX ON renamed (sku)`);
-    await session.$executeRaw(sql`ALTER TABLE renamed ADD PRIMARY KEY (id)`);
-    await session.$executeRaw(sql`ANALYZE renamed (id, sku, "oldSku")`);
+    await session.execute(sql`CREATE INDEX ON renamed (sku)`);
+    await session.execute(sql`ALTER TABLE renamed ADD PRIMARY KEY (id)`);
+    await session.execute(sql`ANALYZE renamed (id, sku, "oldSku")`);
     const rounds = sql`
       WITH RECURSIVE scheduled (id, "oldSku", round) AS (
         SELECT id, "oldSku", 1 FROM renamed taker
@@ -49,7 +49,7 @@ export class BulkRenames {
       for (const { ids } of batch) {
         const round = sql`${ids}::int[]`;
         const records = sql`(SELECT * FROM renamed WHERE id = ANY (${round})) new`;
-        await session.$executeRaw(updateFrom(records, round)).catch(explainRenameError);
+        await session.execute(updateFrom(records, round)).catch(explainRenameError);
       }
     }
   }

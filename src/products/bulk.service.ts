@@ -5,13 +5,13 @@ import type { Session } from '../database/session.js';
 import { sql, sqlAnd, type Sql } from '../database/sql.js';
 import { explainInUse } from '../database/tree-nodes.js';
 import type { WriteContext } from '../database/write-context.js';
-import { leavesOf } from '../filter/filter.js';
-import { parseWhere } from '../filter/parse-where.js';
+import { leavesOf } from '../query/filter/filter.js';
+import { parseWhere } from '../query/filter/parse-where.js';
 import { exactlyOne, expectBoolean, expectObject, optional } from '../json/expect.js';
 import type { Json, JsonObject } from '../json/json.js';
 import { invalid } from '../problem.js';
-import { resolveFilters } from '../search/resolve-filter.js';
-import { filterSql } from '../search/sql/filter.sql.js';
+import { resolveFilters } from '../query/sql/resolve-filter.js';
+import { filterSql } from '../query/sql/filter.sql.js';
 import { BulkRenames } from './bulk-renames.js';
 import { about, checkProducts } from './check-product.js';
 import { deleteProducts } from './delete-products.js';
@@ -62,9 +62,9 @@ export class BulkService {
     if (!all && where.flatMap(leavesOf).length === 0)
       throw invalid('/where', 'holds no condition; add "all": true if you mean every product');
     return this.database.bulk(async (session) => {
-      await session.$executeRaw(sql`SAVEPOINT untouched`);
+      await session.execute(sql`SAVEPOINT untouched`);
       const count = await work(session, sqlAnd((await resolveFilters(session, where)).map(filterSql)));
-      if (dryRun) await session.$executeRaw(sql`ROLLBACK TO untouched`);
+      if (dryRun) await session.execute(sql`ROLLBACK TO untouched`);
       return { count };
     }, context);
   }
@@ -72,7 +72,7 @@ export class BulkService {
 
 async function updateAll(session: Session, condition: Sql, patch: ProductPatch): Promise<number> {
   // Chosen and locked first, in one order, so that the edit cannot change which products it applies to.
-  const count = await session.$executeRaw(sql`
+  const count = await session.execute(sql`
     CREATE TEMPORARY TABLE chosen AS
     SELECT id, octet_length(concat(description, media, properties)) AS size FROM "Product" product WHERE ${condition}
     ORDER BY id FOR NO KEY UPDATE`);
@@ -84,7 +84,7 @@ async function updateAll(session: Session, condition: Sql, patch: ProductPatch):
 
   const renames = new BulkRenames(session);
   for await (const [batch] of session.batches<{ ids: number[] }>(batches, 1)) {
-    const rows = await session.$queryRaw<ExactRow[]>(
+    const rows = await session.query<ExactRow>(
       sql`SELECT ${EXACT_COLUMNS} FROM "Product" product WHERE id = ANY (${batch?.ids}::int[]) ORDER BY id`,
     );
     for (const patched of inPortions(rows, patch)) {

@@ -4,7 +4,7 @@ import { sql, type SqlRunner } from '../database/sql.js';
 import { pointerTo } from '../json/json.js';
 import { LIMITS } from '../limits.js';
 import { invalid, invalidFields, Problem } from '../problem.js';
-import type { ProductContent } from './product.js';
+import type { ProductContent } from '../query/product.js';
 
 /** Holds products that are about to be written to the size limit, their references and their categories' schemas. */
 export async function checkProducts(tx: SqlRunner, products: readonly ProductContent[]): Promise<void> {
@@ -41,7 +41,7 @@ export function isTooLarge({ name, description, collections, media, properties }
 
 async function lockCollections(tx: SqlRunner, codes: string[]): Promise<Set<string>> {
   if (codes.length === 0) return new Set();
-  const rows = await tx.$queryRaw<{ code: string }[]>(
+  const rows = await tx.query<{ code: string }>(
     sql`SELECT code FROM "Collection" WHERE code = ANY (${codes}::text[]) FOR KEY SHARE`,
   );
   return new Set(rows.map((row) => row.code));

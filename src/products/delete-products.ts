@@ -5,8 +5,8 @@ import { sql, type Sql, type SqlRunner } from '../database/sql.js';
  * depth go too, and the edges of them all. It is one statement, so foreign keys are checked against the end result.
  */
 export async function deleteProducts(runner: SqlRunner, condition: Sql, cascade: boolean): Promise<number> {
-  if (!cascade) return runner.$executeRaw(sql`DELETE FROM "Product" product WHERE ${condition}`);
-  return runner.$executeRaw(sql`
+  if (!cascade) return runner.execute(sql`DELETE FROM "Product" product WHERE ${condition}`);
+  return runner.execute(sql`
     WITH RECURSIVE doomed (id, sku) AS (
       SELECT id, sku FROM "Product" product WHERE ${condition}
       UNION

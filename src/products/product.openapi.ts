@@ -1,6 +1,6 @@
 import * as api from '../http/api-schema.js';
 import { PATCH_OPS } from '../json/json-patch.js';
-import { MEDIA_KINDS, STORED_NULLS } from './product.js';
+import { MEDIA_KINDS, STORED_NULLS } from '../query/product.js';
 
 const MEDIA = api.component(
   'Media',

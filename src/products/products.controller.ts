@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { Res } from '@nestjs/common';
 import type { WriteContext } from '../database/write-context.js';
-import type { Preconditions } from '../dto/preconditions.js';
+import type { Preconditions } from '../validation/preconditions.js';
 import { BOOLEAN, described } from '../http/api-schema.js';
 import { CatalogController } from '../http/catalog-controller.js';
 import { PreconditionHeaders, unlessCached } from '../http/conditional.js';
@@ -11,9 +11,9 @@ import { Operation } from '../http/operation.js';
 import { UrlParameters } from '../http/url-parameters.js';
 import { IDEMPOTENCY_KEY, Writer } from '../http/write-context.js';
 import type { Json } from '../json/json.js';
-import { Parameters } from '../json/parameters.js';
+import { Parameters } from '../http/parameters.js';
 import { etagOf } from './etag.js';
-import type { Product } from './product.js';
+import type { Product } from '../query/product.js';
 import { JSON_PATCH, MERGE_PATCH, PRODUCT, PRODUCT_FIELDS_INPUT, PRODUCT_INPUT } from './product.openapi.js';
 import { ProductsService } from './products.service.js';
 

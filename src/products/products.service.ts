@@ -2,11 +2,11 @@ import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { Database, type Transaction } from '../database/database.js';
 import { Prisma } from '../database/generated/client.js';
-import { sealed } from '../database/prisma-json.js';
+import { asPrismaJson } from '../database/prisma-json.js';
 import { sql } from '../database/sql.js';
 import { explainInUse } from '../database/tree-nodes.js';
 import type { WriteContext } from '../database/write-context.js';
-import { checkPreconditions, type Preconditions } from '../dto/preconditions.js';
+import { checkPreconditions, type Preconditions } from '../validation/preconditions.js';
 import type { Json } from '../json/json.js';
 import { codeFault } from '../json/text.js';
 import { toJson } from '../json/parse-json.js';
@@ -16,8 +16,8 @@ import { deleteProducts } from './delete-products.js';
 import { etagOf } from './etag.js';
 import { applyPatch, EXACT_COLUMNS, storePatched, type ExactRow } from './patches/apply-patch.js';
 import { parseMergePatch, parseOperations, type ProductPatch } from './patches/product-patch.js';
-import { parseProduct, parseProductFields } from './product.dto.js';
-import { PRODUCT_COLUMNS, toProduct, type Product, type ProductContent, type ProductRow } from './product.js';
+import { parseProduct, parseProductFields } from '../query/product.dto.js';
+import { PRODUCT_COLUMNS, toProduct, type Product, type ProductContent, type ProductRow } from '../query/product.js';
 import { explainWriteError } from './write-errors.js';
 
 export type WriteOptions = Preconditions & WriteContext;
@@ -28,7 +28,7 @@ export class ProductsService {
 
   async get(sku: string): Promise<Product> {
     const statement = sql`SELECT ${PRODUCT_COLUMNS} FROM "Product" product WHERE sku = ${sku}`;
-    const [row] = await this.database.direct.$queryRaw<ProductRow[]>(statement);
+    const [row] = await this.database.direct.query<ProductRow>(statement);
     if (!row) throw notFound('product', sku);
     return toProduct(row);
   }
@@ -44,7 +44,7 @@ export class ProductsService {
     const content = parseProduct(toJson(body), sku);
     return this.database.write(async (tx) => {
       // There may be no row to lock yet. Of two PUTs that would create it, the second replaces.
-      await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtextextended(${sku}, 0))`;
+      await tx.execute(sql`SELECT pg_advisory_xact_lock(hashtextextended(${sku}, 0))`);
       const row = await lock(tx, sku);
       const current = row && fromExact(row);
       checkPreconditions('product', sku, current && etagOf(current), options);
@@ -105,7 +105,7 @@ export class ProductsService {
 
 async function lock(tx: Transaction, sku: string): Promise<ExactRow | undefined> {
   return (
-    await tx.$queryRaw<ExactRow[]>(
+    await tx.query<ExactRow>(
       sql`SELECT ${EXACT_COLUMNS} FROM "Product" product WHERE sku = ${sku} FOR NO KEY UPDATE`,
     )
   )[0];
@@ -116,18 +116,18 @@ const fromExact = (row: ExactRow): Product =>
 
 async function insert(tx: Transaction, content: ProductContent): Promise<Product> {
   await checkProducts(tx, [content]);
-  return toProduct(await tx.product.create({ data: toData(content) }).catch(explainWriteError(content.sku)));
+  return toProduct(await tx.prisma.product.create({ data: toData(content) }).catch(explainWriteError(content.sku)));
 }
 
 async function update(tx: Transaction, current: Product, fields: Partial<ProductContent>): Promise<Product> {
   const next = { ...current, ...fields };
   await checkProducts(tx, [next]);
   return toProduct(
-    await tx.product.update({ where: { id: current.id }, data: toData(fields) }).catch(explainWriteError(next.sku)),
+    await tx.prisma.product.update({ where: { id: current.id }, data: toData(fields) }).catch(explainWriteError(next.sku)),
   );
 }
 
 /** Undefined leaves the column as it is. */
 function toData<Fields extends Partial<ProductContent>>({ properties, propertiesNull = 'DbNull', ...fields }: Fields) {
-  return { ...fields, properties: properties === null ? Prisma[propertiesNull] : properties && sealed(properties) };
+  return { ...fields, properties: properties === null ? Prisma[propertiesNull] : properties && asPrismaJson(properties) };
 }

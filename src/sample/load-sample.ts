@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import type { INestApplicationContext } from '@nestjs/common';
 import { Database } from '../database/database.js';
-import { ImportFile } from '../imports/files/import-file.js';
+import { ImportFile } from '../formats/import-file.js';
 import { ImportsService } from '../imports/imports.service.js';
 import { CATEGORIES, PLAIN_PRODUCTS } from './sample-catalog.js';
 import { COLLECTIONS, LINKED_PRODUCTS, RELATIONSHIPS, TYPES } from './sample-graph.js';

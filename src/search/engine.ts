@@ -1,9 +1,9 @@
 import type { RowReader } from '../database/row-reader.js';
 import type { JsonObject } from '../json/json.js';
-import { toProduct, type Product, type ProductRow } from '../products/product.js';
-import type { FacetResult, Position, Query } from './query/query.js';
-import { project } from './query/selection.js';
-import type { ResolvedFilter, Words } from './resolve-filter.js';
+import { toProduct, type Product, type ProductRow } from '../query/product.js';
+import type { FacetResult, Position, Query } from '../query/query.js';
+import { project } from '../query/selection.js';
+import type { ResolvedFilter, Words } from '../query/sql/resolve-filter.js';
 
 /** A query whose references have been looked up, so that an engine has only to translate it. */
 export interface ResolvedQuery extends Omit<Query, 'where' | 'q'> {

@@ -7,7 +7,7 @@ import {
   isNullable,
   NULL_KINDS,
   type Field,
-} from '../filter/filter.js';
+} from '../query/filter/filter.js';
 import * as api from '../http/api-schema.js';
 import type { ApiSchema } from '../http/api-schema.js';
 

@@ -1,14 +1,14 @@
 import type { Database } from '../database/database.js';
 import type { RowReader } from '../database/row-reader.js';
 import type { SqlRunner } from '../database/sql.js';
-import { containedDocuments } from '../filter/containment.js';
-import { COMPARISONS, leavesOf, foldFilter, type Condition, type Filter } from '../filter/filter.js';
-import { readPathIndexes } from '../insight/path-index.js';
+import { containedDocuments } from '../query/filter/containment.js';
+import { COMPARISONS, leavesOf, foldFilter, type Condition, type Filter } from '../query/filter/filter.js';
+import { readPathIndexes } from '../query/sql/path-index.js';
 import { samePath } from '../json/json.js';
 import type { EngineAnswer } from './engine.js';
 import { searchWithPrisma } from './prisma/prisma.engine.js';
-import type { Query } from './query/query.js';
-import { resolveQuery } from './resolve-filter.js';
+import type { Query } from '../query/query.js';
+import { resolveQuery } from '../query/sql/resolve-filter.js';
 import { searchWithSql } from './sql/sql.engine.js';
 
 /** Prisma Client answers what it can express, unless an index would serve the query: Prisma's SQL never uses ours. */

@@ -5,9 +5,9 @@ import { Operation } from '../http/operation.js';
 import { sendAnswer } from '../http/send-answer.js';
 import { UrlParameters } from '../http/url-parameters.js';
 import type { Json } from '../json/json.js';
-import { Parameters } from '../json/parameters.js';
-import { parseQuery } from './query/parse-query.js';
-import { parseUrlQuery } from './query/url-query.js';
+import { Parameters } from '../http/parameters.js';
+import { parseQuery } from '../query/parse-query.js';
+import { parseUrlQuery } from './url-query.js';
 import { SEARCH, SEARCH_PARAMETERS, SEARCH_RESULT } from './search.openapi.js';
 import { SearchService } from './search.service.js';
 

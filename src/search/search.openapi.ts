@@ -1,10 +1,10 @@
-import { FIELDS } from '../filter/filter.js';
+import { FIELDS } from '../query/filter/filter.js';
 import * as api from '../http/api-schema.js';
 import { LIMITS } from '../limits.js';
-import { PRODUCT_FIELDS } from '../products/product.js';
+import { PRODUCT_FIELDS } from '../query/product.js';
 import { PRODUCT } from '../products/product.openapi.js';
 import { CAST, PATH, WHERE } from './filter.openapi.js';
-import { RETURNING } from './query/selection.js';
+import { RETURNING } from '../query/selection.js';
 
 const direction = api.oneOfTexts(['asc', 'desc']);
 const SORT_KEY = api.component(

@@ -1,17 +1,17 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '../database/database.js';
 import { readWhole, type RowReader } from '../database/row-reader.js';
-import { toPage } from '../json/cursor.js';
+import { toPage } from '../query/cursor.js';
 import type { JsonObject } from '../json/json.js';
 import { toJson } from '../json/parse-json.js';
 import { Metrics } from '../metrics/metrics.js';
-import type { Product } from '../products/product.js';
+import type { Product } from '../query/product.js';
 import { ColumnCache } from './columns/column-cache.js';
 import { totalFromPage, type EngineAnswer, type Plan } from './engine.js';
-import { leavesOut } from './query/facets.js';
-import { parseQuery } from './query/parse-query.js';
-import { toCursorJson } from './query/position.js';
-import type { FacetResult, Query } from './query/query.js';
+import { leavesOut } from '../query/facets.js';
+import { parseQuery } from '../query/parse-query.js';
+import { toCursorJson } from '../query/position.js';
+import type { FacetResult, Query } from '../query/query.js';
 import type { SearchBody } from './search-body.js';
 import { searchDatabase } from './search-database.js';
 

@@ -1,5 +1,5 @@
 import { readdirSync } from 'node:fs';
-import { csvSheet } from '../../src/tables/csv.js';
+import { csvSheet } from '../../src/formats/csv.js';
 import { useCatalog } from '../support/catalog.js';
 import { dataFile, dataJson, dataPath } from './data.js';
 

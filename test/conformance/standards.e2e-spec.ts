@@ -1,5 +1,5 @@
 import { readdirSync } from 'node:fs';
-import { compileSchema } from '../../src/json/json-schema.js';
+import { compileSchema } from '../../src/categories/compile-schema.js';
 import { useCatalog } from '../support/catalog.js';
 import { dataJson, dataPath } from './data.js';
 

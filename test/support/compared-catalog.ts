@@ -1,7 +1,7 @@
-import { Parameters } from '../../src/json/parameters.js';
+import { Parameters } from '../../src/http/parameters.js';
 import { sourcesFor } from '../../src/search/columns/column-plan.js';
-import { parseQuery } from '../../src/search/query/parse-query.js';
-import { parseUrlQuery } from '../../src/search/query/url-query.js';
+import { parseQuery } from '../../src/query/parse-query.js';
+import { parseUrlQuery } from '../../src/search/url-query.js';
 import { Catalog, useInTests } from './catalog.js';
 import { Client } from './client.js';
 import { startServer, until } from './processes.js';

@@ -1,7 +1,7 @@
 import { Database } from '../../src/database/database.js';
 import { searchWithPrisma } from '../../src/search/prisma/prisma.engine.js';
-import { parseQuery } from '../../src/search/query/parse-query.js';
-import { resolveQuery } from '../../src/search/resolve-filter.js';
+import { parseQuery } from '../../src/query/parse-query.js';
+import { resolveQuery } from '../../src/query/sql/resolve-filter.js';
 import { searchWithSql } from '../../src/search/sql/sql.engine.js';
 
 export const openDatabase = (url: string) => new Database({ databaseUrl: url, poolSize: 2, readTimeoutMs: 30_000 });

@@ -9,7 +9,7 @@ import lockfile from 'proper-lockfile';
 import { messageOf } from '../../problem.js';
 import type { CatalogSettings } from '../../settings.js';
 import { connect } from '../connection.js';
-import { isDiskFull, isOutOfSpace, openDataDirs } from '../disk-full.js';
+import { isDiskFull, isOutOfSpace, openDataDirs } from '../../disk-full.js';
 import { Cluster, SUPERUSER } from './cluster.js';
 
 interface Address {

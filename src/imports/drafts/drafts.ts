@@ -1,7 +1,7 @@
 import type { RelationshipKey } from '../../graph/relationship.js';
-import type { Schema } from '../../json/json-schema.js';
+import type { Schema } from '../../categories/compile-schema.js';
 import type { Json, JsonObject } from '../../json/json.js';
-import { CONTENT_FIELDS, type ProductContent } from '../../products/product.js';
+import { CONTENT_FIELDS, type ProductContent } from '../../query/product.js';
 import type { Note } from '../notes.js';
 
 export const KINDS = ['products', 'categories', 'collections', 'relationship-types', 'relationships'] as const;

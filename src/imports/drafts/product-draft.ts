@@ -1,6 +1,6 @@
 import { isJsonObject, member, nestsDeeperThan, type Json, type JsonObject } from '../../json/json.js';
 import { LIMITS } from '../../limits.js';
-import { MEDIA_KINDS, READ_ONLY_FIELDS, STORED_NULLS, type Media } from '../../products/product.js';
+import { MEDIA_KINDS, READ_ONLY_FIELDS, STORED_NULLS, type Media } from '../../query/product.js';
 import { RowFault, type Members, type ProductDraft } from './drafts.js';
 import { checkedCode, fitAnything, fitCode, fitText, type Fit, type SourceRecord } from './record.js';
 import { slug } from './slug.js';

@@ -1,8 +1,8 @@
 import { isJsonObject, keysOfPointer, type Json, type JsonObject } from '../../json/json.js';
 import { parseJson } from '../../json/parse-json.js';
 import { invalid, Problem } from '../../problem.js';
-import { wordsOf } from '../../tables/cell.js';
-import { meansCode } from '../../tables/header-meanings.js';
+import { wordsOf } from '../../formats/cell.js';
+import { meansCode } from '../../formats/header-meanings.js';
 import type { ImportOptions } from '../import-options.js';
 import type { Warn } from '../notes.js';
 import {

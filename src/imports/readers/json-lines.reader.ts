@@ -1,7 +1,7 @@
-import { isJsonText } from '../../tables/column-profile.js';
+import { isJsonText } from '../../formats/column-profile.js';
 import type { Entry } from '../drafts/drafts.js';
 import { RecordReader } from '../drafts/record-reader.js';
-import type { Line, TextFile } from '../files/text-file.js';
+import type { Line, TextFile } from '../../formats/text-file.js';
 import type { ReaderContext } from './reader.js';
 
 const isFilled = ({ text }: Line): boolean => text === undefined || /\S/.test(text);

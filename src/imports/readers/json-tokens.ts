@@ -3,7 +3,7 @@ import { jsonParser, type Token } from 'stream-json/core/parser.js';
 import { jsonVerifier, type VerifierError } from 'stream-json/core/utils/verifier.js';
 import { LIMITS } from '../../limits.js';
 import { messageOf, Problem } from '../../problem.js';
-import type { TextFile } from '../files/text-file.js';
+import type { TextFile } from '../../formats/text-file.js';
 
 export type { Token };
 

@@ -1,7 +1,7 @@
 import { Problem } from '../../problem.js';
 import { KINDS } from '../drafts/drafts.js';
 import { fieldName } from '../drafts/record.js';
-import type { TextFile } from '../files/text-file.js';
+import type { TextFile } from '../../formats/text-file.js';
 import type { ImportOptions } from '../import-options.js';
 import type { Warn } from '../notes.js';
 import { depthChange, jsonTokens, type Token } from './json-tokens.js';

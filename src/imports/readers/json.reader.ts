@@ -1,6 +1,6 @@
 import type { Entry } from '../drafts/drafts.js';
 import { RecordReader } from '../drafts/record-reader.js';
-import type { TextFile } from '../files/text-file.js';
+import type { TextFile } from '../../formats/text-file.js';
 import { depthChange, jsonTokens, ValueText } from './json-tokens.js';
 import { findList, outline } from './json-wrapper.js';
 import type { ReaderContext } from './reader.js';

@@ -3,7 +3,7 @@ import type { Entry } from '../drafts/drafts.js';
 import type { Format, ImportOptions } from '../import-options.js';
 import type { Warn } from '../notes.js';
 import type { StoredProducts } from '../stored/stored-products.js';
-import type { SchemaTypes } from '../tables/schema-types.js';
+import type { SchemaTypes } from '../cells/schema-types.js';
 
 /** A file that has been recognised. To add a format, write one of these and name it in `open-reader.ts`. */
 export interface Reader {

@@ -1,6 +1,6 @@
 import type { Json, JsonObject, Path } from '../../json/json.js';
-import { isMangledCode, splitAtCommas, unescapeText } from '../../tables/cell.js';
-import type { SheetRow } from '../../tables/sheet.js';
+import { isMangledCode, splitAtCommas, unescapeText } from '../../formats/cell.js';
+import type { SheetRow } from '../../formats/sheet.js';
 import { FIELDS_OF_KIND, type Entry, type Kind, type ProductDraft } from '../drafts/drafts.js';
 import { detectKind } from '../drafts/other-drafts.js';
 import { catchRowFaults, mappingAdvice, RecordReader } from '../drafts/record-reader.js';
@@ -10,11 +10,11 @@ import type { ImportOptions } from '../import-options.js';
 import type { Warn } from '../notes.js';
 import { isEmptiedField } from '../stored/emptied-cells.js';
 import type { StoredProduct } from '../stored/stored-products.js';
-import type { ValueType } from '../tables/column-types.js';
-import { PropertyCells, type RowTarget } from '../tables/property-cells.js';
-import { setPath } from '../tables/set-path.js';
-import type { Table } from '../tables/table.js';
-import { TypedCells } from '../tables/typed-cells.js';
+import type { ValueType } from '../../formats/column-types.js';
+import { PropertyCells, type RowTarget } from '../cells/property-cells.js';
+import { setPath } from '../cells/set-path.js';
+import type { Table } from '../cells/table.js';
+import { TypedCells } from '../cells/typed-cells.js';
 import type { Reader, ReaderContext } from './reader.js';
 
 const FIELD_TYPES: Record<string, ValueType> = {

@@ -3,9 +3,9 @@ import { invalid } from '../../problem.js';
 import { rejection, RowFault, type Entry } from '../drafts/drafts.js';
 import { catchRowFaults, ROW_TOO_LARGE } from '../drafts/record-reader.js';
 import { nodesAlong } from '../drafts/tree-path.js';
-import type { TextFile } from '../files/text-file.js';
+import type { TextFile } from '../../formats/text-file.js';
 import type { ImportOptions } from '../import-options.js';
-import { knownHeaderTest } from '../tables/header.js';
+import { knownHeaderTest } from '../cells/header.js';
 import type { ReaderContext } from './reader.js';
 
 /** Google writes `12 - ` in front, Shopify `gid://… : `. */

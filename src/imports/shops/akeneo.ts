@@ -1,10 +1,10 @@
-import { unescapeText } from '../../tables/cell.js';
+import { unescapeText } from '../../formats/cell.js';
 import type { Entry } from '../drafts/drafts.js';
 import { catchRowFaults } from '../drafts/record-reader.js';
 import type { ReaderContext } from '../readers/reader.js';
 import type { StoredProduct, StoredProducts } from '../stored/stored-products.js';
-import type { Table } from '../tables/table.js';
-import { TypedCells } from '../tables/typed-cells.js';
+import type { Table } from '../cells/table.js';
+import { TypedCells } from '../cells/typed-cells.js';
 import { AkeneoMapping, pathOfHeader } from './akeneo-mapping.js';
 import { RowIdentities, type IdScheme } from './row-identity.js';
 import { ShopColumns } from './shop-columns.js';

@@ -2,7 +2,7 @@ import { member, valueAt } from '../../json/json.js';
 import { Problem } from '../../problem.js';
 import type { ReaderContext } from '../readers/reader.js';
 import type { StoredProducts } from '../stored/stored-products.js';
-import type { Table } from '../tables/table.js';
+import type { Table } from '../cells/table.js';
 import { AKENEO } from './akeneo.js';
 import { mayGiveWay } from './shop-columns.js';
 import type { Shop } from './shop.js';

@@ -1,7 +1,7 @@
-import { wordsOf } from '../../tables/cell.js';
+import { wordsOf } from '../../formats/cell.js';
 import { fieldName } from '../drafts/record.js';
 import type { StoredProduct } from '../stored/stored-products.js';
-import type { PropertyColumn } from '../tables/property-cells.js';
+import type { PropertyColumn } from '../cells/property-cells.js';
 
 /** Property keys rest on this: never change it. */
 export const camelCase = (header: string): string =>

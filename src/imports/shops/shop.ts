@@ -4,7 +4,7 @@ import { withMembers } from '../drafts/product-draft.js';
 import type { Format } from '../import-options.js';
 import type { Reader, ReaderContext } from '../readers/reader.js';
 import type { StoredProduct, StoredProducts } from '../stored/stored-products.js';
-import type { Table } from '../tables/table.js';
+import type { Table } from '../cells/table.js';
 
 export interface Shop {
   format: Format;

@@ -1,11 +1,11 @@
-import type { SheetRow } from '../../tables/sheet.js';
+import type { SheetRow } from '../../formats/sheet.js';
 import { RowFault } from '../drafts/drafts.js';
 import { checkedCode } from '../drafts/record.js';
 import { slug } from '../drafts/slug.js';
 import type { ReaderContext } from '../readers/reader.js';
 import type { StoredProduct } from '../stored/stored-products.js';
-import { PropertyCells, type PropertyColumn } from '../tables/property-cells.js';
-import type { TypedCells } from '../tables/typed-cells.js';
+import { PropertyCells, type PropertyColumn } from '../cells/property-cells.js';
+import type { TypedCells } from '../cells/typed-cells.js';
 import { optionKey, ShopColumns } from './shop-columns.js';
 import { handleOf, type Family } from './shopify-families.js';
 import type { HandleRow } from './shopify-groups.js';

@@ -1,6 +1,6 @@
 import { copyLine, type Session } from '../../database/session.js';
 import { sql } from '../../database/sql.js';
-import type { SheetRow } from '../../tables/sheet.js';
+import type { SheetRow } from '../../formats/sheet.js';
 
 export interface HandleRow {
   handle: string;
@@ -44,7 +44,7 @@ export class HandleGroups {
   private constructor(private readonly session: Session) {}
 
   static async create(session: Session): Promise<HandleGroups> {
-    await session.$executeRaw(sql`
+    await session.execute(sql`
       CREATE TEMPORARY TABLE shopify_row (
         handle text COLLATE "C", number int, "isVariant" boolean, sku text COLLATE "C", row text)`);
     return new HandleGroups(session);
@@ -59,7 +59,7 @@ export class HandleGroups {
 
   /** In the order of each handle's first row. */
   async *groups(): AsyncGenerator<HandleGroup[]> {
-    await this.session.$executeRaw(sql`ANALYZE shopify_row`);
+    await this.session.execute(sql`ANALYZE shopify_row`);
     let open: HandleGroup | undefined;
     for await (const rows of this.session.batches<SortedRow>(SORTED_ROWS)) {
       const closed: HandleGroup[] = [];
@@ -73,6 +73,6 @@ export class HandleGroups {
       yield closed;
     }
     if (open) yield [open];
-    await this.session.$executeRaw(sql`DROP TABLE shopify_row`);
+    await this.session.execute(sql`DROP TABLE shopify_row`);
   }
 }

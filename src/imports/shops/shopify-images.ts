@@ -1,5 +1,5 @@
-import type { Media } from '../../products/product.js';
-import type { SheetRow } from '../../tables/sheet.js';
+import type { Media } from '../../query/product.js';
+import type { SheetRow } from '../../formats/sheet.js';
 import type { ShopifyCells } from './shopify-cells.js';
 
 interface PlacedImage {

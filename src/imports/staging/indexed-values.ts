@@ -1,7 +1,7 @@
 import { serverError } from '../../database/database-errors.js';
 import { sql, type Sql } from '../../database/sql.js';
-import { readPathIndexes, type PathIndex } from '../../insight/path-index.js';
-import { jsonAt, sortable } from '../../search/sql/json-filter.sql.js';
+import { readPathIndexes, type PathIndex } from '../../query/sql/path-index.js';
+import { jsonAt, sortable } from '../../query/sql/json-filter.sql.js';
 import type { StagedTable } from './staged-table.js';
 
 /** A B-tree entry holds 2,704 bytes. Whether a larger value fits depends on how well it compresses. */
@@ -24,7 +24,7 @@ async function rejectTooLong(products: StagedTable, index: PathIndex): Promise<v
   const { session } = products.run;
   const value = indexedValue(sql`staged`, index);
   const isLong = sql`pg_column_size(${value}) > ${SURELY_FITS_BYTES}::int`;
-  const long = await session.$queryRaw<{ seq: number }[]>(
+  const long = await session.query<{ seq: number }>(
     sql`SELECT seq FROM ${products.table} staged WHERE ${isLong}`,
   );
   if (long.length === 0) return;

@@ -14,7 +14,7 @@ export async function numberTakenSkus(products: StagedTable): Promise<void> {
 /** Real SKUs first, then in file order. Two rows with one shop id are one product, and share a place. */
 async function numberRepeats(products: StagedTable): Promise<void> {
   const { table, run } = products;
-  const renamed = await run.session.$queryRaw<{ file: number; row: number; count: number }[]>(sql`
+  const renamed = await run.session.query<{ file: number; row: number; count: number }>(sql`
     WITH ranked AS (
       SELECT seq, dense_rank() OVER (
         PARTITION BY sku COLLATE "C"
@@ -35,7 +35,7 @@ async function numberRepeats(products: StagedTable): Promise<void> {
 
 /** A SKU made from a name is the stored product's own if that has the name, or had it before an edit. */
 async function giveWayToStored({ table, run }: StagedTable): Promise<number> {
-  const notes = await run.session.$queryRaw<FiledNote[]>(sql`
+  const notes = await run.session.query<FiledNote>(sql`
     UPDATE ${table} staged SET sku = staged.sku || '~2' FROM "Product" stored
     WHERE stored.sku = staged.sku AND "skuSource" IS NOT NULL AND (
       "skuSource" <> 'name'
@@ -60,7 +60,7 @@ export async function rejectTakenNewSkus(products: StagedTable): Promise<void> {
 
 /** Last of all, so that every check has met the product under its stored SKU. Its variants follow by cascade. */
 export async function applyNewSkus({ table, run }: StagedTable): Promise<void> {
-  const notes = await run.session.$queryRaw<FiledNote[]>(sql`
+  const notes = await run.session.query<FiledNote>(sql`
     UPDATE "Product" stored SET sku = "newSku" FROM ${table} staged
     WHERE stored.sku = staged.sku AND "newSku" IS NOT NULL
     RETURNING file, row, 'SKU' AS "column",

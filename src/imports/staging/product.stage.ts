@@ -4,7 +4,7 @@ import { findViolations, type Candidate } from '../../categories/check-propertie
 import { sql } from '../../database/sql.js';
 import { LIMITS } from '../../limits.js';
 import { isTooLarge } from '../../products/check-product.js';
-import type { ProductContent } from '../../products/product.js';
+import type { ProductContent } from '../../query/product.js';
 import type { ProductDraft } from '../drafts/drafts.js';
 import { columnOf } from '../drafts/record-reader.js';
 import { rejectUnindexable } from './indexed-values.js';
@@ -99,9 +99,7 @@ export class ProductStage implements Stage<ProductDraft> {
 
   /** Codes are taken as they are written, so a slip of the pen makes a second category. That is worth a word. */
   private async createCategories(): Promise<void> {
-    const lookAlikes = await this.run.session.$queryRaw<
-      { file: number; row: number; code: string; other: string }[]
-    >(sql`
+    const lookAlikes = await this.run.session.query<{ file: number; row: number; code: string; other: string }>(sql`
       WITH named AS (SELECT category AS code, min(seq) AS seq FROM ${this.staged.table} WHERE category IS NOT NULL GROUP BY 1),
       created AS (INSERT INTO "Category" (code, name) SELECT code, code FROM named ON CONFLICT DO NOTHING RETURNING code),
       known AS (
@@ -138,7 +136,7 @@ export class ProductStage implements Stage<ProductDraft> {
   private async rejectViolations(): Promise<void> {
     const { session } = this.run;
     const { table } = this.staged;
-    const named = await session.$queryRaw<{ category: string }[]>(
+    const named = await session.query<{ category: string }>(
       sql`SELECT DISTINCT category FROM ${table} WHERE category IS NOT NULL`,
     );
     const codes = named.map(({ category }) => category);

@@ -64,7 +64,7 @@ export class RelationshipStage implements Stage<RelationshipDraft> {
   private async rejectCycles(): Promise<number> {
     const { session } = this.run;
     const groupOfType = sql`(SELECT CASE WHEN coalesce(bool_and(acyclic), TRUE) THEN coalesce(min("group"), edge.type) END FROM "RelationshipType" WHERE type = edge.type)`;
-    const groups = await session.$queryRaw<{ types: string[] }[]>(sql`
+    const groups = await session.query<{ types: string[] }>(sql`
       SELECT array_agg(type) AS types FROM (
         SELECT type, ${groupOfType} AS name FROM (SELECT type FROM ${this.staged.table} UNION SELECT type FROM "RelationshipType") edge
       ) grouped WHERE name IS NOT NULL GROUP BY name`);
@@ -94,7 +94,7 @@ export class RelationshipStage implements Stage<RelationshipDraft> {
   }
 
   private async skusOf(ids: number[]): Promise<string[]> {
-    const rows = await this.run.session.$queryRaw<{ sku: string }[]>(
+    const rows = await this.run.session.query<{ sku: string }>(
       sql`SELECT sku FROM unnest(${ids}::int[]) WITH ORDINALITY step (id, place) JOIN "Product" USING (id) ORDER BY place`,
     );
     return rows.map(({ sku }) => sku);

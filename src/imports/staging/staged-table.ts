@@ -110,7 +110,7 @@ export class StagedTable {
   }
 
   execute(statement: Sql): Promise<number> {
-    return this.run.session.$executeRaw(statement);
+    return this.run.session.execute(statement);
   }
 
   async has(condition: Sql): Promise<boolean> {
@@ -132,7 +132,7 @@ export class StagedTable {
    * implied row is only ever a warning.
    */
   async remove(faults: Sql, notes: Notes = this.run.log.errors): Promise<number> {
-    const groups = await this.run.session.$queryRaw<{ implied: boolean; count: number; notes: FiledNote[] }[]>(sql`
+    const groups = await this.run.session.query<{ implied: boolean; count: number; notes: FiledNote[] }>(sql`
       WITH fault (seq, "column", detail) AS (${faults}),
       removed AS (
         DELETE FROM ${this.table} WHERE seq IN (SELECT seq FROM fault)
@@ -244,7 +244,7 @@ export class StagedTable {
   /** A kind that rows of another kind merely name is not counted. */
   async count(): Promise<void> {
     if (!this.hasOwnRows) return;
-    const rows = await this.run.session.$queryRaw<{ isStored: boolean; count: number }[]>(
+    const rows = await this.run.session.query<{ isStored: boolean; count: number }>(
       sql`SELECT "isStored", count(*)::int FROM ${this.table} GROUP BY 1`,
     );
     for (const { isStored, count } of rows) this.run.log.counts[isStored ? 'updated' : 'created'] += count;

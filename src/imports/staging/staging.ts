@@ -26,7 +26,7 @@ export class Staging {
 
   /** Call it before reading the files: two imports of the same rows would each take them for new. */
   async takeTurn(): Promise<void> {
-    await this.run.session.$executeRaw(sql`SELECT pg_advisory_xact_lock(${IMPORT_LOCK}::bigint)`);
+    await this.run.session.execute(sql`SELECT pg_advisory_xact_lock(${IMPORT_LOCK}::bigint)`);
   }
 
   async add(file: number, entries: readonly Entry[]): Promise<void> {

@@ -9,7 +9,7 @@ export async function rejectLoops(staged: StagedTable, tree: Tree): Promise<void
   const { table, key } = treeTable(tree);
   // A rejected move leaves the stored parent in place, which may close another loop.
   for (let rejected = 1; rejected > 0;) {
-    const links = await staged.run.session.$queryRaw<Link<string>[]>(sql`
+    const links = await staged.run.session.query<Link<string>>(sql`
       WITH RECURSIVE proposed AS (
         SELECT ${key} AS source, parent AS target, seq FROM ${staged.table}
         WHERE parent IS NOT NULL AND ${key} IN (

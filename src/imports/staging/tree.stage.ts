@@ -4,7 +4,7 @@ import { CategoryRules, CHANGING_RULES } from '../../categories/category-rules.j
 import { findBreakage } from '../../categories/stored-violations.js';
 import { sql, type Sql } from '../../database/sql.js';
 import { treeTable } from '../../database/tree.sql.js';
-import { compileSchema, type Schema } from '../../json/json-schema.js';
+import { compileSchema, type Schema } from '../../categories/compile-schema.js';
 import type { CategoryDraft, CollectionDraft, Remark } from '../drafts/drafts.js';
 import { faultsOf } from '../drafts/record-reader.js';
 import type { FiledNote } from '../notes.js';
@@ -74,7 +74,7 @@ export class TreeStage implements Stage<CategoryDraft & CollectionDraft> {
 
   /** "C++" and "C#" have one slug. */
   private async warnOfSharedSlugs(): Promise<void> {
-    const notes = await this.run.session.$queryRaw<FiledNote[]>(sql`
+    const notes = await this.run.session.query<FiledNote>(sql`
       SELECT DISTINCT ON (code) file, row, NULL AS "column",
         format('"%s" and "%s" both have the code "%s", and so became one. Rename one to keep them apart.', first, name, code) AS detail
       FROM (SELECT *, first_value(name) OVER (PARTITION BY code ORDER BY seq) AS first FROM ${this.staged.table} WHERE implied) named
@@ -86,13 +86,13 @@ export class TreeStage implements Stage<CategoryDraft & CollectionDraft> {
   private async tryWriting(): Promise<(Remark & { seq: number })[]> {
     const { session } = this.run;
     if (this.tree === 'collection') return this.write().then(() => []);
-    const changed = await session.$queryRaw<{ seq: number; code: string }[]>(sql`
+    const changed = await session.query<{ seq: number; code: string }>(sql`
       SELECT seq, code FROM ${this.staged.table} staged JOIN "Category" stored USING (code)
       WHERE (staged.parent, staged.schema) IS DISTINCT FROM (stored.parent, stored.schema) FOR UPDATE OF stored`);
     const codes = changed.map(({ code }) => code);
     const before = await CategoryRules.lock(session, codes);
 
-    await session.$executeRaw(sql`SAVEPOINT categories`);
+    await session.execute(sql`SAVEPOINT categories`);
     await this.write();
     const now = await CategoryRules.lock(session, codes);
     const faults = [];
@@ -106,7 +106,7 @@ export class TreeStage implements Stage<CategoryDraft & CollectionDraft> {
           detail: `would be broken by ${count} stored product(s), such as "${skus[0]}"; correct them first`,
         });
     }
-    if (faults.length > 0) await session.$executeRaw(sql`ROLLBACK TO categories`);
+    if (faults.length > 0) await session.execute(sql`ROLLBACK TO categories`);
     return faults;
   }
 

@@ -31,14 +31,14 @@ export class TypeStage implements Stage<TypeDraft> {
     if (await this.staged.has(sql`NOT implied`)) requireRole(this.run.caller, 'admin', 'Changing relationship types');
     await this.keepUnknownTypesAcyclic();
     // One by one, so that a cycle among the stored edges is laid at the right row.
-    const changed = await session.$queryRaw<{ seq: number }[]>(
+    const changed = await session.query<{ seq: number }>(
       sql`SELECT seq FROM ${table} WHERE "isStored" ORDER BY acyclic, seq`,
     );
     for (const { seq } of changed) {
       const update = sql`
         UPDATE "RelationshipType" stored SET acyclic = staged.acyclic, "group" = staged."group"
         FROM ${table} staged WHERE seq = ${seq} AND stored.type = staged.type`;
-      const cycle = await session.attempt(() => session.$executeRaw(update), cycleIn);
+      const cycle = await session.attempt(() => session.execute(update), cycleIn);
       if (cycle)
         await this.staged.reject([
           { seq, column: 'acyclic', detail: `cannot hold, since stored edges form a cycle: ${describeCycle(cycle)}` },
@@ -52,7 +52,7 @@ export class TypeStage implements Stage<TypeDraft> {
     const { session, caller, log } = this.run;
     if (!caller || mayActAs(caller, 'admin')) return;
     const detail = 'The new relationship type "%s" may not loop. An admin can allow that with "acyclic": false.';
-    const notes = await session.$queryRaw<FiledNote[]>(sql`
+    const notes = await session.query<FiledNote>(sql`
       UPDATE ${this.staged.table} SET acyclic = TRUE
       WHERE NOT acyclic AND type <> ALL (${LOOPING_SHOP_TYPES}::text[])
       RETURNING file, NULL AS row, NULL AS "column", format(${detail}::text, type) AS detail`);

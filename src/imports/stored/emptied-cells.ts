@@ -1,7 +1,7 @@
 import { canonicalJson, type Json } from '../../json/json.js';
-import { isFilled, type SheetRow } from '../../tables/sheet.js';
+import { isFilled, type SheetRow } from '../../formats/sheet.js';
 import type { ImportOptions } from '../import-options.js';
-import type { Table } from '../tables/table.js';
+import type { Table } from '../cells/table.js';
 import type { StoredProduct } from './stored-products.js';
 
 const KEPT = 'is empty, and the stored value was kept. To remove it, edit the product or import with mode=replace.';

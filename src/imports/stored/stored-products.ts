@@ -2,7 +2,7 @@ import type { Session } from '../../database/session.js';
 import { identifier, sql, type Sql } from '../../database/sql.js';
 import { isJsonObject, type Json, type JsonObject } from '../../json/json.js';
 import { textFault } from '../../json/text.js';
-import type { Media } from '../../products/product.js';
+import type { Media } from '../../query/product.js';
 
 /** Longer than any key or option value of a shop. */
 export const OUTLINE_CHARS = 300;
@@ -43,7 +43,7 @@ export class StoredProducts {
   ) {}
 
   static async open(session: Session): Promise<StoredProducts> {
-    const found = await session.$executeRaw(sql`SELECT FROM "Product" LIMIT 1`);
+    const found = await session.execute(sql`SELECT FROM "Product" LIMIT 1`);
     return new StoredProducts(session, found === 0);
   }
 
@@ -83,12 +83,12 @@ export class StoredProducts {
     const table = identifier(`stored_by_${key}`);
     if (this.indexes.has(key)) return table;
     this.indexes.add(key);
-    await this.session.$executeRaw(sql`
+    await this.session.execute(sql`
       CREATE TEMPORARY TABLE ${table} AS
       SELECT id, left(properties ->> ${key}::text, ${OUTLINE_CHARS}::int) COLLATE "C" AS value
       FROM "Product" WHERE properties ? ${key}::text`);
-    await this.session.$executeRaw(sql`CREATE INDEX ON ${table} (value)`);
-    await this.session.$executeRaw(sql`ANALYZE ${table}`);
+    await this.session.execute(sql`CREATE INDEX ON ${table} (value)`);
+    await this.session.execute(sql`ANALYZE ${table}`);
     return table;
   }
 

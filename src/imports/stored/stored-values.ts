@@ -1,5 +1,5 @@
 import { isJsonObject, member, valueAt, type Json, type JsonObject, type Path } from '../../json/json.js';
-import type { ValueType } from '../tables/column-types.js';
+import type { ValueType } from '../../formats/column-types.js';
 
 /** Where a column's values are in one stored product. */
 export interface StoredValue {

@@ -3,8 +3,8 @@ import { parseExactly, stringifyExactly } from '../../json/exact-json.js';
 import { expectObject } from '../../json/expect.js';
 import type { Json, JsonObject } from '../../json/json.js';
 import { invalid } from '../../problem.js';
-import { EMPTY_CONTENT, parseProductFields } from '../product.dto.js';
-import { CONTENT_FIELDS, PRODUCT_FIELDS, toProduct, type ProductContent, type ProductRow } from '../product.js';
+import { EMPTY_CONTENT, parseProductFields } from '../../query/product.dto.js';
+import { CONTENT_FIELDS, PRODUCT_FIELDS, toProduct, type ProductContent, type ProductRow } from '../../query/product.js';
 import type { ProductPatch } from './product-patch.js';
 
 /** With `properties` as text, in which no number has been rounded. */
@@ -72,7 +72,7 @@ export async function storePatched(
 ): Promise<ExactRow[]> {
   if (products.length === 0) return [];
   const update = updateFrom(asRecords(products), sql`${products.map(({ id }) => id)}::int[]`);
-  return runner.$queryRaw<ExactRow[]>(returnsRows ? sql`${update} RETURNING ${EXACT_COLUMNS}` : update);
+  return runner.query<ExactRow>(returnsRows ? sql`${update} RETURNING ${EXACT_COLUMNS}` : update);
 }
 
 /** Patched products as a relation called `new`. */

@@ -3,7 +3,7 @@ import { applyJsonPatch, parseJsonPatch } from '../../json/json-patch.js';
 import { isJsonObject, keysOfPointer, pointerTo, type Json, type JsonObject } from '../../json/json.js';
 import { mergePatch } from '../../json/merge-patch.js';
 import { invalid } from '../../problem.js';
-import { PRODUCT_FIELDS, READ_ONLY_FIELDS } from '../product.js';
+import { PRODUCT_FIELDS, READ_ONLY_FIELDS } from '../../query/product.js';
 
 /** From a product's JSON, which it may change in place, to the JSON that the product should have. */
 export type ProductPatch = (product: JsonObject) => Json;

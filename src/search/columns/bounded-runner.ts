@@ -13,12 +13,12 @@ export class BatchTooLarge extends Error {
  * runner, PostgreSQL holds back a row that is too large, and the query throws `BatchTooLarge`.
  */
 export const boundedRunner = (runner: SqlRunner): SqlRunner => ({
-  async $queryRaw<Rows>(query: Sql): Promise<Rows> {
-    const rows = await runner.$queryRaw<unknown[]>(sql`
+  async query<Row>(query: Sql): Promise<Row[]> {
+    const rows = await runner.query<unknown>(sql`
       WITH result AS MATERIALIZED (${query})
       SELECT * FROM result WHERE pg_column_size(result) <= ${MAX_BATCH_BYTES}::int`);
     if (rows.length === 0) throw new BatchTooLarge();
-    return rows as Rows;
+    return rows as Row[];
   },
-  $executeRaw: (query) => runner.$executeRaw(query),
+  execute: (query) => runner.execute(query),
 });

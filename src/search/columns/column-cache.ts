@@ -7,14 +7,14 @@ import { messageOf, Problem } from '../../problem.js';
 import { CATALOG_SETTINGS, type CatalogSettings } from '../../settings.js';
 import { Database } from '../../database/database.js';
 import { queryRow, sql, sqlAnd, type Sql, type SqlRunner } from '../../database/sql.js';
-import type { Filter } from '../../filter/filter.js';
+import type { Filter } from '../../query/filter/filter.js';
 import { Metrics } from '../../metrics/metrics.js';
 import type { EngineAnswer, ResolvedQuery } from '../engine.js';
-import { leavesOut } from '../query/facets.js';
-import type { Query } from '../query/query.js';
-import { resolveQuery } from '../resolve-filter.js';
-import { filterSql } from '../sql/filter.sql.js';
-import { relevanceSql, wordsSql } from '../sql/words.sql.js';
+import { leavesOut } from '../../query/facets.js';
+import type { Query } from '../../query/query.js';
+import { resolveQuery } from '../../query/sql/resolve-filter.js';
+import { filterSql } from '../../query/sql/filter.sql.js';
+import { relevanceSql, wordsSql } from '../../query/sql/words.sql.js';
 import { readPosition, STATE, type LogPosition } from './batches.sql.js';
 import { ColumnKeeper } from './column-keeper.js';
 import { conditionSource, isInColumns, sortSource, sourcesFor } from './column-plan.js';
@@ -170,8 +170,8 @@ export class ColumnCache {
     const { database } = this;
     if (database.replica) return database.direct;
     return {
-      $queryRaw: <Rows>(query: Sql) => database.readOnce((runner) => runner.$queryRaw<Rows>(query), signal),
-      $executeRaw: (query) => database.readOnce((runner) => runner.$executeRaw(query), signal),
+      query: <Rows>(query: Sql) => database.readOnce((runner) => runner.query<Rows>(query), signal),
+      execute: (query) => database.readOnce((runner) => runner.execute(query), signal),
     };
   }
 

@@ -1,6 +1,6 @@
-import { leavesOf, type Condition, type Filter } from '../../filter/filter.js';
-import { leavesOut } from '../query/facets.js';
-import type { Facet, Query, SortKey } from '../query/query.js';
+import { leavesOf, type Condition, type Filter } from '../../query/filter/filter.js';
+import { leavesOut } from '../../query/facets.js';
+import type { Facet, Query, SortKey } from '../../query/query.js';
 import { fieldSource, pathSource, type Source } from './column.js';
 import { isKnownTest } from './value-tests.js';
 

@@ -1,9 +1,9 @@
 import { identifier, sql, type Sql } from '../../database/sql.js';
-import type { Cast, Field } from '../../filter/filter.js';
+import type { Cast, Field } from '../../query/filter/filter.js';
 import { hasInexactNumber } from '../../json/exact-json.js';
 import { isJsonObject, type Json, type Path } from '../../json/json.js';
-import { PROPERTIES } from '../sql/filter.sql.js';
-import { jsonAt, sortable } from '../sql/json-filter.sql.js';
+import { PROPERTIES } from '../../query/sql/filter.sql.js';
+import { jsonAt, sortable } from '../../query/sql/json-filter.sql.js';
 import { Dictionary, grown, KIND } from './dictionary.js';
 
 /** What a column holds: a `jsonb` expression on `product`. */

@@ -1,7 +1,7 @@
 import type { ResolvedQuery } from '../engine.js';
-import { leavesOut } from '../query/facets.js';
-import type { FacetResult, Position, SortKey } from '../query/query.js';
-import type { ResolvedFilter } from '../resolve-filter.js';
+import { leavesOut } from '../../query/facets.js';
+import type { FacetResult, Position, SortKey } from '../../query/query.js';
+import type { ResolvedFilter } from '../../query/sql/resolve-filter.js';
 import { facetSource, isInColumns, sortSource } from './column-plan.js';
 import { KIND } from './dictionary.js';
 import { countFacet } from './facet-counts.js';

@@ -1,7 +1,7 @@
 import type { Scalar } from '../../json/json.js';
 import { withoutExponent } from '../../json/numbers.js';
-import { toRanges } from '../query/facets.js';
-import type { Facet, FacetResult, ValueCount } from '../query/query.js';
+import { toRanges } from '../../query/facets.js';
+import type { Facet, FacetResult, ValueCount } from '../../query/query.js';
 import type { Column } from './column.js';
 import { KIND, type Dictionary } from './dictionary.js';
 import { Best } from './best.js';

@@ -1,10 +1,10 @@
 import type { Database } from '../../database/database.js';
 import type { RowReader } from '../../database/row-reader.js';
 import type { SqlRunner } from '../../database/sql.js';
-import { productListingOf } from '../../products/product-listing.js';
-import type { ProductRow } from '../../products/product.js';
+import { productListingOf } from '../../query/sql/product-listing.js';
+import type { ProductRow } from '../../query/product.js';
 import { hitMaker, type Hit } from '../engine.js';
-import type { Query } from '../query/query.js';
+import type { Query } from '../../query/query.js';
 import type { Computed } from './compute.js';
 import { stampOf } from './store.js';
 

@@ -1,5 +1,5 @@
-import { foldFilter } from '../../filter/filter.js';
-import type { ResolvedCondition, ResolvedFilter } from '../resolve-filter.js';
+import { foldFilter } from '../../query/filter/filter.js';
+import type { ResolvedCondition, ResolvedFilter } from '../../query/sql/resolve-filter.js';
 import { conditionSource } from './column-plan.js';
 import type { Column, Source } from './column.js';
 import { DELETED, type Store } from './store.js';

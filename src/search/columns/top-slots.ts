@@ -1,7 +1,7 @@
 import { hasInexactNumber } from '../../json/exact-json.js';
 import { isScalar, type Json } from '../../json/json.js';
 import type { ResolvedQuery } from '../engine.js';
-import type { SortKey } from '../query/query.js';
+import type { SortKey } from '../../query/query.js';
 import { Best } from './best.js';
 import { sortSource } from './column-plan.js';
 import { KIND, type Dictionary } from './dictionary.js';

@@ -1,6 +1,6 @@
-import type { FieldCondition, JsonCondition, JsonTest } from '../../filter/filter.js';
+import type { FieldCondition, JsonCondition, JsonTest } from '../../query/filter/filter.js';
 import { isScalar, type Json, type Scalar } from '../../json/json.js';
-import type { ResolvedCondition } from '../resolve-filter.js';
+import type { ResolvedCondition } from '../../query/sql/resolve-filter.js';
 import { KIND, type Dictionary } from './dictionary.js';
 
 /** Ordered so that AND is the least of its parts, and NOT is `TRUE - truth`. */

@@ -1,8 +1,8 @@
 import { Prisma } from '../../database/generated/client.js';
 import { escapeLike } from '../../database/sql.js';
-import { foldFilter, NULL_KINDS, type FieldCondition, type JsonCondition, type JsonTest } from '../../filter/filter.js';
+import { foldFilter, NULL_KINDS, type FieldCondition, type JsonCondition, type JsonTest } from '../../query/filter/filter.js';
 import { isScalar, type Json } from '../../json/json.js';
-import type { ResolvedCondition, ResolvedFilter } from '../resolve-filter.js';
+import type { ResolvedCondition, ResolvedFilter } from '../../query/sql/resolve-filter.js';
 
 type Where = Prisma.ProductWhereInput;
 

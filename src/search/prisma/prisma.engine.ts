@@ -2,14 +2,14 @@ import type { Transaction } from '../../database/database.js';
 import type { Prisma } from '../../database/generated/client.js';
 import { SmallAnswerReader, type RowReader } from '../../database/row-reader.js';
 import { sql } from '../../database/sql.js';
-import { allOf, anyOf, isNullable, onField } from '../../filter/filter.js';
-import { productListingOf } from '../../products/product-listing.js';
-import type { ProductRow } from '../../products/product.js';
+import { allOf, anyOf, isNullable, onField } from '../../query/filter/filter.js';
+import { productListingOf } from '../../query/sql/product-listing.js';
+import type { ProductRow } from '../../query/product.js';
 import { hitMaker, totalFromPage, type EngineAnswer, type Hit, type ResolvedQuery } from '../engine.js';
-import { afterPosition, fieldPosition, fieldValue } from '../query/position.js';
-import type { Position, SortKey } from '../query/query.js';
-import type { ResolvedFilter } from '../resolve-filter.js';
-import { filterSql } from '../sql/filter.sql.js';
+import { afterPosition, fieldPosition, fieldValue } from '../../query/position.js';
+import type { Position, SortKey } from '../../query/query.js';
+import type { ResolvedFilter } from '../../query/sql/resolve-filter.js';
+import { filterSql } from '../../query/sql/filter.sql.js';
 import { toPrismaWhere } from './prisma-where.js';
 
 type FieldKey = SortKey & { kind: 'field' };
@@ -27,13 +27,13 @@ export async function searchWithPrisma<Stored = never>(
   if (!where || !pageWhere) return undefined;
 
   const findMany = { where: pageWhere, orderBy: order.map(toOrderBy), take: take + 1, skip };
-  const found = take === 0 ? [] : await tx.product.findMany({ ...findMany, select: { id: true } });
+  const found = take === 0 ? [] : await tx.prisma.product.findMany({ ...findMany, select: { id: true } });
   const ids = found.map(({ id }) => id);
   const knownTotal = totalFromPage(query, ids.length);
   const needsCount = query.total && knownTotal === undefined;
   const plan = { engine: 'prisma', findMany } as const;
   if (ids.length === 0) {
-    const total = needsCount ? await tx.product.count({ where }) : knownTotal;
+    const total = needsCount ? await tx.prisma.product.count({ where }) : knownTotal;
     return { hits: [], total, facets: undefined, plan };
   }
 

@@ -3,11 +3,11 @@ import type { Listing } from '../../database/listing.js';
 import type { RowReader } from '../../database/row-reader.js';
 import { commaList, identifier, sql, sqlAnd, sqlOr, type Sql, type SqlRunner } from '../../database/sql.js';
 import type { Json } from '../../json/json.js';
-import { leavesOut, toRanges } from '../query/facets.js';
-import type { Facet, FacetResult, ValueCount } from '../query/query.js';
-import type { ResolvedFilter } from '../resolve-filter.js';
-import { filterSql, PROPERTIES } from './filter.sql.js';
-import { arrayElements, jsonAt } from './json-filter.sql.js';
+import { leavesOut, toRanges } from '../../query/facets.js';
+import type { Facet, FacetResult, ValueCount } from '../../query/query.js';
+import type { ResolvedFilter } from '../../query/sql/resolve-filter.js';
+import { filterSql, PROPERTIES } from '../../query/sql/filter.sql.js';
+import { arrayElements, jsonAt } from '../../query/sql/json-filter.sql.js';
 
 interface Buckets {
   min: number | null;

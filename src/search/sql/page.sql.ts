@@ -1,13 +1,13 @@
 import type { Listing } from '../../database/listing.js';
 import { commaList, sql, sqlAnd, sqlOr, type Sql } from '../../database/sql.js';
-import { productListing } from '../../products/product-listing.js';
-import type { Product, ProductRow } from '../../products/product.js';
+import { productListing } from '../../query/sql/product-listing.js';
+import type { Product, ProductRow } from '../../query/product.js';
 import type { ResolvedQuery } from '../engine.js';
-import { afterPosition, canBeNull, fieldPosition, fieldValue } from '../query/position.js';
-import type { Position, SortKey } from '../query/query.js';
-import { column, fieldOperand, PROPERTIES } from './filter.sql.js';
-import { jsonAt, sortable } from './json-filter.sql.js';
-import { relevanceSql } from './words.sql.js';
+import { afterPosition, canBeNull, fieldPosition, fieldValue } from '../../query/position.js';
+import type { Position, SortKey } from '../../query/query.js';
+import { column, fieldOperand, PROPERTIES } from '../../query/sql/filter.sql.js';
+import { jsonAt, sortable } from '../../query/sql/json-filter.sql.js';
+import { relevanceSql } from '../../query/sql/words.sql.js';
 
 export type HitRow = ProductRow & { position: Position | null };
 

@@ -2,9 +2,9 @@ import { SmallAnswerReader, type RowReader } from '../../database/row-reader.js'
 import { queryRow, sql, sqlAnd, type Sql, type SqlRunner } from '../../database/sql.js';
 import { hitMaker, totalFromPage, type EngineAnswer, type Hit, type ResolvedQuery } from '../engine.js';
 import { facetsListing, readFacets } from './facets.sql.js';
-import { filterSql } from './filter.sql.js';
+import { filterSql } from '../../query/sql/filter.sql.js';
 import { pageListing, positionOf, type HitRow } from './page.sql.js';
-import { wordsSql } from './words.sql.js';
+import { wordsSql } from '../../query/sql/words.sql.js';
 
 /** The reference: it answers every query, and the other engines must agree with it. */
 export async function searchWithSql<Stored = never>(
@@ -44,7 +44,7 @@ export async function searchWithSql<Stored = never>(
 }
 
 async function explain(runner: SqlRunner, statement: Sql): Promise<unknown> {
-  const lines = await runner.$queryRaw<{ 'QUERY PLAN': string }[]>(sql`EXPLAIN ${statement}`);
+  const lines = await runner.query<{ 'QUERY PLAN': string }>(sql`EXPLAIN ${statement}`);
   return {
     sql: statement.text.replace(/\s+/g, ' ').trim(),
     parameters: statement.values,

@@ -1,0 +1,66 @@
+import { createHash } from 'node:crypto';
+import { isNullable, type Field, type FieldValue } from './filter/filter.js';
+import { expectFieldValue } from './filter/parse-field-filter.js';
+import { decodeCursor, foreignCursor } from './cursor.js';
+import { expectInteger, expectList, expectNumber, expectString } from '../json/expect.js';
+import type { Json } from '../json/json.js';
+import { parseJson } from '../json/parse-json.js';
+import type { Product } from './product.js';
+import type { Position, SortKey } from './query.js';
+
+const fingerprint = (order: readonly SortKey[]): string =>
+  createHash('sha256').update(JSON.stringify(order)).digest('base64url').slice(0, 6);
+
+/** A cursor names its order, since its position means nothing in another. */
+export const toCursorJson = (order: readonly SortKey[], position: Position): Json => [fingerprint(order), ...position];
+
+export function parsePosition(cursor: string, order: readonly SortKey[]): Position {
+  return decodeCursor(cursor, (source) => {
+    const [mark, ...position] = expectList((text) => (text === null ? null : expectString(text, '')))(source, '');
+    if (mark !== fingerprint(order) || position.length !== order.length) throw foreignCursor();
+    order.forEach((key, index) => checkValue(key, position[index] ?? null));
+    return position;
+  });
+}
+
+function checkValue(key: SortKey, text: string | null): void {
+  if (text === null && canBeNull(key)) return;
+  const value = JSON.parse(text ?? '') as Json;
+  if (key.kind === 'field') fieldValue(key.field, text ?? '');
+  else if (key.kind === 'relevance') expectInteger(0, 9)(value, '');
+  else if (key.cast) expectNumber(value, '');
+}
+
+export const canBeNull = (key: SortKey): boolean =>
+  key.kind === 'path' || (key.kind === 'field' && isNullable(key.field));
+
+export const fieldValue = (field: Field, text: string): FieldValue => expectFieldValue(field)(parseJson(text), '');
+
+export const fieldPosition = (product: Product, field: Field): string | null =>
+  product[field] === null ? null : JSON.stringify(product[field]);
+
+/** How an engine says things about one sort key. */
+export interface KeyTests<Test, Key extends SortKey> {
+  beyond(key: Key, value: string): Test;
+  equals(key: Key, value: string): Test;
+  isNull(key: Key): Test;
+  and(tests: Test[]): Test;
+  or(tests: Test[]): Test;
+}
+
+/** The filter that a cursor stands for: everything later in the order, where nulls come last. */
+export function afterPosition<Test, Key extends SortKey>(
+  order: readonly Key[],
+  position: Position,
+  tests: KeyTests<Test, Key>,
+): Test {
+  const [key, ...laterKeys] = order;
+  const [value = null, ...laterValues] = position;
+  if (!key) return tests.or([]);
+  const tied = value === null ? tests.isNull(key) : tests.equals(key, value);
+  return tests.or([
+    ...(value === null ? [] : [tests.beyond(key, value)]),
+    ...(value !== null && canBeNull(key) ? [tests.isNull(key)] : []),
+    ...(laterKeys.length > 0 ? [tests.and([tied, afterPosition(laterKeys, laterValues, tests)])] : []),
+  ]);
+}

@@ -1,0 +1,45 @@
+import type { Cast, Field, Filter } from './filter/filter.js';
+import type { Json, Path } from '../json/json.js';
+import type { Selection } from './selection.js';
+
+export type SortKey = { descending: boolean } & (
+  { kind: 'field'; field: Field } | { kind: 'path'; path: Path; cast: Cast | undefined } | { kind: 'relevance' }
+);
+
+/** Where a product stands in an order: for each key its value as JSON text, which loses no digit, or null. */
+export type Position = (string | null)[];
+
+export type Facet = { name: string } & (
+  | { kind: 'values'; path: Path; take: number; narrow: boolean }
+  | { kind: 'ranges'; path: Path; bounds: number[]; narrow: boolean }
+  | { kind: 'field'; field: 'category' | 'collection'; take: number }
+);
+
+export interface Query {
+  /** All of them must hold. */
+  where: Filter[];
+  q: string | undefined;
+  /** Always ends with the id, so no two products tie. */
+  order: SortKey[];
+  after: Position | undefined;
+  skip: number;
+  take: number;
+  total: boolean;
+  facets: Facet[] | undefined;
+  select: Selection[] | undefined;
+  explain: boolean;
+}
+
+export interface ValueCount {
+  value: Json;
+  count: number;
+}
+
+export interface RangeCount {
+  from: number | null;
+  to: number | null;
+  count: number;
+}
+
+export type FacetResult<Stored = never> =
+  { values: (ValueCount | Stored)[] } | { min: number | null; max: number | null; ranges: RangeCount[] };

@@ -1,0 +1,61 @@
+import { bytesSql, PORTION_BYTES, type Listing } from '../../database/listing.js';
+import { commaList, sql, type Sql } from '../../database/sql.js';
+import { PRODUCT_COLUMNS } from '../product.js';
+
+const LONG_COLUMNS = {
+  longJson: ['properties', 'media'],
+  longText: ['name', 'description', 'collections'],
+};
+const PRODUCT_BYTES = bytesSql(LONG_COLUMNS, 'product');
+
+/** In a longer page a row's share is so small that ordinary products would exceed it. */
+const MAX_SHORTCUT_ROWS = 101;
+
+/** A page is small for certain if no product takes more than its share of a portion. */
+const isWithinShare = (rowCount: number): Sql =>
+  sql`${PRODUCT_BYTES} <= ${Math.floor(PORTION_BYTES / Math.max(rowCount, 1))}::int`;
+
+/**
+ * `ProductRow`s in the order of `ids`, an SQL array of at most `maxRows`. The `extra` columns may
+ * refer to `product`, and to `page.place`, which counts from 1.
+ */
+export function productListing(ids: Sql, maxRows: number, extra: Sql[] = []): Listing {
+  const select = (join: Sql): Sql => sql`
+    SELECT ${commaList([PRODUCT_COLUMNS, ...extra])}
+    FROM unnest(${ids}) WITH ORDINALITY page (id, place) ${join}
+    ORDER BY page.place`;
+  const listing = { rows: select(sql`JOIN "Product" product USING (id)`), ...LONG_COLUMNS };
+  if (maxRows > MAX_SHORTCUT_ROWS) return listing;
+
+  return {
+    ...listing,
+    async shortcut(runner) {
+      // The CASE keeps a scan of the table from measuring products that are not on the page.
+      const fits = sql`CASE WHEN product.id = page.id THEN ${isWithinShare(maxRows)} END`;
+      const rows = await runner.query<{ id: number | null }>(
+        select(sql`LEFT JOIN "Product" product ON product.id = page.id AND ${fits}`),
+      );
+      return rows.every(({ id }) => id !== null) ? rows : undefined;
+    },
+  };
+}
+
+/** The same for ids that are at hand, which allows a statement that is quicker to plan. */
+export function productListingOf(ids: readonly number[], extra: Sql[] = []): Listing {
+  const listing = productListing(sql`${ids}::int[]`, ids.length, extra);
+  if (!listing.shortcut) return listing;
+
+  return {
+    ...listing,
+    async shortcut(runner) {
+      // OFFSET 0 sees to it that only these products are measured.
+      const rows = await runner.query<{ id: number }>(sql`
+        SELECT ${commaList([PRODUCT_COLUMNS, ...extra])}
+        FROM (SELECT * FROM "Product" WHERE id = ANY (${ids}::int[]) OFFSET 0) product
+        WHERE ${isWithinShare(ids.length)}`);
+      if (rows.length < ids.length) return undefined;
+      const byId = new Map(rows.map((row) => [row.id, row]));
+      return ids.map((id) => byId.get(id));
+    },
+  };
+}
