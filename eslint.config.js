@@ -8,7 +8,10 @@ const mayNotImport = (files, regex, message, { ignores = [], allowTypeImports = 
   files,
   ignores: ['**/*.spec.ts', ...ignores],
   rules: {
-    '@typescript-eslint/no-restricted-imports': ['error', { patterns: [{ regex, message, allowTypeImports }] }],
+    '@typescript-eslint/no-restricted-imports': [
+      'error',
+      { patterns: [{ regex, message, allowTypeImports }] },
+    ],
   },
 });
 
@@ -41,10 +44,15 @@ export default defineConfig(
     'Services and SQL know nothing of HTTP or the CLI.',
     { ignores: EDGE },
   ),
-  mayNotImport(['src/**/*.controller.ts'], '/(cli|database)/|\\.sql\\.js$', 'A controller goes through a service.', {
-    ignores: ['src/http/health.controller.ts'],
-    allowTypeImports: true,
-  }),
+  mayNotImport(
+    ['src/**/*.controller.ts'],
+    '/(cli|database)/|\\.sql\\.js$',
+    'A controller goes through a service.',
+    {
+      ignores: ['src/http/health.controller.ts'],
+      allowTypeImports: true,
+    },
+  ),
   mayNotImport(
     ['src/database/**'],
     '^(\\.\\./)+(?!json/|access/api-keys)[\\w-]+/',

@@ -23,7 +23,11 @@ export function bareListing(size: number): (department: Department, colors: stri
   return (department, chosen) => {
     const wanted = DEPARTMENTS.indexOf(department);
     const [first, second] = chosen.map((color) => COLORS.indexOf(color));
-    const [byColor, byMaterial, byBrand] = [new Uint32Array(256), new Uint32Array(256), new Uint32Array(2000)];
+    const [byColor, byMaterial, byBrand] = [
+      new Uint32Array(256),
+      new Uint32Array(256),
+      new Uint32Array(2000),
+    ];
     const cheapest: number[] = [];
     let [total, dearest] = [0, Infinity];
     for (let row = 0; row < size; row++) {
@@ -35,7 +39,11 @@ export function bareListing(size: number): (department: Department, colors: stri
       byMaterial[materials[row]!]!++;
       byBrand[brands[row]!]!++;
       if (prices[row]! >= dearest) continue;
-      cheapest.splice(cheapest.findLastIndex((other) => prices[other]! <= prices[row]!) + 1, 0, row);
+      cheapest.splice(
+        cheapest.findLastIndex((other) => prices[other]! <= prices[row]!) + 1,
+        0,
+        row,
+      );
       if (cheapest.length > 24) dearest = prices[cheapest.pop()!]!;
     }
     return total;

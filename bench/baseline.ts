@@ -75,14 +75,18 @@ class BaselineController {
         sql`(properties ->> 'price')::float8 DESC`,
       ),
       prisma.product.count({
-        where: { AND: [equals('inStock', true), { properties: { path: ['price'], gte: from, lt: to } }] },
+        where: {
+          AND: [equals('inStock', true), { properties: { path: ['price'], gte: from, lt: to } }],
+        },
       }),
     ]);
     return { items, total };
   }
 
   @Post('listing')
-  listing(@Body() { categories, colors }: { categories: string[]; colors: string[] }): Promise<object> {
+  listing(
+    @Body() { categories, colors }: { categories: string[]; colors: string[] },
+  ): Promise<object> {
     return listing(
       sql`category = ANY (${categories})`,
       sql`properties ->> 'color' = ANY (${colors})`,

@@ -30,8 +30,11 @@ export class Dice {
 }
 
 export const COLORS =
-  'black white grey blue red green brown beige silver pink yellow orange purple gold navy teal'.split(' ');
-export const MATERIALS = 'cotton steel oak plastic leather glass wool aluminium bamboo ceramic linen rubber'.split(' ');
+  'black white grey blue red green brown beige silver pink yellow orange purple gold navy teal'.split(
+    ' ',
+  );
+export const MATERIALS =
+  'cotton steel oak plastic leather glass wool aluminium bamboo ceramic linen rubber'.split(' ');
 export const STYLES =
   'compact classic rugged slim portable deluxe vintage modular wireless folding quiet heavy light smart basic'.split(
     ' ',
@@ -61,20 +64,32 @@ export interface BenchProduct {
   sku: string;
   name: string;
   category: string;
-  properties: ({ brand: string; color: string; material: string; price: number } & Record<string, unknown>) | null;
+  properties:
+    | ({ brand: string; color: string; material: string; price: number } & Record<string, unknown>)
+    | null;
 }
 
 function specialProperties(department: Department, dice: Dice): object {
   switch (department) {
     case 'apparel':
-      return { size: dice.among(['XS', 'S', 'M', 'L', 'XL']), fit: dice.among(['slim', 'regular', 'loose']) };
+      return {
+        size: dice.among(['XS', 'S', 'M', 'L', 'XL']),
+        fit: dice.among(['slim', 'regular', 'loose']),
+      };
     case 'electronics':
       return {
-        specs: { memoryGb: 1 << dice.between(2, 7), screenInch: dice.between(5, 32), wifi: dice.fraction() < 0.8 },
+        specs: {
+          memoryGb: 1 << dice.between(2, 7),
+          screenInch: dice.between(5, 32),
+          wifi: dice.fraction() < 0.8,
+        },
       };
     case 'furniture':
       return {
-        drawers: dice.several(0, 3, () => ({ side: dice.among(['left', 'right']), heightCm: dice.between(10, 40) })),
+        drawers: dice.several(0, 3, () => ({
+          side: dice.among(['left', 'right']),
+          heightCm: dice.between(10, 40),
+        })),
       };
     case 'books':
       return {
@@ -142,5 +157,9 @@ export function* relationships(size: number): Generator<object> {
     }
   }
   for (let n = 0; n < size; n++)
-    yield { source: skuOf(n), type: 'ACCESSORY', target: skuOf((n + dice.between(1, size - 1)) % size) };
+    yield {
+      source: skuOf(n),
+      type: 'ACCESSORY',
+      target: skuOf((n + dice.between(1, size - 1)) % size),
+    };
 }

@@ -26,8 +26,12 @@ const CSV_PATHS =
 function csvLine({ sku, name, category, properties }: BenchProduct): string {
   const cells = CSV_PATHS.map((path) => {
     const value =
-      path.split('.').reduce<unknown>((inner, key) => (inner as Record<string, unknown> | null)?.[key], properties) ??
-      '';
+      path
+        .split('.')
+        .reduce<unknown>(
+          (inner, key) => (inner as Record<string, unknown> | null)?.[key],
+          properties,
+        ) ?? '';
     return typeof value === 'string'
       ? value
       : JSON.stringify(value).replace(/^\[.*/, (json) => `"${json.replaceAll('"', '""')}"`);
@@ -71,9 +75,15 @@ export async function run(url: string, statement: string): Promise<object[]> {
 }
 
 /** Imports one file into a server that has done nothing else. Gives rows a second, and the server's peak memory. */
-async function importFile(url: string, path: string, expected?: number): Promise<[rate: number, peakMb: number]> {
+async function importFile(
+  url: string,
+  path: string,
+  expected?: number,
+): Promise<[rate: number, peakMb: number]> {
   const server = await prepare(url);
-  const [time, { created = 0 }] = await timed(() => server.call('POST', '/imports', createReadStream(path)));
+  const [time, { created = 0 }] = await timed(() =>
+    server.call('POST', '/imports', createReadStream(path)),
+  );
   strictEqual(created, expected ?? created);
   const peak = server.peakMb();
   await server.stop();
@@ -110,10 +120,16 @@ export async function* load(bench: Bench, url: string, compare: boolean): AsyncG
   }
   if (compare) {
     await writeFile(path, products(size), csvLine, `sku,name,category,${CSV_PATHS.join(',')}\n`);
-    yield* results('W7 import CSV', await importFile(await bench.createDatabase('scratch'), path, size));
+    yield* results(
+      'W7 import CSV',
+      await importFile(await bench.createDatabase('scratch'), path, size),
+    );
     await bench.createDatabase('scratch');
   }
-  yield* results('W7 import JSON Lines', await importFile(url, await writeFile(path, products(size), jsonLine), size));
+  yield* results(
+    'W7 import JSON Lines',
+    await importFile(url, await writeFile(path, products(size), jsonLine), size),
+  );
   const [rate] = await importFile(url, await writeFile(path, relationships(size), jsonLine));
   yield { work: 'W8 import the edges', unit: '/s', ours: { median: rate } };
 }

@@ -15,14 +15,19 @@ export interface Result {
   baseline?: Partial<Timing> & { median: number };
 }
 
-export async function timed<T>(work: () => T | Promise<T>): Promise<[milliseconds: number, result: T]> {
+export async function timed<T>(
+  work: () => T | Promise<T>,
+): Promise<[milliseconds: number, result: T]> {
   const start = performance.now();
   const result = await work();
   return [performance.now() - start, result];
 }
 
 /** Over 16 connections. */
-export async function requestsPerSecond(seconds: number, send: () => Promise<unknown>): Promise<number> {
+export async function requestsPerSecond(
+  seconds: number,
+  send: () => Promise<unknown>,
+): Promise<number> {
   const end = performance.now() + 1000 * seconds;
   let count = 0;
   const connection = async (): Promise<void> => {
@@ -63,7 +68,11 @@ export interface Schedule {
 }
 
 /** Asks both servers in turn, each time with new operands, and fails if their answers differ. */
-export async function compare(work: string, nextRound: () => Round, schedule: Schedule): Promise<Result> {
+export async function compare(
+  work: string,
+  nextRound: () => Round,
+  schedule: Schedule,
+): Promise<Result> {
   const [ours, baseline]: [number[], number[]] = [[], []];
   for (let turn = 0; turn <= schedule.turns; turn++) {
     for (let left = turn === 0 ? 1 : schedule.requestsInTurn; left > 0; left--) {

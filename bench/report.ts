@@ -5,7 +5,9 @@ const figure = (value: number | undefined): string =>
     ? ''
     : value.toLocaleString(
         'en-US',
-        value < 100 ? { maximumSignificantDigits: value < 1 ? 2 : 3 } : { maximumFractionDigits: 0 },
+        value < 100
+          ? { maximumSignificantDigits: value < 1 ? 2 : 3 }
+          : { maximumFractionDigits: 0 },
       );
 
 /** How many times better than the baseline. */
@@ -27,7 +29,8 @@ export function tableRow(result: Result): string {
 export function drawChart(size: number, results: Result[]): string {
   const rows = results.filter(({ unit, work }) => unit === 'ms' && !work.includes('against'));
   const [left, top, rowHeight, decade] = [190, 60, 40, 105];
-  const x = (milliseconds: number): number => Math.round(left + decade * Math.log10(Math.max(1.05, milliseconds)));
+  const x = (milliseconds: number): number =>
+    Math.round(left + decade * Math.log10(Math.max(1.05, milliseconds)));
   const bottom = top + rows.length * rowHeight;
   const text = (at: number, y: number, content: string, anchor = 'start'): string =>
     `<text x="${at}" y="${y}" text-anchor="${anchor}">${content}</text>`;

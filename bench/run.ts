@@ -25,7 +25,8 @@ const chosen = flags.only.split(',');
 
 const folder = await mkdtemp(join(tmpdir(), 'shelfmark-bench-'));
 const postgres = await EmbeddedDatabase.open(resolve(flags.keep ?? join(folder, 'data')));
-const urlOf = (name: string): string => Object.assign(new URL(postgres.url), { pathname: name }).href;
+const urlOf = (name: string): string =>
+  Object.assign(new URL(postgres.url), { pathname: name }).href;
 
 async function cleanUp(): Promise<void> {
   await postgres.close();
@@ -42,13 +43,16 @@ async function createDatabase(name: string): Promise<string> {
 async function* measure(bench: Bench): AsyncGenerator<Result> {
   const name = `catalog_${bench.size}`;
   const url = urlOf(name);
-  const isLoaded = (await run(url, 'SELECT FROM "Relationship" LIMIT 1').catch(() => [])).length > 0;
-  if (!isLoaded || chosen.includes('W7')) yield* load(bench, await createDatabase(name), chosen.includes('W7'));
+  const isLoaded =
+    (await run(url, 'SELECT FROM "Relationship" LIMIT 1').catch(() => [])).length > 0;
+  if (!isLoaded || chosen.includes('W7'))
+    yield* load(bench, await createDatabase(name), chosen.includes('W7'));
 
   const ours = await Server.shelfmark({ DATABASE_URL: url });
   const baseline = await Server.start(['build/bench/baseline.js'], { DATABASE_URL: url });
   try {
-    for (const work of chosen) yield* WORKLOADS[work]?.({ size: bench.size, url, ours, baseline }) ?? [];
+    for (const work of chosen)
+      yield* WORKLOADS[work]?.({ size: bench.size, url, ours, baseline }) ?? [];
   } finally {
     await Promise.all([ours.stop(), baseline.stop()]);
   }

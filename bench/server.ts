@@ -53,7 +53,12 @@ export class Server {
     return new Server(child, origin);
   }
 
-  async call(method: string, path: string, body?: unknown, type = 'application/json'): Promise<Answer> {
+  async call(
+    method: string,
+    path: string,
+    body?: unknown,
+    type = 'application/json',
+  ): Promise<Answer> {
     const outgoing = request(this.origin + path, {
       method,
       agent: this.agent,
@@ -77,15 +82,21 @@ export class Server {
       agent: this.agent,
       headers: { 'content-type': 'application/json' },
     });
-    const [response] = (await once(outgoing.end(JSON.stringify(body)), 'response')) as [IncomingMessage];
+    const [response] = (await once(outgoing.end(JSON.stringify(body)), 'response')) as [
+      IncomingMessage,
+    ];
     await once(response.resume(), 'end');
-    if (response.statusCode !== 200) throw new Error(`POST ${path} answered ${response.statusCode}.`);
+    if (response.statusCode !== 200)
+      throw new Error(`POST ${path} answered ${response.statusCode}.`);
   }
 
   /** The most memory that the process has held. Only Linux tells. */
   peakMb(): number {
     if (process.platform !== 'linux') return NaN;
-    return Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${this.child.pid}/status`, 'utf8'))?.[1]) / 1024;
+    return (
+      Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${this.child.pid}/status`, 'utf8'))?.[1]) /
+      1024
+    );
   }
 
   async stop(): Promise<void> {

@@ -13,7 +13,15 @@ import {
   STYLES,
   type Department,
 } from './catalog.js';
-import { compare, requestsPerSecond, summarize, timed, type Result, type Round, type Schedule } from './measure.js';
+import {
+  compare,
+  requestsPerSecond,
+  summarize,
+  timed,
+  type Result,
+  type Round,
+  type Schedule,
+} from './measure.js';
 import { Server } from './server.js';
 
 export interface Servers {
@@ -24,7 +32,9 @@ export interface Servers {
 }
 
 const dice = new Dice(20_260_103);
-const FACETS = Object.fromEntries(['brand', 'color', 'material'].map((key) => [key, { path: [key] }]));
+const FACETS = Object.fromEntries(
+  ['brand', 'color', 'material'].map((key) => [key, { path: [key] }]),
+);
 const on = (key: string, test: object): object => ({ properties: { path: [key], ...test } });
 
 type Question = [search: object, baselinePath: string, baselineBody: object];
@@ -54,7 +64,10 @@ const listing = ([department, colors] = shopper()): Question => [
 async function settle(server: Server, [search]: Question): Promise<void> {
   for (let tries = 0; tries < 60; tries++) {
     await sleep(500);
-    if ((await server.call('POST', '/search', { ...search, take: 1, explain: true })).plan?.engine === 'columns')
+    if (
+      (await server.call('POST', '/search', { ...search, take: 1, explain: true })).plan?.engine ===
+      'columns'
+    )
       return;
   }
 }
@@ -67,7 +80,10 @@ function compareSearches(
 ): Promise<Result> {
   const nextRound = (): Round => {
     const [search, path, body] = ask();
-    return { ours: () => ours.call('POST', '/search', search), baseline: () => baseline.call('POST', path, body) };
+    return {
+      ours: () => ours.call('POST', '/search', search),
+      baseline: () => baseline.call('POST', path, body),
+    };
   };
   return compare(work, nextRound, {
     turns: 10,
@@ -78,7 +94,12 @@ function compareSearches(
 
 export function patchOne(server: Server, size: number): Promise<unknown> {
   const patch = { properties: { stock: dice.between(1, 1e9) } };
-  return server.call('PATCH', `/products/${skuOf(dice.between(0, size - 1))}`, patch, 'application/merge-patch+json');
+  return server.call(
+    'PATCH',
+    `/products/${skuOf(dice.between(0, size - 1))}`,
+    patch,
+    'application/merge-patch+json',
+  );
 }
 
 async function listingTimes(server: Server, seconds: number): Promise<number[]> {
@@ -116,7 +137,11 @@ export const WORKLOADS: Record<string, (servers: Servers) => AsyncGenerator<Resu
     yield await compareSearches('W3 price range, sorted', servers, () => {
       const from = dice.between(5, 400);
       const AND = [on('price', { gte: from, lt: 2 * from }), on('inStock', { equals: true })];
-      return [{ where: { AND }, orderBy: [{ path: ['price'], direction: 'desc' }] }, '/range', { from, to: 2 * from }];
+      return [
+        { where: { AND }, orderBy: [{ path: ['price'], direction: 'desc' }] },
+        '/range',
+        { from, to: 2 * from },
+      ];
     });
   },
 

@@ -15,7 +15,10 @@ import { join } from 'node:path';
 import process from 'node:process';
 
 function run(command) {
-  const { status } = spawnSync(command, { shell: true, stdio: ['ignore', process.stderr, process.stderr] });
+  const { status } = spawnSync(command, {
+    shell: true,
+    stdio: ['ignore', process.stderr, process.stderr],
+  });
   if (status !== 0) process.exit(status ?? 1);
 }
 

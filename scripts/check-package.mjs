@@ -20,9 +20,27 @@ async function check(name, source) {
   const cwd = join(scratch, name);
   mkdirSync(cwd);
   writeFileSync(join(cwd, 'package.json'), '{ "private": true }');
-  run(cwd, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', '--loglevel=error', source);
-  const files = readdirSync(join(cwd, 'node_modules/shelfmark')).filter((file) => file !== 'node_modules');
-  assert.deepEqual(files.sort(), ['LICENSE', 'README.md', 'dist', 'package.json', 'prisma', 'prisma.config.ts']);
+  run(
+    cwd,
+    'npm',
+    'install',
+    '--prefer-offline',
+    '--no-audit',
+    '--no-fund',
+    '--loglevel=error',
+    source,
+  );
+  const files = readdirSync(join(cwd, 'node_modules/shelfmark')).filter(
+    (file) => file !== 'node_modules',
+  );
+  assert.deepEqual(files.sort(), [
+    'LICENSE',
+    'README.md',
+    'dist',
+    'package.json',
+    'prisma',
+    'prisma.config.ts',
+  ]);
 
   // In a process group of its own, so that Ctrl-C can be sent as a terminal sends it.
   const server = spawn('npx', ['shelfmark', 'serve', '--demo'], {
@@ -41,12 +59,20 @@ async function check(name, source) {
     });
     writeFileSync(join(cwd, 'mugs.csv'), 'sku,name,price\nMUG,Enamel mug,12.5\n');
     assert.match(run(cwd, 'npx', 'shelfmark', 'import', 'mugs.csv'), /1 created/);
-    assert.equal((await (await fetch(`${origin}/products?q=enamel`)).json()).items[0].properties.price, 12.5);
+    assert.equal(
+      (await (await fetch(`${origin}/products?q=enamel`)).json()).items[0].properties.price,
+      12.5,
+    );
     assert.match(run(cwd, 'npx', 'shelfmark', 'search', 'bicycle'), /Touring Bicycle/);
     for (const path of ['/', '/explorer/main.js', '/explorer/cytoscape.js', '/docs'])
       assert.equal((await fetch(origin + path)).status, 200, path);
     assert.match(
-      run(cwd, 'node', '-e', 'import("shelfmark").then((all) => console.log(all.CatalogModule.name))'),
+      run(
+        cwd,
+        'node',
+        '-e',
+        'import("shelfmark").then((all) => console.log(all.CatalogModule.name))',
+      ),
       /CatalogModule/,
     );
   } finally {

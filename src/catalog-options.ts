@@ -1,4 +1,9 @@
-import { ConfigurableModuleBuilder, Logger, Module, type ConfigurableModuleAsyncOptions } from '@nestjs/common';
+import {
+  ConfigurableModuleBuilder,
+  Logger,
+  Module,
+  type ConfigurableModuleAsyncOptions,
+} from '@nestjs/common';
 import { schemaOf } from './database/url.js';
 import { readCatalogSettings, type CatalogSettings } from './settings.js';
 
@@ -32,7 +37,10 @@ export class CatalogOptionsModule extends ConfigurableModuleClass {}
 
 export function settingsFrom(options: CatalogOptions = {}): CatalogSettings {
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
-  const settings: CatalogSettings = { ...readCatalogSettings(process.env), ...Object.fromEntries(given) };
+  const settings: CatalogSettings = {
+    ...readCatalogSettings(process.env),
+    ...Object.fromEntries(given),
+  };
   if (mayShareSchema(settings)) {
     new Logger('Shelfmark').warn(
       "The catalog's tables go into the database's default schema. If this application uses " +

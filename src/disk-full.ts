@@ -11,12 +11,16 @@ export const openDataDirs = new Set<string>();
 export class DiskFull extends Problem {}
 
 export const databaseDiskFull = (): DiskFull =>
-  new DiskFull('database_unavailable', "The database's disk is full. Free some space on it, and try again.");
+  new DiskFull(
+    'database_unavailable',
+    "The database's disk is full. Free some space on it, and try again.",
+  );
 
 export const scratchDiskFull = (code: ProblemCode = 'disk_full'): DiskFull =>
   new DiskFull(
     code,
-    "The disk is full: the server's temporary folder has no room for this file. " + 'Free some space, or set TMPDIR.',
+    "The disk is full: the server's temporary folder has no room for this file. " +
+      'Free some space, or set TMPDIR.',
   );
 
 export const isOutOfSpace = (error: unknown): boolean =>

@@ -1,6 +1,10 @@
 // Whatever is exported here is a promise to every later release.
 
-export type { CatalogAsyncOptions, CatalogOptions, CatalogOptionsFactory } from './catalog-options.js';
+export type {
+  CatalogAsyncOptions,
+  CatalogOptions,
+  CatalogOptionsFactory,
+} from './catalog-options.js';
 export { CatalogModule } from './catalog.module.js';
 export { IsJsonObject } from './validation/validators.js';
 export { Problem } from './problem.js';

@@ -13,7 +13,9 @@ let hasLostOutput = false;
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code === 'EPIPE' || hasLostOutput) return;
   hasLostOutput = true;
-  console.error(`Cannot write the output: ${isOutOfSpace(error) ? 'the disk is full' : error.message}.`);
+  console.error(
+    `Cannot write the output: ${isOutOfSpace(error) ? 'the disk is full' : error.message}.`,
+  );
   process.once('exit', () => (process.exitCode ||= 1));
 });
 

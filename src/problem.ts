@@ -54,13 +54,19 @@ export class Problem extends Error {
   }
 }
 
-export function invalidFields(errors: readonly FieldError[], code: ProblemCode = 'invalid'): Problem {
-  const named = errors.slice(0, 3).map(({ pointer, detail }) => `${pointer || 'The document'} ${detail}`);
+export function invalidFields(
+  errors: readonly FieldError[],
+  code: ProblemCode = 'invalid',
+): Problem {
+  const named = errors
+    .slice(0, 3)
+    .map(({ pointer, detail }) => `${pointer || 'The document'} ${detail}`);
   const more = errors.length > named.length ? `; and ${errors.length - named.length} more` : '';
   return new Problem(code, `${named.join('; ')}${more}.`, errors.slice(0, MAX_FIELD_ERRORS));
 }
 
-export const invalid = (pointer: string, detail: string): Problem => invalidFields([{ pointer, detail }]);
+export const invalid = (pointer: string, detail: string): Problem =>
+  invalidFields([{ pointer, detail }]);
 
 export const overLimit = (pointer: string, detail: string): Problem =>
   invalidFields([{ pointer, detail }], 'limit_exceeded');
@@ -68,4 +74,5 @@ export const overLimit = (pointer: string, detail: string): Problem =>
 export const notFound = (noun: string, code: string): Problem =>
   new Problem('not_found', `There is no ${noun} ${JSON.stringify(code)}.`);
 
-export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+export const messageOf = (error: unknown): string =>
+  error instanceof Error ? error.message : String(error);

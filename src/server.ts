@@ -39,7 +39,14 @@ export async function createServer(
     app.enableCors({
       origin: settings.corsOrigins.includes('*') ? '*' : settings.corsOrigins,
       methods: [...METHODS],
-      exposedHeaders: ['Allow', 'ETag', 'Location', 'Retry-After', 'X-Request-Id', 'Content-Disposition'],
+      exposedHeaders: [
+        'Allow',
+        'ETag',
+        'Location',
+        'Retry-After',
+        'X-Request-Id',
+        'Content-Disposition',
+      ],
     });
   }
   addHooks(adapter, settings, logger, app.get(Metrics));
@@ -47,28 +54,49 @@ export async function createServer(
   return app;
 }
 
-function addHooks(adapter: FastifyAdapter, { apiKeys, corsOrigins }: Settings, logger: Logger, metrics: Metrics): void {
+function addHooks(
+  adapter: FastifyAdapter,
+  { apiKeys, corsOrigins }: Settings,
+  logger: Logger,
+  metrics: Metrics,
+): void {
   const fastify = adapter.getInstance();
   fastify.addHook('onRequest', (request, reply, done) => {
     reply.header('X-Request-Id', request.id).header('X-Content-Type-Options', 'nosniff');
-    const problem = apiKeys.length === 0 ? foreignRequestProblem(request.headers, corsOrigins) : undefined;
+    const problem =
+      apiKeys.length === 0 ? foreignRequestProblem(request.headers, corsOrigins) : undefined;
     if (problem) sendProblem(reply, problem);
     else done();
   });
   fastify.addHook('onRequest', ({ is404, method, url }, reply, done) => {
-    const allowed = is404 ? METHODS.filter((other) => fastify.findRoute({ method: other, url })) : [];
+    const allowed = is404
+      ? METHODS.filter((other) => fastify.findRoute({ method: other, url }))
+      : [];
     if (allowed.length === 0) return done();
     const list = allowed.join(', ');
     reply.header('Allow', list);
-    sendProblem(reply, new Problem('method_not_allowed', `This path takes ${list}, not ${method}.`));
+    sendProblem(
+      reply,
+      new Problem('method_not_allowed', `This path takes ${list}, not ${method}.`),
+    );
   });
   fastify.addHook('onResponse', (request, { statusCode: status, elapsedTime }, done) => {
     const { method, id: requestId } = request;
     // Without the query, which is where a careless client would put its key.
     const [path] = request.url.split('?');
-    metrics.requests.observe({ method, route: request.routeOptions.url ?? 'none', status }, elapsedTime / 1000);
+    metrics.requests.observe(
+      { method, route: request.routeOptions.url ?? 'none', status },
+      elapsedTime / 1000,
+    );
     logger.info(
-      { requestId, method, path, status, ms: Math.round(elapsedTime * 10) / 10, key: callerOf(request.raw)?.name },
+      {
+        requestId,
+        method,
+        path,
+        status,
+        ms: Math.round(elapsedTime * 10) / 10,
+        key: callerOf(request.raw)?.name,
+      },
       `${method} ${path} ${status}`,
     );
     done();

@@ -108,13 +108,18 @@ export function readSettings(variables: NodeJS.ProcessEnv): Settings {
       ?.split(',')
       .map((origin) => origin.trim()) ?? [];
   const isOrigin = (origin: string): boolean =>
-    origin === '*' ? catalog.apiKeys.length > 0 : URL.canParse(origin) && new URL(origin).origin === origin;
+    origin === '*'
+      ? catalog.apiKeys.length > 0
+      : URL.canParse(origin) && new URL(origin).origin === origin;
   environment.require(
     corsOrigins.every(isOrigin),
     'CORS_ORIGINS must list origins such as https://shop.example, without a path. With API_KEYS it may be *.',
   );
   const logLevel = LOG_LEVELS.find((level) => level === (environment.text('LOG_LEVEL') ?? 'info'));
   environment.require(logLevel !== undefined, `LOG_LEVEL must be one of ${LOG_LEVELS.join(', ')}.`);
-  const [host, port] = [environment.text('HOST') ?? '127.0.0.1', environment.integer('PORT', 3000, 0, 65535)];
+  const [host, port] = [
+    environment.text('HOST') ?? '127.0.0.1',
+    environment.integer('PORT', 3000, 0, 65535),
+  ];
   return environment.checked({ ...catalog, host, port, corsOrigins, logLevel: logLevel ?? 'info' });
 }

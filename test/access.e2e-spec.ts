@@ -50,10 +50,14 @@ it("a write key cannot change a category's rules or a type by an import", async 
     ['categories', { code: 'd', parent: 'c' }],
     ['relationship-types', { type: 'T', acyclic: false }],
   ]) {
-    expect([await importAs('write', kind, row), await importAs('admin', kind, row)]).toEqual([403, 200]);
+    expect([await importAs('write', kind, row), await importAs('admin', kind, row)]).toEqual([
+      403, 200,
+    ]);
   }
   expect((await api.put('/categories/d', { name: 'D' }, as('write'))).status).toBe(403);
-  expect((await api.put('/categories/d', { name: 'D', parent: 'c' }, as('write'))).status).toBe(200);
+  expect((await api.put('/categories/d', { name: 'D', parent: 'c' }, as('write'))).status).toBe(
+    200,
+  );
 });
 
 it('history names the key, and the log never holds a secret', async () => {
@@ -89,18 +93,28 @@ it('history names the key, and the log never holds a secret', async () => {
 
 it('pages of the listed origins may call it', async () => {
   const preflight = (origin: string) =>
-    api.request('OPTIONS', '/products/A', undefined, { origin, 'access-control-request-method': 'PATCH' });
+    api.request('OPTIONS', '/products/A', undefined, {
+      origin,
+      'access-control-request-method': 'PATCH',
+    });
   expect((await preflight('https://shop.example')).headers.get('access-control-allow-origin')).toBe(
     'https://shop.example',
   );
-  expect((await preflight('https://other.example')).headers.get('access-control-allow-origin')).toBeNull();
+  expect(
+    (await preflight('https://other.example')).headers.get('access-control-allow-origin'),
+  ).toBeNull();
 });
 
 it('each key has a rate limit of its own', async () => {
-  const server = await startServer({ DATABASE_URL: api.databaseUrl, API_KEYS, RATE_LIMIT_PER_MINUTE: '2' });
+  const server = await startServer({
+    DATABASE_URL: api.databaseUrl,
+    API_KEYS,
+    RATE_LIMIT_PER_MINUTE: '2',
+  });
   try {
     const limited = await new Client().connect(server.origin);
-    for (const role of ['read', 'read', 'write']) await limited.ok('GET', '/categories', undefined, as(role));
+    for (const role of ['read', 'read', 'write'])
+      await limited.ok('GET', '/categories', undefined, as(role));
     const answer = await limited.get('/categories', as('read'));
     expect(answer).toMatchObject(problem(429, 'rate_limited'));
     expect(Number(answer.headers.get('retry-after'))).toBeGreaterThan(0);

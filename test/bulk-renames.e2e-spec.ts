@@ -6,7 +6,8 @@ const api = useCatalog();
 const MOVE = { op: 'move', from: '/properties/next', path: '/sku' };
 const rename = (patch: object[] = [MOVE]) =>
   api.post('/bulk/update', { where: { properties: { has_key: 'next' } }, patch });
-const parents = async () => Object.fromEntries((await api.contents()).map(({ sku, parent }) => [sku, parent]));
+const parents = async () =>
+  Object.fromEntries((await api.contents()).map(({ sku, parent }) => [sku, parent]));
 
 // Six of these fill a batch by size, so the family is spread over several.
 const LARGE = 'x'.repeat(700_000);
@@ -29,16 +30,19 @@ describe.each([
     ];
     await api.import([...rows.toSpliced(rows.length * place, 0, parent), ...others]);
     const copyParent = { op: 'copy', from: '/parent', path: '/properties/was' };
-    expect(await rename([MOVE, copyParent])).toMatchObject({ status: 200, body: { count: rows.length + 2 } });
+    expect(await rename([MOVE, copyParent])).toMatchObject({
+      status: 200,
+      body: { count: rows.length + 2 },
+    });
     expect(await api.sql('SELECT sku, parent FROM "Product" ORDER BY sku COLLATE "C"')).toEqual(
       [...rows.map(({ next }) => [next, 'P']), ['P', null], ['W', 'V0'], ['kept', 'P']]
         .sort(([a], [b]) => (a < b ? -1 : 1))
         .map(([sku, parent]) => ({ sku, parent })),
     );
     // Each was patched as it stood before the edit.
-    expect((await api.search({ where: { properties: { path: ['was'], equals: 'p' } }, take: 0 })).total).toBe(
-      rows.length,
-    );
+    expect(
+      (await api.search({ where: { properties: { path: ['was'], equals: 'p' } }, take: 0 })).total,
+    ).toBe(rows.length);
   });
 });
 
@@ -51,17 +55,27 @@ it('a variant that keeps its SKU is edited along with its renamed parent', async
   expect(await api.product('v')).toMatchObject({ parent: 'P', properties: {} });
 });
 
-it.each([['abc'], ['cba'], ['bac']])('products take over the SKUs that others free, in the order %s', async (order) => {
-  const next = { a: 'b', b: 'c', c: 'd' };
-  await api.import(
-    [...order].flatMap((sku) => [
-      { sku, next: next[sku] },
-      { sku: `of-${sku}`, parent: sku },
-    ]),
-  );
-  expect((await rename()).status).toBe(200);
-  expect(await parents()).toEqual({ b: null, c: null, d: null, 'of-a': 'b', 'of-b': 'c', 'of-c': 'd' });
-});
+it.each([['abc'], ['cba'], ['bac']])(
+  'products take over the SKUs that others free, in the order %s',
+  async (order) => {
+    const next = { a: 'b', b: 'c', c: 'd' };
+    await api.import(
+      [...order].flatMap((sku) => [
+        { sku, next: next[sku] },
+        { sku: `of-${sku}`, parent: sku },
+      ]),
+    );
+    expect((await rename()).status).toBe(200);
+    expect(await parents()).toEqual({
+      b: null,
+      c: null,
+      d: null,
+      'of-a': 'b',
+      'of-b': 'c',
+      'of-c': 'd',
+    });
+  },
+);
 
 it('a SKU that stays taken is named, and nothing changes', async () => {
   await api.import([{ sku: 'a', next: 'free' }, { sku: 'b', next: 'c' }, { sku: 'c' }]);

@@ -9,7 +9,9 @@ const WITH_CACHE = { q: 'a', facets: { n: { path: ['n'] } } };
 
 beforeAll(async () => {
   await api.import([{ sku: 'A', category: 'c', n: 1 }, { sku: 'B' }]);
-  await until(async () => (await api.search({ ...WITH_CACHE, explain: true })).plan.engine === 'columns');
+  await until(
+    async () => (await api.search({ ...WITH_CACHE, explain: true })).plan.engine === 'columns',
+  );
 });
 
 it.each([
@@ -31,7 +33,10 @@ it.each([
   const locker = await connectTo(api.databaseUrl);
   try {
     await locker.query('BEGIN; LOCK "Product"');
-    const sent = request(api.origin + path, { method, headers: { 'content-type': 'application/json' } });
+    const sent = request(api.origin + path, {
+      method,
+      headers: { 'content-type': 'application/json' },
+    });
     sent.on('error', () => undefined).end(body && JSON.stringify(body));
     await until(async () => (await api.waiting()) === 1);
     sent.destroy();

@@ -2,8 +2,12 @@ import { useCatalog } from './support/catalog.js';
 import { problem, skusOf } from './support/client.js';
 
 const api = useCatalog();
-const needs = (key: string, type = 'string') => ({ required: [key], properties: { [key]: { type } } });
-const post = (category: string, properties: unknown) => api.post('/products', { name: 'x', category, properties });
+const needs = (key: string, type = 'string') => ({
+  required: [key],
+  properties: { [key]: { type } },
+});
+const post = (category: string, properties: unknown) =>
+  api.post('/products', { name: 'x', category, properties });
 
 describe('the category tree', () => {
   it('is written, read, paged and deleted', async () => {
@@ -29,7 +33,9 @@ describe('the category tree', () => {
       body: { cycle: ['a', 'b', 'a'] },
     });
     expect(await api.put('/categories/c', { parent: 'c' })).toMatchObject(problem(409, 'cycle'));
-    expect(await api.put('/categories/c', { parent: 'none' })).toMatchObject(problem(422, 'invalid', '/parent'));
+    expect(await api.put('/categories/c', { parent: 'none' })).toMatchObject(
+      problem(422, 'invalid', '/parent'),
+    );
     expect((await api.get('/categories/c')).status).toBe(404);
   });
 });
@@ -41,7 +47,9 @@ describe('schemas', () => {
     expect(await post('cars', { brand: 'Audi', price: '1' })).toMatchObject(
       problem(422, 'schema_violation', '/properties/price'),
     );
-    expect(await post('cars', null)).toMatchObject(problem(422, 'schema_violation', '/properties/brand'));
+    expect(await post('cars', null)).toMatchObject(
+      problem(422, 'schema_violation', '/properties/brand'),
+    );
 
     await api.ok('PUT', '/products/A', { name: 'x', category: 'goods', properties: { price: 1 } });
     expect((await api.patch('/products/A', { category: 'cars' })).status).toBe(422);
@@ -60,12 +68,19 @@ describe('schemas', () => {
     await api.import([{ sku: 'A' }, { sku: 'B', k: 'v' }, { sku: 'C', k: 1 }], 'category=leaf');
     const conflict = { status: 409, body: { code: 'schema_conflict', count: 2, skus: ['A', 'C'] } };
     expect(await api.put('/categories/top', { schema: needs('k') })).toMatchObject(conflict);
-    expect(await api.put('/categories/top?force=false', { parent: 'strict' })).toMatchObject(conflict);
+    expect(await api.put('/categories/top?force=false', { parent: 'strict' })).toMatchObject(
+      conflict,
+    );
     expect((await api.get('/categories/top')).body).toMatchObject({ parent: null, schema: null });
 
     expect((await api.put('/categories/top?force=true', { parent: 'strict' })).status).toBe(200);
-    expect(skusOf({ items: await api.all('/categories/strict/violations?take=1') })).toEqual(['A', 'C']);
-    expect((await api.put('/categories/top', { name: 'Renamed', parent: 'strict' })).status).toBe(200);
+    expect(skusOf({ items: await api.all('/categories/strict/violations?take=1') })).toEqual([
+      'A',
+      'C',
+    ]);
+    expect((await api.put('/categories/top', { name: 'Renamed', parent: 'strict' })).status).toBe(
+      200,
+    );
   });
 
   it('let no write slip past a change made at the same moment', async () => {

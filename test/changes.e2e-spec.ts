@@ -8,17 +8,26 @@ import { SEED } from './support/seed.js';
 const api = useCatalog();
 const feed = (after: string, take = 100) => api.ok('GET', `/changes?after=${after}&take=${take}`);
 const brief = ({ items }) =>
-  items.map(({ change, sku, previousSku, version }) => [change, sku, version, previousSku].join(' ').trim());
+  items.map(({ change, sku, previousSku, version }) =>
+    [change, sku, version, previousSku].join(' ').trim(),
+  );
 
 it('history holds whole products, newest first, whoever wrote them', async () => {
-  const versions = [await api.ok('PUT', '/products/A', { name: 'one', properties: null, propertiesNull: 'JsonNull' })];
+  const versions = [
+    await api.ok('PUT', '/products/A', {
+      name: 'one',
+      properties: null,
+      propertiesNull: 'JsonNull',
+    }),
+  ];
   await api.import([{ sku: 'A', n: 2 }]);
   versions.unshift(await api.product('A'));
   await api.sql(`UPDATE "Product" SET sku = 'B'`);
   versions.unshift(await api.product('B'));
   expect(await api.all('/products/B/versions?take=2')).toEqual(versions);
   expect((await api.get('/products/B/versions/2')).body).toEqual(versions[1]);
-  for (const version of [0, 4, 'x', 1e20]) expect((await api.get(`/products/B/versions/${version}`)).status).toBe(404);
+  for (const version of [0, 4, 'x', 1e20])
+    expect((await api.get(`/products/B/versions/${version}`)).status).toBe(404);
   await api.delete('/products/B');
   expect(await api.sql('SELECT FROM "ProductVersion"')).toEqual([]);
 });
@@ -49,7 +58,9 @@ it('a transaction that commits late neither holds the feed up nor is missed', as
   await slow.query(`BEGIN; INSERT INTO "Product" (sku, name) VALUES ('slow', 's')`);
   await api.seed({ quick: {} });
   const first = await feed(start.next);
-  await slow.query(`UPDATE "Product" SET name = 'x' WHERE sku = 'quick'; COMMIT`).finally(() => slow.end());
+  await slow
+    .query(`UPDATE "Product" SET name = 'x' WHERE sku = 'quick'; COMMIT`)
+    .finally(() => slow.end());
   expect([brief(first), brief(await feed(first.next))]).toEqual([
     ['created quick 1'],
     ['created slow 1', 'updated quick 2'],
@@ -102,7 +113,9 @@ it('the feed alone rebuilds the catalog, under many writers, long transactions a
   }
 
   let isWriting = true;
-  const writers = Promise.all([1, 2, 3, 4, 5, 6, 7, 8].map(write)).finally(() => (isWriting = false));
+  const writers = Promise.all([1, 2, 3, 4, 5, 6, 7, 8].map(write)).finally(
+    () => (isWriting = false),
+  );
   let count = 0;
   while (isWriting) count += await follow();
   await writers;
@@ -128,9 +141,14 @@ it('pruning voids the cursors that were behind, and only those', async () => {
     60_000,
   );
   const level = (await feed(behind)).next;
-  const pruner = await startServer({ DATABASE_URL: api.databaseUrl, CHANGE_RETENTION_DAYS: '0.000001' });
+  const pruner = await startServer({
+    DATABASE_URL: api.databaseUrl,
+    CHANGE_RETENTION_DAYS: '0.000001',
+  });
   await until(
-    async () => (await api.sql('SELECT FROM "ProductChange" UNION ALL SELECT FROM "ProductVersion"')).length === 0,
+    async () =>
+      (await api.sql('SELECT FROM "ProductChange" UNION ALL SELECT FROM "ProductVersion"'))
+        .length === 0,
   ).finally(pruner.stop);
 
   expect(await api.get(`/changes?after=${behind}`)).toMatchObject(problem(410, 'cursor_gone'));

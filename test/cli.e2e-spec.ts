@@ -11,10 +11,16 @@ it('imports several files as one, and exits 1 on a rejected row', async () => {
     scratchFile('bad.jsonl', '{"sku": "B"}\n5'),
   ];
   const aborted = await api.cli(['import', good, bad]);
-  expect(aborted).toMatchObject({ code: 1, stdout: expect.stringMatching(/bad\.jsonl, row 2.*\nNothing was stored/) });
+  expect(aborted).toMatchObject({
+    code: 1,
+    stdout: expect.stringMatching(/bad\.jsonl, row 2.*\nNothing was stored/),
+  });
   expect(await api.skus()).toEqual([]);
   const skipped = await api.cli(['import', good, bad, '--onError', 'skip', '--json']);
-  expect([skipped.code, JSON.parse(skipped.stdout)]).toMatchObject([1, { created: 2, rejected: 1 }]);
+  expect([skipped.code, JSON.parse(skipped.stdout)]).toMatchObject([
+    1,
+    { created: 2, rejected: 1 },
+  ]);
 });
 
 it('imports from standard input, and names a file that is not there', async () => {
@@ -35,7 +41,9 @@ it('searches by words or by a body', async () => {
   ]);
   const { stdout } = await api.cli(['search', 'oak', '31m']);
   expect(stdout).toMatch(/A .*Oak {2}\[31mdesk[^]*1 of 1/);
-  expect(JSON.parse((await api.cli(['search', '{"where": {"sku": "B"}}', '--json'])).stdout)).toMatchObject({
+  expect(
+    JSON.parse((await api.cli(['search', '{"where": {"sku": "B"}}', '--json'])).stdout),
+  ).toMatchObject({
     total: 1,
   });
   expect(await api.cli(['search', '{"take": -1}'])).toMatchObject({
@@ -87,7 +95,10 @@ it.each([
 
 it('says when its port is taken', async () => {
   const env = { DATABASE_URL: api.databaseUrl, PORT: new URL(api.origin).port };
-  expect(await runCli(['serve'], env)).toMatchObject({ code: 1, stderr: expect.stringContaining('Set another PORT') });
+  expect(await runCli(['serve'], env)).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('Set another PORT'),
+  });
 });
 
 it('reads .env, and lets the environment overrule it', async () => {

@@ -4,7 +4,9 @@ import { problem } from './support/client.js';
 const api = useCatalog();
 
 it('a collection is put, read and deleted once it is empty', async () => {
-  expect((await api.put('/collections/a', { name: 'A', properties: { constructor: 1 } })).status).toBe(201);
+  expect(
+    (await api.put('/collections/a', { name: 'A', properties: { constructor: 1 } })).status,
+  ).toBe(201);
   expect((await api.get('/collections/a')).body).toEqual({
     code: 'a',
     name: 'A',
@@ -18,7 +20,11 @@ it('a collection is put, read and deleted once it is empty', async () => {
 });
 
 it('is a filter and a facet', async () => {
-  await api.import([{ sku: 'A', collections: ['x', 'y'] }, { sku: 'B', collections: ['y'] }, { sku: 'C' }]);
+  await api.import([
+    { sku: 'A', collections: ['x', 'y'] },
+    { sku: 'B', collections: ['y'] },
+    { sku: 'C' },
+  ]);
   expect(await api.skus({ where: { collection: 'x' } })).toEqual(['A']);
   expect(await api.skus({ where: { NOT: { collection: 'x' } } })).toEqual(['B', 'C']);
   expect((await api.get('/products?facets=collection')).body.facets.collection.values).toEqual([

@@ -30,7 +30,8 @@ beforeAll(async () => {
   }
 });
 afterAll(async () => {
-  for (const server of servers) expect((await server.stop()).stdout).not.toContain('Building failed');
+  for (const server of servers)
+    expect((await server.stop()).stdout).not.toContain('Building failed');
 });
 
 const ask = (client: Client, body: object) => client.search({ ...body, explain: true });
@@ -104,7 +105,11 @@ it('agrees with SQL through every kind of write, and answers most searches itsel
   const direction = fc.constantFrom('asc', 'desc');
   const search = fc.record(
     {
-      where: fc.oneof(condition, fc.record({ AND: fc.array(condition, { maxLength: 3 }) }), whereOf(condition)),
+      where: fc.oneof(
+        condition,
+        fc.record({ AND: fc.array(condition, { maxLength: 3 }) }),
+        whereOf(condition),
+      ),
       q: fc.constantFrom(undefined, undefined, undefined, 'red', 'P1'),
       orderBy: fc.array(
         fc.oneof(
@@ -134,17 +139,25 @@ it('agrees with SQL through every kind of write, and answers most searches itsel
   const slow = await Promise.all([0, 1].map(() => connectTo(plain.databaseUrl)));
   const refill = () => plain.import(fc.sample(row, { seed: SEED, numRuns: 60 }), 'onError=skip');
   const write = fc.oneof(
-    { weight: 3, arbitrary: row.map((product) => () => cached.put(`/products/${product.sku}`, product)) },
-    { weight: 2, arbitrary: fc.array(row, { maxLength: 5 }).map((rows) => () => plain.import(rows, 'onError=skip')) },
+    {
+      weight: 3,
+      arbitrary: row.map((product) => () => cached.put(`/products/${product.sku}`, product)),
+    },
+    {
+      weight: 2,
+      arbitrary: fc
+        .array(row, { maxLength: 5 })
+        .map((rows) => () => plain.import(rows, 'onError=skip')),
+    },
     {
       weight: 2,
       arbitrary: fc.tuple(sku, scalar).map(
         ([one, s]) =>
           () =>
-            plain.sql('UPDATE "Product" SET properties = jsonb_build_object(\'s\', $2::jsonb) WHERE sku = $1', [
-              one,
-              JSON.stringify(s),
-            ]),
+            plain.sql(
+              'UPDATE "Product" SET properties = jsonb_build_object(\'s\', $2::jsonb) WHERE sku = $1',
+              [one, JSON.stringify(s)],
+            ),
       ),
     },
     sku.map((one) => () => plain.sql('DELETE FROM "Product" WHERE sku = $1', [one])),
@@ -155,19 +168,23 @@ it('agrees with SQL through every kind of write, and answers most searches itsel
     ),
     {
       weight: 4,
-      arbitrary: fc.tuple(fc.nat(1), fc.nat(3), fc.constantFrom('', '', 'COMMIT', 'COMMIT', 'ROLLBACK')).map(
-        ([who, n, end]) =>
-          () =>
-            slow[who].query(
-              `BEGIN; INSERT INTO "Product" (sku, name, properties) VALUES ('slow${who}-${n}', 'red', '{"n": ${n}}') ON CONFLICT (sku) DO UPDATE SET description = gen_random_uuid(); ${end}`,
-            ),
-      ),
+      arbitrary: fc
+        .tuple(fc.nat(1), fc.nat(3), fc.constantFrom('', '', 'COMMIT', 'COMMIT', 'ROLLBACK'))
+        .map(
+          ([who, n, end]) =>
+            () =>
+              slow[who].query(
+                `BEGIN; INSERT INTO "Product" (sku, name, properties) VALUES ('slow${who}-${n}', 'red', '{"n": ${n}}') ON CONFLICT (sku) DO UPDATE SET description = gen_random_uuid(); ${end}`,
+              ),
+        ),
     },
   );
 
   await refill();
   const engines = [];
-  for (const [step, [change, body]] of fc.sample(fc.tuple(write, search), { seed: SEED, numRuns: 400 }).entries()) {
+  for (const [step, [change, body]] of fc
+    .sample(fc.tuple(write, search), { seed: SEED, numRuns: 400 })
+    .entries()) {
     await change();
     if (step % 130 === 129) {
       for (const client of slow) await client.query('COMMIT');
@@ -178,7 +195,9 @@ it('agrees with SQL through every kind of write, and answers most searches itsel
     engines.push(await expectAgreement(body));
   }
   await Promise.all(slow.map((client) => client.end()));
-  expect(engines.filter((engine) => engine === 'columns').length).toBeGreaterThan(0.7 * engines.length);
+  expect(engines.filter((engine) => engine === 'columns').length).toBeGreaterThan(
+    0.7 * engines.length,
+  );
 });
 
 it("has another server's acknowledged write in its very next search", async () => {
@@ -186,13 +205,20 @@ it("has another server's acknowledged write in its very next search", async () =
   await warm(cached, body);
   for (let n = 0; n < 30; n++) {
     await plain.ok('PUT', `/products/P${n % 4}`, { name: 'p', properties: { n } });
-    expect(await ask(cached, body)).toMatchObject({ items: [{ properties: { n } }], plan: { engine: 'columns' } });
+    expect(await ask(cached, body)).toMatchObject({
+      items: [{ properties: { n } }],
+      plan: { engine: 'columns' },
+    });
   }
 });
 
 it('shows one state of the data while writers are at work', async () => {
   await plain.import(
-    [...Array(20).keys()].map((n) => ({ sku: `P${n}`, name: n % 2 ? 'odd' : 'even', side: n % 2 ? 'odd' : 'even' })),
+    [...Array(20).keys()].map((n) => ({
+      sku: `P${n}`,
+      name: n % 2 ? 'odd' : 'even',
+      side: n % 2 ? 'odd' : 'even',
+    })),
   );
   const facets = { side: { path: ['side'] } };
   await warm(cached, { facets });
@@ -207,11 +233,11 @@ it('shows one state of the data while writers are at work', async () => {
   const reader = async () => {
     while (isWriting) {
       const answer = await cached.search({ q: 'odd', facets });
-      expect([answer.total, answer.facets.side.values, answer.items.map(({ name }) => name)]).toEqual([
-        10,
-        [{ value: 'odd', count: 10 }],
-        Array(10).fill('odd'),
-      ]);
+      expect([
+        answer.total,
+        answer.facets.side.values,
+        answer.items.map(({ name }) => name),
+      ]).toEqual([10, [{ value: 'odd', count: 10 }], Array(10).fill('odd')]);
     }
   };
   await Promise.all([flips, reader(), reader(), reader()]);
@@ -225,7 +251,9 @@ it('catches up with a large import, and leaves a lookup by a rare value to the i
   await warm(cached, body);
   await expectAgreement(body);
   await warm(cached, { facets: { code: { path: ['code'] } } });
-  expect((await ask(cached, { where: { properties: { path: ['code'], equals: 'c7' } } })).plan.engine).toBe('sql');
+  expect(
+    (await ask(cached, { where: { properties: { path: ['code'], equals: 'c7' } } })).plan.engine,
+  ).toBe('sql');
 });
 
 it('leaves to SQL a number that it cannot hold', async () => {
@@ -254,7 +282,9 @@ it('stays within its memory, with sparse paths, far-apart ids and a path of dist
 it('holds a bounded number of columns, and still answers after a write', async () => {
   await plain.seed({ A: { k0: 1 } });
   const facetsFrom = (first: number, count: number) => ({
-    facets: Object.fromEntries([...Array(count).keys()].map((n) => [n, { path: [`k${first + n}`] }])),
+    facets: Object.fromEntries(
+      [...Array(count).keys()].map((n) => [n, { path: [`k${first + n}`] }]),
+    ),
   });
   for (let first = 0; first < 1700; first += 25) await warm(cached, facetsFrom(first, 25));
   await plain.seed({ B: { k1699: 2 } });
@@ -268,9 +298,13 @@ describe('a cache of its own', () => {
   it('takes in long values that follow short ones, and a change to all of them', async () => {
     // The 2,200 long values are more than one batch may hold.
     const textOf = (mark: string) => mark.repeat(16_000);
-    await own.sql(`INSERT INTO "Product" (sku, name) SELECT n, 'p' FROM generate_series(1, 3450) n`);
+    await own.sql(
+      `INSERT INTO "Product" (sku, name) SELECT n, 'p' FROM generate_series(1, 3450) n`,
+    );
     for (const mark of ['.', ',']) {
-      await own.sql('UPDATE "Product" SET properties = $1 WHERE sku::int > 1250', [{ text: textOf(mark) }]);
+      await own.sql('UPDATE "Product" SET properties = $1 WHERE sku::int > 1250', [
+        { text: textOf(mark) },
+      ]);
       const body = { where: { properties: { path: ['text'], string_starts_with: mark } }, take: 1 };
       await warm(own, body);
       expect(await ask(own, body)).toMatchObject({ total: 2200, plan: { engine: 'columns' } });

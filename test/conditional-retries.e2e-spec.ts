@@ -19,8 +19,12 @@ it('a key that met a 412 runs once with the corrected If-Match, and is then used
   expect(await append(etag, [])).toMatchObject(problem(422, 'idempotency_key_reused'));
 
   const answers = await Promise.all([...Array(10)].map(() => append(etag)));
-  expect(answers.map(({ status, body }) => [status, body.version])).toEqual(Array(10).fill([200, 2]));
+  expect(answers.map(({ status, body }) => [status, body.version])).toEqual(
+    Array(10).fill([200, 2]),
+  );
 
-  expect(await append(answers[0].headers.get('etag'))).toMatchObject(problem(422, 'idempotency_key_reused'));
+  expect(await append(answers[0].headers.get('etag'))).toMatchObject(
+    problem(422, 'idempotency_key_reused'),
+  );
   expect((await api.product('A')).properties).toEqual({ list: [1] });
 });

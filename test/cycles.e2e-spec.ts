@@ -44,7 +44,9 @@ const STRUCTURES = {
 async function race(isolation: string, statements: string[]) {
   const clients = await Promise.all(statements.map(() => connectTo(api.databaseUrl)));
   for (const client of clients)
-    await client.query(`BEGIN ISOLATION LEVEL ${isolation}; SET LOCAL lock_timeout = '5s'; SELECT FROM "Product"`);
+    await client.query(
+      `BEGIN ISOLATION LEVEL ${isolation}; SET LOCAL lock_timeout = '5s'; SELECT FROM "Product"`,
+    );
   const results = await Promise.allSettled(
     clients.map((client, n) =>
       client.query(`${statements[n]}; SELECT pg_sleep(0.1); COMMIT`).finally(() => client.end()),
@@ -53,47 +55,60 @@ async function race(isolation: string, statements: string[]) {
   return results.filter(({ status }) => status === 'fulfilled').length;
 }
 
-describe.each(Object.entries(STRUCTURES))('writers that would together close a cycle of %s', (_, structure) => {
-  describe.each([[['AB', 'BA']], [['AB', 'BC', 'CA']]])('%j', (pairs) => {
-    const expectAllButSome = async (succeeded: number) => {
-      expect(await api.sql(`SELECT FROM ${structure.links}`)).toHaveLength(succeeded);
-      expect([succeeded > 0, succeeded < pairs.length]).toEqual([true, true]);
-    };
+describe.each(Object.entries(STRUCTURES))(
+  'writers that would together close a cycle of %s',
+  (_, structure) => {
+    describe.each([[['AB', 'BA']], [['AB', 'BC', 'CA']]])('%j', (pairs) => {
+      const expectAllButSome = async (succeeded: number) => {
+        expect(await api.sql(`SELECT FROM ${structure.links}`)).toHaveLength(succeeded);
+        expect([succeeded > 0, succeeded < pairs.length]).toEqual([true, true]);
+      };
 
-    it.each(['READ COMMITTED', 'REPEATABLE READ'])('never all succeed by SQL at %s', async (isolation) =>
-      expectAllButSome(
-        await race(
-          isolation,
-          pairs.map(([from, to]) => structure.sql(from, to)),
-        ),
-      ),
-    );
+      it.each(['READ COMMITTED', 'REPEATABLE READ'])(
+        'never all succeed by SQL at %s',
+        async (isolation) =>
+          expectAllButSome(
+            await race(
+              isolation,
+              pairs.map(([from, to]) => structure.sql(from, to)),
+            ),
+          ),
+      );
 
-    it('never all succeed through the API', async () => {
-      const answers = await Promise.all(pairs.map(([from, to]) => structure.api(from, to)));
-      expect(answers.filter(({ status }) => status >= 300)).toMatchObject([problem(409, 'cycle')]);
-      await expectAllButSome(pairs.length - 1);
+      it('never all succeed through the API', async () => {
+        const answers = await Promise.all(pairs.map(([from, to]) => structure.api(from, to)));
+        expect(answers.filter(({ status }) => status >= 300)).toMatchObject([
+          problem(409, 'cycle'),
+        ]);
+        await expectAllButSome(pairs.length - 1);
+      });
     });
-  });
-});
+  },
+);
 
 it.each(['READ COMMITTED', 'REPEATABLE READ'])(
   'a type is not made acyclic while an edge closes a cycle of it, at %s',
   async (isolation) => {
     await api.put('/relationship-types/X', { acyclic: false });
     await api.sql(addEdge('A', 'B'));
-    expect(await race(isolation, [addEdge('B', 'A'), `UPDATE "RelationshipType" SET acyclic = TRUE`])).toBe(1);
+    expect(
+      await race(isolation, [addEdge('B', 'A'), `UPDATE "RelationshipType" SET acyclic = TRUE`]),
+    ).toBe(1);
   },
 );
 
 it('SQL cannot store a self-edge, nor a cycle in one statement or by an update', async () => {
   await expect(api.sql(addEdge('A', 'A'))).rejects.toThrow(/related to itself/);
-  await expect(api.sql(`${addEdge('A', 'B')}, (${id('B')}, 'X', ${id('A')})`)).rejects.toMatchObject(CYCLE);
+  await expect(
+    api.sql(`${addEdge('A', 'B')}, (${id('B')}, 'X', ${id('A')})`),
+  ).rejects.toMatchObject(CYCLE);
   await expect(
     api.sql(`INSERT INTO "Product" (sku, name, parent) VALUES ('P', 'p', 'Q'), ('Q', 'q', 'P')`),
   ).rejects.toMatchObject(CYCLE);
   await api.sql(`${addEdge('A', 'B')}; ${addEdge('B', 'A', 'Y')}`);
   await expect(api.sql(`UPDATE "Relationship" SET type = 'X'`)).rejects.toMatchObject(CYCLE);
   await expect(api.sql(`UPDATE "RelationshipType" SET "group" = 'X'`)).rejects.toMatchObject(CYCLE);
-  expect(await api.put('/relationship-types/Y', { group: 'X' })).toMatchObject(problem(409, 'cycle'));
+  expect(await api.put('/relationship-types/Y', { group: 'X' })).toMatchObject(
+    problem(409, 'cycle'),
+  );
 });

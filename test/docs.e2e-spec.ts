@@ -23,7 +23,8 @@ function commandsIn(script: string) {
   }
   return commands.filter(
     ([program, name, verb]) =>
-      program === 'curl' || (program === 'npx' && name === 'shelfmark' && !['serve', 'studio'].includes(verb)),
+      program === 'curl' ||
+      (program === 'npx' && name === 'shelfmark' && !['serve', 'studio'].includes(verb)),
   );
 }
 
@@ -33,15 +34,23 @@ async function curl(api: Catalog, args: string[], cwd: string) {
     if (arg === '-X') request.method = args.shift();
     else if (arg === '--json' || arg === '-d') request.body = args.shift();
     else if (arg === '--data-binary') request.body = readFileSync(join(cwd, args.shift().slice(1)));
-    else if (arg === '-H') Object.assign(request.headers, Object.fromEntries([args.shift().toLowerCase().split(': ')]));
+    else if (arg === '-H')
+      Object.assign(request.headers, Object.fromEntries([args.shift().toLowerCase().split(': ')]));
     else if (arg.startsWith('localhost:3000/')) request.url = arg.slice('localhost:3000'.length);
     else if (arg !== '-g') throw new Error(`This test does not know curl's ${arg}.`);
   }
-  return api.request(request.method || (request.body ? 'POST' : 'GET'), request.url, request.body, request.headers);
+  return api.request(
+    request.method || (request.body ? 'POST' : 'GET'),
+    request.url,
+    request.body,
+    request.headers,
+  );
 }
 
 describe.each(
-  pages.filter((page) => blocksOf(page).some(({ language, text }) => language === 'sh' && commandsIn(text).length > 0)),
+  pages.filter((page) =>
+    blocksOf(page).some(({ language, text }) => language === 'sh' && commandsIn(text).length > 0),
+  ),
 )('%s', (page) => {
   const api = useCatalog({ keep: true, args: ['--demo'] });
 
@@ -54,7 +63,9 @@ describe.each(
       for (const command of commands) {
         const next = blocks[index + 1];
         const expected =
-          command === commands.at(-1) && next?.language === 'json' && !next.title ? JSON.parse(next.text) : undefined;
+          command === commands.at(-1) && next?.language === 'json' && !next.title
+            ? JSON.parse(next.text)
+            : undefined;
         if (command[0] === 'curl') {
           const { status, body } = await curl(api, command.slice(1), cwd);
           expect({ command, failed: status >= 300, body }).toMatchObject({

@@ -49,7 +49,8 @@ it('whatever Prisma Client writes and reads keeps every digit', async () => {
     ['/collections/c', { properties }],
     ['/products/P0/relationships/HAS/P1', { properties }],
   ] as const;
-  for (const [url, body] of written) expect(await api.ok('PUT', url, body)).toMatchObject({ properties });
+  for (const [url, body] of written)
+    expect(await api.ok('PUT', url, body)).toMatchObject({ properties });
   await api.ok('PUT', '/categories/c', { schema: { enum: doubles } });
   await api.merge('P0', { name: 'q' });
 

@@ -32,7 +32,11 @@ it('is PostgreSQL 18 on loopback, behind a password, with the root collation', a
     url,
     `SELECT version(), current_setting('listen_addresses') AS host, 'a' < 'B' AND 'é' < 'f' AS collates`,
   );
-  expect(facts).toEqual({ version: expect.stringContaining('PostgreSQL 18'), host: '127.0.0.1', collates: true });
+  expect(facts).toEqual({
+    version: expect.stringContaining('PostgreSQL 18'),
+    host: '127.0.0.1',
+    collates: true,
+  });
   await expect(queryOnce(url.replace(/:\w+@/, ':guess@'), 'SELECT')).rejects.toThrow(/password/);
   const { total, items } = await api.search();
   expect(total).toBeGreaterThan(200);
@@ -49,20 +53,27 @@ it('stops cleanly on Ctrl-C, keeps its data, and takes no second sample', async 
   expect((await server.stop('SIGINT')).code).toBe(0);
   expect(existsSync(pidFile)).toBe(false);
   await start('--demo');
-  expect([(await api.get('/products/MINE')).status, (await api.get('/products/BOOK-001')).status]).toEqual([200, 404]);
+  expect([
+    (await api.get('/products/MINE')).status,
+    (await api.get('/products/BOOK-001')).status,
+  ]).toEqual([200, 404]);
 });
 
-it.each([false, true])('recovers after kill -9 of the server (and of PostgreSQL: %s)', async (both) => {
-  await api.ok('PUT', `/products/${both}`, { name: 'x' });
-  await server.stop('SIGKILL');
-  if (both) killPostgres();
-  await start();
-  expect((await api.product(String(both))).name).toBe('x');
-});
+it.each([false, true])(
+  'recovers after kill -9 of the server (and of PostgreSQL: %s)',
+  async (both) => {
+    await api.ok('PUT', `/products/${both}`, { name: 'x' });
+    await server.stop('SIGKILL');
+    if (both) killPostgres();
+    await start();
+    expect((await api.product(String(both))).name).toBe('x');
+  },
+);
 
 it('is restarted by a running server after a crash', async () => {
   const url = (await runCli(['url'], env)).stdout.trim();
-  const startTime = async () => (await queryOnce(url, 'SELECT pg_postmaster_start_time()::text AS at'))[0].at;
+  const startTime = async () =>
+    (await queryOnce(url, 'SELECT pg_postmaster_start_time()::text AS at'))[0].at;
   const before = await startTime();
   killPostgres();
   // The old server's other processes may answer a little longer, but take no new connection.
@@ -75,16 +86,22 @@ it('is restarted by a running server after a crash', async () => {
 it('opens from a copy of its folder', async () => {
   const copy = join(scratchFolder(), 'backup');
   execFileSync('cp', ['-a', env.DATA_DIR, copy]);
-  const { stdout } = await runCli(['search', '--json', '{"where":{"sku":"MINE"}}'], { DATA_DIR: copy });
+  const { stdout } = await runCli(['search', '--json', '{"where":{"sku":"MINE"}}'], {
+    DATA_DIR: copy,
+  });
   expect(JSON.parse(stdout).total).toBe(1);
 });
 
 describe('while its server runs', () => {
   const copy = { DATA_DIR: join(scratchFolder(), 'copy') };
   const copiedPidFile = join(copy.DATA_DIR, 'postgres/postmaster.pid');
-  const importInto = (target, sku: string) => runCli(['import', '-'], target, { input: JSON.stringify({ sku }) });
+  const importInto = (target, sku: string) =>
+    runCli(['import', '-'], target, { input: JSON.stringify({ sku }) });
   async function totalIn(target, sku: string) {
-    const { stdout } = await runCli(['search', '--json', JSON.stringify({ where: { sku } })], target);
+    const { stdout } = await runCli(
+      ['search', '--json', JSON.stringify({ where: { sku } })],
+      target,
+    );
     return JSON.parse(stdout).total;
   }
 

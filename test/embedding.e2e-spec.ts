@@ -20,7 +20,11 @@ describe.each(['express', 'fastify'])('in an application on %s', (platform) => {
   });
 
   async function call(method: string, path: string, body?: string, type = 'application/json') {
-    const response = await fetch(`${origin}/api${path}`, { method, body, headers: { 'content-type': type } });
+    const response = await fetch(`${origin}/api${path}`, {
+      method,
+      body,
+      headers: { 'content-type': type },
+    });
     const text = await response.text();
     return {
       status: response.status,
@@ -31,19 +35,30 @@ describe.each(['express', 'fastify'])('in an application on %s', (platform) => {
 
   it('our routes keep their own parsing, sizes and errors', async () => {
     const properties = { constructor: { prototype: 1 }, text: 'x'.repeat(1_500_000) };
-    expect(await call('POST', '/products', JSON.stringify({ sku: 'A', name: 'a', properties }))).toMatchObject({
+    expect(
+      await call('POST', '/products', JSON.stringify({ sku: 'A', name: 'a', properties })),
+    ).toMatchObject({
       status: 201,
       location: '/api/products/A',
     });
     expect(
-      (await call('PATCH', '/products/A', '{"properties":{"text":null}}', 'application/merge-patch+json')).body
-        .properties,
+      (
+        await call(
+          'PATCH',
+          '/products/A',
+          '{"properties":{"text":null}}',
+          'application/merge-patch+json',
+        )
+      ).body.properties,
     ).toEqual({ constructor: { prototype: 1 } });
-    expect(await call('PUT', '/products/A', '{"name":"a","properties":{"n":9007199254740993}}')).toMatchObject(
-      problem(422, 'invalid', '/properties/n'),
-    );
+    expect(
+      await call('PUT', '/products/A', '{"name":"a","properties":{"n":9007199254740993}}'),
+    ).toMatchObject(problem(422, 'invalid', '/properties/n'));
     expect(await call('POST', '/search', '{')).toMatchObject(problem(400, 'unreadable'));
-    expect((await call('POST', '/imports', 'sku,n\nB,1', 'application/x-www-form-urlencoded')).body.created).toBe(1);
+    expect(
+      (await call('POST', '/imports', 'sku,n\nB,1', 'application/x-www-form-urlencoded')).body
+        .created,
+    ).toBe(1);
     expect((await call('POST', '/exports', '{"format":"csv"}')).body).toContain('properties.n');
     expect((await call('DELETE', '/products/B')).status).toBe(204);
   });

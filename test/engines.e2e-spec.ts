@@ -28,7 +28,13 @@ function asPrismaWhere(where) {
   const [[key, value]] = Object.entries<Record<string, string>>(where);
   if (key !== 'properties') return /^[A-Z]/.test(key) ? { [key]: asPrismaWhere(value) } : where;
   const { is, isNot, ...filter } = value;
-  return { properties: { ...filter, ...(is && { equals: Prisma[is] }), ...(isNot && { not: Prisma[isNot] }) } };
+  return {
+    properties: {
+      ...filter,
+      ...(is && { equals: Prisma[is] }),
+      ...(isNot && { not: Prisma[isNot] }),
+    },
+  };
 }
 
 const ROUNDED_BY_PRISMA = /[1-9]\d{15}[1-9]/;
@@ -50,7 +56,9 @@ it("both engines give what Prisma Client's findMany gives", async () => {
       async (where) => {
         const { sql, prisma } = await askEngines(database, { where, take: 1000 });
         // Prisma Client rounds an operand of 17 digits, so there it is no reference.
-        const expected = ROUNDED_BY_PRISMA.test(JSON.stringify(where)) ? skusIn(sql) : await findMany(where);
+        const expected = ROUNDED_BY_PRISMA.test(JSON.stringify(where))
+          ? skusIn(sql)
+          : await findMany(where);
         expect(skusIn(sql)).toEqual(expected);
         if (prisma) expect(skusIn(prisma)).toEqual(expected);
         seen.byPrisma += prisma ? 1 : 0;

@@ -39,7 +39,12 @@ describe.each(FORMATS)('%s', (format) => {
         fc.oneof(nulls, { weight: 5, arbitrary: fc.record({ properties: awkwardObject }) }),
       )
       .map(([fields, properties]) => ({ ...fields, ...properties }));
-    const catalogs = fc.uniqueArray(product, { selector: ({ sku }) => sku, minLength: 1, maxLength: 25, size: 'max' });
+    const catalogs = fc.uniqueArray(product, {
+      selector: ({ sku }) => sku,
+      minLength: 1,
+      maxLength: 25,
+      size: 'max',
+    });
     return fc.assert(
       fc.asyncProperty(catalogs, async (products) => {
         await api.sql('DELETE FROM "Product"');
@@ -122,7 +127,9 @@ it('what XLSX cannot hold is refused, never cut', async () => {
 });
 
 it('a number that SQL stored keeps its digits', async () => {
-  await api.sql(`INSERT INTO "Product" (sku, name, properties) VALUES ('A', 'a', '{"n": 12345678901234567890}')`);
+  await api.sql(
+    `INSERT INTO "Product" (sku, name, properties) VALUES ('A', 'a', '{"n": 12345678901234567890}')`,
+  );
   for (const format of ['jsonl', 'csv'])
     expect((await api.export({ format })).toString()).toContain('12345678901234567890');
 });
@@ -130,7 +137,9 @@ it('a number that SQL stored keeps its digits', async () => {
 it('takes a filter, from the command line too', async () => {
   await api.seed({ A: {}, B: {} });
   const output = scratchFile('out.json', 'old');
-  expect(await api.cli(['export', '--where', '{"sku": 5}', '-o', output])).toMatchObject({ code: 1 });
+  expect(await api.cli(['export', '--where', '{"sku": 5}', '-o', output])).toMatchObject({
+    code: 1,
+  });
   expect(readFileSync(output, 'utf8')).toBe('old');
   await api.cli(['export', '--where', '{"sku": "B"}', '-o', output]);
   expect(JSON.parse(readFileSync(output, 'utf8'))).toMatchObject([{ sku: 'B' }]);

@@ -40,11 +40,18 @@ describe('properties filters', () => {
   });
 
   it.each([undefined, {}])('%%, _ and \\ are plain characters (facets: %j)', async (facets) => {
-    await api.seed({ A: { t: '100% cotton' }, B: { t: '100 cotton' }, 'C_\\': { t: 'a_\\' }, Cx: { t: 'ab\\' } });
+    await api.seed({
+      A: { t: '100% cotton' },
+      B: { t: '100 cotton' },
+      'C_\\': { t: 'a_\\' },
+      Cx: { t: 'ab\\' },
+    });
     const find = (where) => api.skus({ where, facets });
     expect(await find({ properties: { path: ['t'], string_contains: '100%' } })).toEqual(['A']);
     expect(await find({ properties: { path: ['t'], string_ends_with: '_\\' } })).toEqual(['C_\\']);
-    expect(await find({ properties: { path: ['t'], equals: 'A_\\', mode: 'insensitive' } })).toEqual(['C_\\']);
+    expect(
+      await find({ properties: { path: ['t'], equals: 'A_\\', mode: 'insensitive' } }),
+    ).toEqual(['C_\\']);
     expect(await find({ sku: { startsWith: 'C_' } })).toEqual(['C_\\']);
     expect(await find({ sku: { equals: 'c_', mode: 'insensitive' } })).toEqual([]);
   });
@@ -52,7 +59,10 @@ describe('properties filters', () => {
   it('`mode` ignores case', async () => {
     await api.seed({ A: { c: 'Red' }, B: { c: ['RED'] } });
     expect(await api.matching({ path: ['c'], equals: 'red', mode: 'insensitive' })).toEqual(['A']);
-    expect(await api.matching({ path: ['c'], in: ['red'], mode: 'insensitive' })).toEqual(['A', 'B']);
+    expect(await api.matching({ path: ['c'], in: ['red'], mode: 'insensitive' })).toEqual([
+      'A',
+      'B',
+    ]);
   });
 
   it("the names of Prisma's nulls are text like any other", async () => {
@@ -61,7 +71,13 @@ describe('properties filters', () => {
   });
 
   it('`in` takes scalars and arrays, however long the list', async () => {
-    await api.seed({ A: { c: 'red' }, B: { c: ['blue', 'red'] }, C: { c: [['red']] }, D: { c: 5 }, E: {} });
+    await api.seed({
+      A: { c: 'red' },
+      B: { c: ['blue', 'red'] },
+      C: { c: [['red']] },
+      D: { c: 5 },
+      E: {},
+    });
     for (const padding of [[], [...Array(998).keys()].map((n) => `v${n}`)]) {
       expect(await api.matching({ path: ['c'], in: ['red', '5', ...padding] })).toEqual(['A', 'B']);
       expect(await not({ path: ['c'], in: ['red', '5', ...padding] })).toEqual(['C', 'D', 'E']);
@@ -69,9 +85,15 @@ describe('properties filters', () => {
   });
 
   it('`contains` and `contained_by` compare documents', async () => {
-    await api.seed({ A: { e: { fuel: 'petrol', size: 6 } }, B: { e: { fuel: 'petrol' } }, C: { e: 1 } });
+    await api.seed({
+      A: { e: { fuel: 'petrol', size: 6 } },
+      B: { e: { fuel: 'petrol' } },
+      C: { e: 1 },
+    });
     expect(await api.matching({ contains: { e: { size: 6 } } })).toEqual(['A']);
-    expect(await api.matching({ path: ['e'], contained_by: { fuel: 'petrol', x: 1 } })).toEqual(['B']);
+    expect(await api.matching({ path: ['e'], contained_by: { fuel: 'petrol', x: 1 } })).toEqual([
+      'B',
+    ]);
   });
 
   it('SQL/JSON paths compute', async () => {
@@ -83,7 +105,9 @@ describe('properties filters', () => {
     const path_exists = '$.items[*] ? (@.quantity * @.unitPrice > 500)';
     expect(await api.matching({ path_exists })).toEqual(['A']);
     expect(await not({ path_exists })).toEqual(['B', 'C']);
-    expect(await api.matching({ path: ['items', '0'], path_match: '$.unitPrice > 500' })).toEqual(['B']);
+    expect(await api.matching({ path: ['items', '0'], path_match: '$.unitPrice > 500' })).toEqual([
+      'B',
+    ]);
   });
 
   it('`cast` reads numbers and dates in strings, and takes the rest for missing', async () => {
@@ -99,12 +123,9 @@ describe('properties filters', () => {
     expect(await api.matching({ path: ['v'], cast: 'number', in: [1990] })).toEqual(['A']);
     expect(await not({ path: ['v'], cast: 'number', equals: 1990 })).toEqual(['B']);
     expect(await api.matching({ path: ['v'], cast: 'date', gte: '2024-03-01' })).toEqual(['E']);
-    expect(await api.matching({ path: ['v'], cast: 'date', lt: '2000-01-01', orMissing: true })).toEqual([
-      'A',
-      'B',
-      'C',
-      'D',
-    ]);
+    expect(
+      await api.matching({ path: ['v'], cast: 'date', lt: '2000-01-01', orMissing: true }),
+    ).toEqual(['A', 'B', 'C', 'D']);
   });
 
   it.each([
@@ -141,7 +162,9 @@ describe('field filters', () => {
     await api.put('/products/A', { name: 'x' });
     const { body } = await api.put('/products/B', { name: 'x' });
     expect(await api.skus({ where: { createdAt: body.createdAt }, facets })).toEqual(['B']);
-    expect(await api.skus({ where: { updatedAt: { gt: '0001-01-01', lt: body.updatedAt } }, facets })).toEqual(['A']);
+    expect(
+      await api.skus({ where: { updatedAt: { gt: '0001-01-01', lt: body.updatedAt } }, facets }),
+    ).toEqual(['A']);
   });
 
   it.each([
@@ -151,12 +174,17 @@ describe('field filters', () => {
     [{ version: { contains: '1' } }, '/where/version/contains'],
     [{ OR: [{ price: 1 }] }, '/where/OR/0/price'],
   ])('refuse %j', async (where, pointer) => {
-    expect(await api.post('/search', { where })).toMatchObject({ status: 422, body: { errors: [{ pointer }] } });
+    expect(await api.post('/search', { where })).toMatchObject({
+      status: 422,
+      body: { errors: [{ pointer }] },
+    });
   });
 });
 
 it('an SQL/JSON path that PostgreSQL cannot evaluate is refused', async () => {
   await api.seed({ A: { d: '2024-01-02' } });
   const properties = { path_exists: '$.d ? (@.datetime() > "2020-01-01 00:00:00+01".datetime())' };
-  expect(await api.post('/search', { where: { properties } })).toMatchObject(problem(422, 'invalid'));
+  expect(await api.post('/search', { where: { properties } })).toMatchObject(
+    problem(422, 'invalid'),
+  );
 });

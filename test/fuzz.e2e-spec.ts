@@ -5,7 +5,11 @@ import { SEED } from './support/seed.js';
 import { workbook } from './support/workbook.js';
 
 // The client fails on any answer that the OpenAPI document does not list, such as a 500. A hang ends in 503 or in the test's timeout.
-const api = useCatalog({ keep: true, args: ['--demo'], env: { COLUMN_CACHE_MB: '64', READ_TIMEOUT_MS: '5000' } });
+const api = useCatalog({
+  keep: true,
+  args: ['--demo'],
+  env: { COLUMN_CACHE_MB: '64', READ_TIMEOUT_MS: '5000' },
+});
 const FUZZ_SEED = Number(process.env.FUZZ_SEED ?? SEED);
 const runs = (count: number) => ({
   seed: FUZZ_SEED,
@@ -42,7 +46,11 @@ const TEXTS = [
   '9999-12-31T23:59:59-23:00',
   'é'.repeat(3000),
 ];
-const text = fc.oneof(fc.constantFrom(...WORDS), fc.constantFrom(...TEXTS), fc.string({ maxLength: 8 }));
+const text = fc.oneof(
+  fc.constantFrom(...WORDS),
+  fc.constantFrom(...TEXTS),
+  fc.string({ maxLength: 8 }),
+);
 const { junk } = fc.letrec((tie) => ({
   junk: fc.oneof(
     { maxDepth: 3 },
@@ -58,7 +66,9 @@ function mutated(document, [choice, ...deeper]: number[], key: string, value: un
   if (typeof document !== 'object' || document === null || choice === undefined) return value;
   const entries = Object.entries(document);
   const at = choice % (entries.length + 1);
-  entries[at] = entries[at] ? [entries[at][0], mutated(entries[at][1], deeper, key, value)] : [key, value];
+  entries[at] = entries[at]
+    ? [entries[at][0], mutated(entries[at][1], deeper, key, value)]
+    : [key, value];
   return Array.isArray(document) ? entries.map(([, item]) => item) : Object.fromEntries(entries);
 }
 const mutations = (documents: unknown[]) =>
@@ -74,7 +84,12 @@ const mutations = (documents: unknown[]) =>
 const SEARCHES = [
   {
     q: 'oak',
-    where: { AND: [{ category: { under: 'vehicles' } }, { properties: { path: ['price'], gte: 1, cast: 'number' } }] },
+    where: {
+      AND: [
+        { category: { under: 'vehicles' } },
+        { properties: { path: ['price'], gte: 1, cast: 'number' } },
+      ],
+    },
     facets: { f: { path: ['price'], ranges: [1] } },
   },
   {
@@ -94,7 +109,10 @@ const SEARCHES = [
     select: { v: { value: '$.price', returning: 'date' } },
   },
   {
-    where: { properties: { path: ['color'], equals: 'black', not: 'red', path_match: '$ == 1' }, id: { in: [1] } },
+    where: {
+      properties: { path: ['color'], equals: 'black', not: 'red', path_match: '$ == 1' },
+      id: { in: [1] },
+    },
     facets: { f: { field: 'category' } },
     take: 2,
   },
@@ -112,7 +130,16 @@ it('searches', () =>
 it('URL queries', () => {
   const name = fc
     .tuple(
-      fc.constantFrom('properties.', 'properties.price', 'properties', 'sort', 'facets', 'select', 'q', ...WORDS),
+      fc.constantFrom(
+        'properties.',
+        'properties.price',
+        'properties',
+        'sort',
+        'facets',
+        'select',
+        'q',
+        ...WORDS,
+      ),
       fc.oneof(
         fc.constant(''),
         text.map((word) => `[${word}]`),
@@ -132,7 +159,10 @@ it('URL queries', () => {
     )
     .map((pairs) => new URLSearchParams(pairs));
   return fc.assert(
-    fc.asyncProperty(query, async (parameters) => void (await expectAnswered(api.get(`/products?${parameters}`)))),
+    fc.asyncProperty(
+      query,
+      async (parameters) => void (await expectAnswered(api.get(`/products?${parameters}`))),
+    ),
     runs(400),
   );
 });
@@ -148,20 +178,31 @@ it('cursors', async () => {
     '/properties?',
   ];
   for (const list of lists) {
-    const cursor = JSON.parse(Buffer.from((await api.ok('GET', `${list}&take=1`)).next, 'base64url').toString());
-    const forged = mutations([cursor]).map((value) => Buffer.from(JSON.stringify(value) ?? '').toString('base64url'));
+    const cursor = JSON.parse(
+      Buffer.from((await api.ok('GET', `${list}&take=1`)).next, 'base64url').toString(),
+    );
+    const forged = mutations([cursor]).map((value) =>
+      Buffer.from(JSON.stringify(value) ?? '').toString('base64url'),
+    );
     await fc.assert(
-      fc.asyncProperty(forged, async (after) => void (await expectAnswered(api.get(`${list}&take=2&after=${after}`)))),
+      fc.asyncProperty(
+        forged,
+        async (after) => void (await expectAnswered(api.get(`${list}&take=2&after=${after}`))),
+      ),
       runs(40),
     );
   }
 });
 
 it('the body and the path of every route', async () => {
-  const examplesOf = ({ schema }) => api.document.components.schemas[schema.$ref?.split('/').at(-1)]?.examples ?? [];
+  const examplesOf = ({ schema }) =>
+    api.document.components.schemas[schema.$ref?.split('/').at(-1)]?.examples ?? [];
   for (const { method, path, requestBody } of api.operations()) {
-    for (const [type, content] of Object.entries(requestBody?.content ?? { none: { schema: {} } })) {
-      const bodies = examplesOf(content).length > 0 ? mutations(examplesOf(content)) : fc.constant(undefined);
+    for (const [type, content] of Object.entries(
+      requestBody?.content ?? { none: { schema: {} } },
+    )) {
+      const bodies =
+        examplesOf(content).length > 0 ? mutations(examplesOf(content)) : fc.constant(undefined);
       const segment = fc.oneof(
         { weight: requestBody ? 6 : 0, arbitrary: fc.constant('PART-002') },
         text.map((word) => encodeURIComponent(word.toWellFormed()).replace(/^\.*$/, 'x')),
@@ -176,7 +217,10 @@ it('the body and the path of every route', async () => {
           ),
         );
       };
-      await fc.assert(fc.asyncProperty(bodies, segment, attempt), runs(requestBody ? 25 : path.includes('{') ? 8 : 1));
+      await fc.assert(
+        fc.asyncProperty(bodies, segment, attempt),
+        runs(requestBody ? 25 : path.includes('{') ? 8 : 1),
+      );
     }
   }
 });
@@ -204,14 +248,23 @@ it('files', async () => {
   ];
   const piece = fc.oneof(
     fc.uint8Array({ maxLength: 2 }),
-    fc.constantFrom(...'",;\n\r\t\0.-{[>', '', '__proto__', '\uFEFF', 'x'.repeat(300)).map((part) => Buffer.from(part)),
+    fc
+      .constantFrom(...'",;\n\r\t\0.-{[>', '', '__proto__', '\uFEFF', 'x'.repeat(300))
+      .map((part) => Buffer.from(part)),
   );
   const damaged = fc
-    .tuple(fc.constantFrom(...files), fc.array(fc.tuple(fc.nat(), fc.nat(4), piece), { minLength: 1, maxLength: 3 }))
+    .tuple(
+      fc.constantFrom(...files),
+      fc.array(fc.tuple(fc.nat(), fc.nat(4), piece), { minLength: 1, maxLength: 3 }),
+    )
     .map(([file, edits]) =>
       edits.reduce(
         (bytes, [at, cut, insert]) =>
-          Buffer.concat([bytes.subarray(0, at % bytes.length), insert, bytes.subarray((at % bytes.length) + cut)]),
+          Buffer.concat([
+            bytes.subarray(0, at % bytes.length),
+            insert,
+            bytes.subarray((at % bytes.length) + cut),
+          ]),
         file,
       ),
     );

@@ -7,8 +7,10 @@ const api = useCatalog();
 const link = (source: string, type: string, target: string, properties?: object) =>
   api.put(`/products/${source}/relationships/${type}/${target}`, properties && { properties });
 const graph = (route: string, body: object) => api.ok('POST', `/graph/${route}`, body);
-const products = (skus: Iterable<string>) => api.import([...skus].map((sku) => ({ sku, price: 1 })));
-const edges = (list: string[][]) => list.map(([source, target, type = 'CONTAINS']) => ({ source, type, target }));
+const products = (skus: Iterable<string>) =>
+  api.import([...skus].map((sku) => ({ sku, price: 1 })));
+const edges = (list: string[][]) =>
+  list.map(([source, target, type = 'CONTAINS']) => ({ source, type, target }));
 
 describe('relationships', () => {
   it('are put, listed and deleted', async () => {
@@ -38,7 +40,12 @@ describe('relationships', () => {
   });
 
   it('keep a product from being deleted, unless it cascades', async () => {
-    await api.import([{ sku: 'A' }, { sku: 'A1', parent: 'A' }, { sku: 'A11', parent: 'A1' }, { sku: 'B' }]);
+    await api.import([
+      { sku: 'A' },
+      { sku: 'A1', parent: 'A' },
+      { sku: 'A11', parent: 'A1' },
+      { sku: 'B' },
+    ]);
     await link('B', 'HAS', 'A11');
     expect(await api.delete('/products/B')).toMatchObject(problem(409, 'in_use'));
     expect(await api.delete('/products/A?cascade=false')).toMatchObject(problem(409, 'in_use'));
@@ -68,12 +75,9 @@ it('one search joins graph, JSON and text conditions with facets', async () => {
     facets: { c: { path: ['c'] } },
   });
   expect([skusOf(answer), answer.facets.c.values.length]).toEqual([['B'], 2]);
-  expect(await api.skus({ where: { NOT: { related: { from: 'C', direction: 'in', maxDepth: 1 } } } })).toEqual([
-    'A',
-    'C',
-    'D',
-    'E',
-  ]);
+  expect(
+    await api.skus({ where: { NOT: { related: { from: 'C', direction: 'in', maxDepth: 1 } } } }),
+  ).toEqual(['A', 'C', 'D', 'E']);
 });
 
 it('a traversal filters the edges that it walks apart from the products that it returns', async () => {
@@ -82,14 +86,17 @@ it('a traversal filters the edges that it walks apart from the products that it 
   await link('B', 'HAS', 'C', { optional: false });
   await link('A', 'HAS', 'D', { optional: true });
   const edgeWhere = { path: ['optional'], equals: false };
-  expect(await graph('traverse', { from: 'A', edgeWhere, where: { properties: { has_key: 'sold' } } })).toMatchObject({
+  expect(
+    await graph('traverse', { from: 'A', edgeWhere, where: { properties: { has_key: 'sold' } } }),
+  ).toMatchObject({
     total: 1,
     items: [{ depth: 2, product: { sku: 'C' } }],
   });
-  expect((await graph('traverse', { from: 'A', take: 2, edges: true })).edges.map(({ target }) => target)).toEqual([
-    'B',
-    'D',
-  ]);
+  expect(
+    (await graph('traverse', { from: 'A', take: 2, edges: true })).edges.map(
+      ({ target }) => target,
+    ),
+  ).toEqual(['B', 'D']);
 });
 
 it('a rollup refuses types that could loop, and a quantity that is no number', async () => {
@@ -98,99 +105,115 @@ it('a rollup refuses types that could loop, and a quantity that is no number', a
   await link('A', 'HAS', 'B', { quantity: 'a few' });
   await link('A', 'FITS', 'B');
   for (const types of [undefined, ['SEE'], ['HAS', 'FITS']]) {
-    expect(await api.post('/graph/rollup', { from: 'A', types })).toMatchObject(problem(422, 'invalid', '/types'));
+    expect(await api.post('/graph/rollup', { from: 'A', types })).toMatchObject(
+      problem(422, 'invalid', '/types'),
+    );
   }
   expect(await api.post('/graph/rollup', { from: 'A', types: ['HAS'] })).toMatchObject(
     problem(422, 'invalid', '/quantity'),
   );
 });
 
-it.each([false, true])('traverse, path and rollup agree with a plain search in memory (loops: %s)', async (loops) => {
-  const skus = [...'ABCDEFGHI'];
-  const node = fc.constantFrom(...skus);
-  const edge = fc
-    .record({
-      source: node,
-      type: fc.constantFrom('X', 'Y'),
-      target: node,
-      quantity: fc.option(fc.integer({ min: 0, max: 4 })),
-    })
-    .filter(({ source, target }) => (loops ? source !== target : source < target));
-  const walk = fc.record({
-    from: fc.constantFrom(...'ABCE'),
-    types: fc.constantFrom(undefined, ['X'], ['X', 'Y']),
-    direction: fc.constantFrom('out', 'in', 'both'),
-    maxDepth: fc.constantFrom(undefined, undefined, 1, 2, 100),
-  });
-  // Ids run against the alphabet, so that order by id is not order by SKU.
-  await api.import(skus.toReversed().map((sku, n) => ({ sku, price: n % 4 ? n : 'ask' })));
-  for (const type of 'XY') await api.ok('PUT', `/relationship-types/${type}`, { acyclic: !loops, group: 'G' });
-
-  const graphs = fc.uniqueArray(edge, {
-    selector: (one) => one.source + one.type + one.target,
-    minLength: 4,
-    maxLength: 18,
-    size: 'max',
-  });
-  const property = fc.asyncProperty(graphs, walk, node, async (all, request, to) => {
-    await api.sql('DELETE FROM "Relationship"');
-    await api.import(all);
-    const { from, types, direction, maxDepth = Infinity } = request;
-    const usable = all.filter(({ type }) => !types || types.includes(type));
-    const steps = usable.flatMap(
-      ({ source, target }) =>
-        ({ out: [source + target], in: [target + source], both: [source + target, target + source] })[direction],
-    );
-    const depths = new Map([[from, 0]]);
-    for (const [here, depth] of depths) {
-      for (const [start, end] of steps)
-        if (start === here && depth < maxDepth && !depths.has(end)) depths.set(end, depth + 1);
-    }
-
-    const found = [];
-    for (let after; after !== null;) {
-      const page = await graph('traverse', { ...request, take: 3, after });
-      expect(page.total).toBe(depths.size - 1);
-      found.push(...page.items.map(({ depth, product }) => [product.sku, depth]));
-      after = page.next;
-    }
-    expect(found).toEqual([...depths].slice(1).sort(([a, x], [b, y]) => x - y || b.localeCompare(a)));
-
-    const { path, edges: along } = await graph('path', { ...request, to });
-    expect(path && [path[0], path.at(-1), path.length - 1, along.length]).toEqual(
-      depths.has(to) ? [from, to, depths.get(to), depths.get(to)] : null,
-    );
-    along.forEach(({ source, target }, at) => {
-      expect(steps).toContain(path[at] + path[at + 1]);
-      expect([source, target].sort()).toEqual(path.slice(at, at + 2).sort());
+it.each([false, true])(
+  'traverse, path and rollup agree with a plain search in memory (loops: %s)',
+  async (loops) => {
+    const skus = [...'ABCDEFGHI'];
+    const node = fc.constantFrom(...skus);
+    const edge = fc
+      .record({
+        source: node,
+        type: fc.constantFrom('X', 'Y'),
+        target: node,
+        quantity: fc.option(fc.integer({ min: 0, max: 4 })),
+      })
+      .filter(({ source, target }) => (loops ? source !== target : source < target));
+    const walk = fc.record({
+      from: fc.constantFrom(...'ABCE'),
+      types: fc.constantFrom(undefined, ['X'], ['X', 'Y']),
+      direction: fc.constantFrom('out', 'in', 'both'),
+      maxDepth: fc.constantFrom(undefined, undefined, 1, 2, 100),
     });
-    if (loops) return;
+    // Ids run against the alphabet, so that order by id is not order by SKU.
+    await api.import(skus.toReversed().map((sku, n) => ({ sku, price: n % 4 ? n : 'ask' })));
+    for (const type of 'XY')
+      await api.ok('PUT', `/relationship-types/${type}`, { acyclic: !loops, group: 'G' });
 
-    const amounts = {};
-    const spread = (here, times) => {
-      for (const { target, quantity } of usable.filter(({ source }) => source === here)) {
-        amounts[target] = (amounts[target] ?? 0) + times * (quantity ?? 1);
-        spread(target, times * (quantity ?? 1));
+    const graphs = fc.uniqueArray(edge, {
+      selector: (one) => one.source + one.type + one.target,
+      minLength: 4,
+      maxLength: 18,
+      size: 'max',
+    });
+    const property = fc.asyncProperty(graphs, walk, node, async (all, request, to) => {
+      await api.sql('DELETE FROM "Relationship"');
+      await api.import(all);
+      const { from, types, direction, maxDepth = Infinity } = request;
+      const usable = all.filter(({ type }) => !types || types.includes(type));
+      const steps = usable.flatMap(
+        ({ source, target }) =>
+          ({
+            out: [source + target],
+            in: [target + source],
+            both: [source + target, target + source],
+          })[direction],
+      );
+      const depths = new Map([[from, 0]]);
+      for (const [here, depth] of depths) {
+        for (const [start, end] of steps)
+          if (start === here && depth < maxDepth && !depths.has(end)) depths.set(end, depth + 1);
       }
-    };
-    spread(from, 1);
-    const items = skus
-      .toReversed()
-      .filter((sku) => sku in amounts)
-      .map((sku) => ({ sku, quantity: amounts[sku], leaf: !usable.some(({ source }) => source === sku) }));
-    const leaves = items
-      .filter(({ leaf }) => leaf)
-      .map(({ sku, quantity }) => [quantity, skus.toReversed().indexOf(sku)]);
-    expect(await graph('rollup', { from, types })).toEqual({
-      items,
-      total: items.length,
-      sum: leaves.reduce((sum, [quantity, n]) => sum + (n % 4 ? quantity * n : 0), 0),
-      missing: leaves.filter(([, n]) => n % 4 === 0).length,
-      next: null,
+
+      const found = [];
+      for (let after; after !== null;) {
+        const page = await graph('traverse', { ...request, take: 3, after });
+        expect(page.total).toBe(depths.size - 1);
+        found.push(...page.items.map(({ depth, product }) => [product.sku, depth]));
+        after = page.next;
+      }
+      expect(found).toEqual(
+        [...depths].slice(1).sort(([a, x], [b, y]) => x - y || b.localeCompare(a)),
+      );
+
+      const { path, edges: along } = await graph('path', { ...request, to });
+      expect(path && [path[0], path.at(-1), path.length - 1, along.length]).toEqual(
+        depths.has(to) ? [from, to, depths.get(to), depths.get(to)] : null,
+      );
+      along.forEach(({ source, target }, at) => {
+        expect(steps).toContain(path[at] + path[at + 1]);
+        expect([source, target].sort()).toEqual(path.slice(at, at + 2).sort());
+      });
+      if (loops) return;
+
+      const amounts = {};
+      const spread = (here, times) => {
+        for (const { target, quantity } of usable.filter(({ source }) => source === here)) {
+          amounts[target] = (amounts[target] ?? 0) + times * (quantity ?? 1);
+          spread(target, times * (quantity ?? 1));
+        }
+      };
+      spread(from, 1);
+      const items = skus
+        .toReversed()
+        .filter((sku) => sku in amounts)
+        .map((sku) => ({
+          sku,
+          quantity: amounts[sku],
+          leaf: !usable.some(({ source }) => source === sku),
+        }));
+      const leaves = items
+        .filter(({ leaf }) => leaf)
+        .map(({ sku, quantity }) => [quantity, skus.toReversed().indexOf(sku)]);
+      expect(await graph('rollup', { from, types })).toEqual({
+        items,
+        total: items.length,
+        sum: leaves.reduce((sum, [quantity, n]) => sum + (n % 4 ? quantity * n : 0), 0),
+        missing: leaves.filter(([, n]) => n % 4 === 0).length,
+        next: null,
+      });
     });
-  });
-  await fc.assert(property, { seed: SEED, numRuns: 40 });
-});
+    await fc.assert(property, { seed: SEED, numRuns: 40 });
+  },
+);
 
 it('a ladder with 2^40 paths is no trouble', async () => {
   const rung = (level: number) => (level === 0 ? ['TOP'] : [`L${level}`, `R${level}`]);
@@ -200,10 +223,14 @@ it('a ladder with 2^40 paths is no trouble', async () => {
     edges(
       levels
         .slice(1)
-        .flatMap((level) => rung(level - 1).flatMap((above) => rung(level).map((below) => [above, below]))),
+        .flatMap((level) =>
+          rung(level - 1).flatMap((above) => rung(level).map((below) => [above, below])),
+        ),
     ),
   );
-  expect((await graph('traverse', { from: 'L40', direction: 'both', maxDepth: 1000 })).total).toBe(80);
+  expect((await graph('traverse', { from: 'L40', direction: 'both', maxDepth: 1000 })).total).toBe(
+    80,
+  );
   expect(await graph('rollup', { from: 'TOP' })).toMatchObject({ total: 80, sum: 2 ** 40 });
   expect((await link('R40', 'CONTAINS', 'TOP')).body.cycle).toHaveLength(42);
   expect((await link('L1', 'CONTAINS', 'R1')).status).toBe(201);
@@ -218,7 +245,10 @@ it('nor is a chain of 10,000, of edges or of variants', async () => {
   expect((await graph('path', { from: 'N0', to: 'N9999' })).path).toEqual(chain);
   expect(await graph('rollup', { from: 'N0' })).toMatchObject({ total: 9999, sum: 2 });
   expect((await link('N9999', 'CONTAINS', 'N0')).body.cycle).toEqual(['N9999', ...chain]);
-  expect((await api.patch('/products/N9999', { parent: 'N0' })).body.cycle).toEqual(['N9999', ...chain]);
+  expect((await api.patch('/products/N9999', { parent: 'N0' })).body.cycle).toEqual([
+    'N9999',
+    ...chain,
+  ]);
   await api.ok('DELETE', '/products/N9999?cascade=true');
   expect(await api.skus()).toEqual([]);
 });
@@ -269,28 +299,31 @@ describe('imports', () => {
     ).toMatchObject({ created: 1, errors: [{ row: 2 }] });
   });
 
-  it.each(['categories', 'collections'])('build the tree of %s in any order, without loops', async (kind) => {
-    const file = [
-      { code: 'c', parent: 'b' },
-      { code: 'b', name: 'B', parent: 'a' },
-      { code: 'x', parent: 'y' },
-      { code: 'y', parent: 'x' },
-    ];
-    expect(await api.import(file, `kind=${kind}&onError=skip`)).toMatchObject({
-      created: 3,
-      errors: [{ row: 4, column: 'parent' }],
-    });
-    expect((await api.all(`/${kind}`)).map(({ code, parent }) => `${code}<${parent}`)).toEqual([
-      'a<null',
-      'b<a',
-      'c<b',
-      'x<y',
-      'y<null',
-    ]);
-    expect((await api.post(`/imports?kind=${kind}`, [{ code: 'a', parent: 'c' }])).body.errors).toMatchObject([
-      { detail: expect.stringContaining('a > c > b > a') },
-    ]);
-  });
+  it.each(['categories', 'collections'])(
+    'build the tree of %s in any order, without loops',
+    async (kind) => {
+      const file = [
+        { code: 'c', parent: 'b' },
+        { code: 'b', name: 'B', parent: 'a' },
+        { code: 'x', parent: 'y' },
+        { code: 'y', parent: 'x' },
+      ];
+      expect(await api.import(file, `kind=${kind}&onError=skip`)).toMatchObject({
+        created: 3,
+        errors: [{ row: 4, column: 'parent' }],
+      });
+      expect((await api.all(`/${kind}`)).map(({ code, parent }) => `${code}<${parent}`)).toEqual([
+        'a<null',
+        'b<a',
+        'c<b',
+        'x<y',
+        'y<null',
+      ]);
+      expect(
+        (await api.post(`/imports?kind=${kind}`, [{ code: 'a', parent: 'c' }])).body.errors,
+      ).toMatchObject([{ detail: expect.stringContaining('a > c > b > a') }]);
+    },
+  );
 
   it('refuse a schema that is wrong, or that stored products break', async () => {
     await api.import([{ sku: 'A', category: 'c' }]);

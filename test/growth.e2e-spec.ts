@@ -69,12 +69,14 @@ describe('ten times the input takes about ten times the work', () => {
 
   it('to merge into the objects of a stored product', () =>
     expectLinear(async (numbers) => {
-      const objects = (key: string) => Object.fromEntries(numbers.map((n) => [`k${n}`, { [key]: n }]));
+      const objects = (key: string) =>
+        Object.fromEntries(numbers.map((n) => [`k${n}`, { [key]: n }]));
       await api.seed({ A: objects('a') });
       return pagesFetchedBy(async () => {
-        const [{ merged }] = await api.sql('SELECT shelfmark_merge(properties, $1) AS merged FROM "Product"', [
-          objects('b'),
-        ]);
+        const [{ merged }] = await api.sql(
+          'SELECT shelfmark_merge(properties, $1) AS merged FROM "Product"',
+          [objects('b')],
+        );
         expect(merged.k7).toEqual({ a: 7, b: 7 });
       });
     }));

@@ -4,7 +4,8 @@ import { connectTo } from './support/database.js';
 import { until } from './support/processes.js';
 
 const skus = (count: number) => Array.from({ length: count }, (_, n) => `HELD-${n}`);
-const seed = (api: Catalog, names: string[]) => api.seed(Object.fromEntries(names.map((sku) => [sku, {}])));
+const seed = (api: Catalog, names: string[]) =>
+  api.seed(Object.fromEntries(names.map((sku) => [sku, {}])));
 const statusesOf = async (answers) => (await Promise.all(answers)).map(({ status }) => status);
 const queued = (api: Catalog) => api.metric('pool_waiting_requests');
 
@@ -43,7 +44,9 @@ describe.each(['1', '4'])('single writes, with a pool of %s', (poolSize) => {
     const brieflyHeld = api.merge('BRIEF', { name: 'changed' });
     const behindBriefHolder = `SELECT FROM pg_stat_activity WHERE $1 = ANY (pg_blocking_pids(pid))`;
     await until(async () => (await api.sql(behindBriefHolder, [briefHolder.processID])).length > 0);
-    await until(async () => (await api.sql(behindBriefHolder, [briefHolder.processID])).length === 0);
+    await until(
+      async () => (await api.sql(behindBriefHolder, [briefHolder.processID])).length === 0,
+    );
     await briefHolder.end();
     expect((await brieflyHeld).status).toBe(200);
 
@@ -65,7 +68,8 @@ describe.each(['1', '4'])('single writes, with a pool of %s', (poolSize) => {
 describe('past the time limit', () => {
   const api = useCatalog({ env: { DATABASE_POOL_SIZE: '4', READ_TIMEOUT_MS: '1500' } });
   const importOf = (sku: string) => api.post('/imports', [{ sku, name: 'imported' }]);
-  const editOf = (sku: string) => api.post('/bulk/update', { where: { sku }, merge: { name: 'edited' } });
+  const editOf = (sku: string) =>
+    api.post('/bulk/update', { where: { sku }, merge: { name: 'edited' } });
 
   it('a single write says that a lock was in its way', async () => {
     await seed(api, skus(1));
@@ -87,7 +91,9 @@ describe('past the time limit', () => {
     expect((await write('FREE')).status).toBe(200);
     for (const answer of await Promise.all(held)) {
       expect(answer).toMatchObject(problem(503, 'timeout'));
-      expect(answer.body.detail).toContain(`locked by PostgreSQL process ${holder.processID} (psql)`);
+      expect(answer.body.detail).toContain(
+        `locked by PostgreSQL process ${holder.processID} (psql)`,
+      );
     }
     await holder.end();
     expect((await api.product('HELD-0')).version).toBe(1);
@@ -106,13 +112,19 @@ describe('past the time limit', () => {
       CREATE TRIGGER slow AFTER UPDATE ON "Product" FOR EACH ROW WHEN (NEW.sku = 'SLOW')
         EXECUTE FUNCTION wait_at_gate()`);
     const backends = async (condition: string) =>
-      (await api.sql(`SELECT FROM pg_stat_activity WHERE datname = current_database() AND ${condition}`)).length;
+      (
+        await api.sql(
+          `SELECT FROM pg_stat_activity WHERE datname = current_database() AND ${condition}`,
+        )
+      ).length;
 
     const writes = [importOf('SLOW')];
     try {
       await until(() => backends(`wait_event = 'PgSleep'`));
       writes.push(...skus(8).map(importOf), ...skus(4).map(() => editOf('SLOW')));
-      await until(() => backends(`wait_event_type = 'Lock' AND query_start < now() - interval '2.5 s'`));
+      await until(() =>
+        backends(`wait_event_type = 'Lock' AND query_start < now() - interval '2.5 s'`),
+      );
       expect((await editOf('FREE')).body).toEqual({ count: 1 });
     } finally {
       await api.sql('INSERT INTO gate DEFAULT VALUES');

@@ -11,9 +11,12 @@ it('is healthy and ready', async () => {
 
 it('serves its API reference without a CDN', async () => {
   const page = (await api.get('/docs')).bytes.toString();
-  const assets = [...page.matchAll(/(?:src|href)=["']([^"']+)/g)].map(([, url]) => new URL(url, `${api.origin}/docs`));
+  const assets = [...page.matchAll(/(?:src|href)=["']([^"']+)/g)].map(
+    ([, url]) => new URL(url, `${api.origin}/docs`),
+  );
   expect(assets.length).toBeGreaterThan(2);
-  for (const asset of assets) expect([asset.origin, (await api.get(asset.pathname)).status]).toEqual([api.origin, 200]);
+  for (const asset of assets)
+    expect([asset.origin, (await api.get(asset.pathname)).status]).toEqual([api.origin, 200]);
 });
 
 it.each([
@@ -24,7 +27,14 @@ it.each([
   ['GET', '/categories?colour=red', undefined, {}, 422, 'invalid'],
   ['POST', '/products', '{"name":', {}, 400, 'unreadable'],
   ['POST', '/products', Buffer.from('{"name":"é"}', 'latin1'), {}, 400, 'unreadable'],
-  ['POST', '/products', '{"name":"x"}', { 'content-type': 'text/plain' }, 415, 'unsupported_media_type'],
+  [
+    'POST',
+    '/products',
+    '{"name":"x"}',
+    { 'content-type': 'text/plain' },
+    415,
+    'unsupported_media_type',
+  ],
   ['POST', '/search', { filter: {} }, {}, 422, 'invalid'],
   ['GET', '/products', undefined, { origin: 'https://example.com' }, 403, 'forbidden'],
 ])('%s %s %j %j is a problem', async (method, url, body, headers, status, code) => {
@@ -58,7 +68,7 @@ it('holds schema inference to that limit too', async () => {
   await api.ok('PUT', '/categories/slow', {});
   const blocker = await connectTo(api.databaseUrl);
   await blocker.query('BEGIN; LOCK "Product"');
-  expect(await api.get('/categories/slow/inferred-schema').finally(() => blocker.end())).toMatchObject(
-    problem(503, 'timeout'),
-  );
+  expect(
+    await api.get('/categories/slow/inferred-schema').finally(() => blocker.end()),
+  ).toMatchObject(problem(503, 'timeout'));
 });

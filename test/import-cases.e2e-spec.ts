@@ -12,23 +12,27 @@ function post(fileAndQuery: string) {
   return api.post(`/imports?${query}`, fixture(name));
 }
 
-it.each(cases)('$right', async ({ imports, status = 200, total, products = {}, lacks = {}, ...expected }) => {
-  for (const earlier of imports.slice(0, -1)) expect((await post(earlier)).status).toBe(200);
-  const last = await post(imports.at(-1));
-  expect(last).toMatchObject({ status });
+it.each(cases)(
+  '$right',
+  async ({ imports, status = 200, total, products = {}, lacks = {}, ...expected }) => {
+    for (const earlier of imports.slice(0, -1)) expect((await post(earlier)).status).toBe(200);
+    const last = await post(imports.at(-1));
+    expect(last).toMatchObject({ status });
 
-  if (expected.warns) expect(last.body.warnings).not.toEqual([]);
-  if (expected.says) expect(JSON.stringify(last.body)).toContain(expected.says);
-  if (total !== undefined) expect(await api.skus()).toHaveLength(total);
-  if (expected.finds) expect(await api.skus(expected.finds)).not.toEqual([]);
-  if (expected.misses) expect(await api.skus(expected.misses)).toEqual([]);
-  for (const [sku, parts] of Object.entries(products)) expect(await api.product(sku)).toMatchObject(parts);
-  for (const [sku, keys] of Object.entries<string[]>(lacks)) {
-    const { properties } = await api.product(sku);
-    expect(keys.filter((key) => key in properties)).toEqual([]);
-  }
+    if (expected.warns) expect(last.body.warnings).not.toEqual([]);
+    if (expected.says) expect(JSON.stringify(last.body)).toContain(expected.says);
+    if (total !== undefined) expect(await api.skus()).toHaveLength(total);
+    if (expected.finds) expect(await api.skus(expected.finds)).not.toEqual([]);
+    if (expected.misses) expect(await api.skus(expected.misses)).toEqual([]);
+    for (const [sku, parts] of Object.entries(products))
+      expect(await api.product(sku)).toMatchObject(parts);
+    for (const [sku, keys] of Object.entries<string[]>(lacks)) {
+      const { properties } = await api.product(sku);
+      expect(keys.filter((key) => key in properties)).toEqual([]);
+    }
 
-  const before = await api.contents();
-  expect((await post(imports.at(-1))).status).toBe(status);
-  expect(await api.contents()).toEqual(before);
-});
+    const before = await api.contents();
+    expect((await post(imports.at(-1))).status).toBe(status);
+    expect(await api.contents()).toEqual(before);
+  },
+);

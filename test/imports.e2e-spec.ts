@@ -13,8 +13,16 @@ const [A, B] = [
 describe('a JSON file', () => {
   it.each([
     ['an array', JSON.stringify([A, B], null, 2), 'json'],
-    ['an object that holds one', JSON.stringify({ total: 2, products: [A, B], facets: [{ a: 1 }] }), 'json'],
-    ['an object with a line for each row', `{"things": [\n${JSON.stringify(A)}\n,${JSON.stringify(B)}\n]}`, 'json'],
+    [
+      'an object that holds one',
+      JSON.stringify({ total: 2, products: [A, B], facets: [{ a: 1 }] }),
+      'json',
+    ],
+    [
+      'an object with a line for each row',
+      `{"things": [\n${JSON.stringify(A)}\n,${JSON.stringify(B)}\n]}`,
+      'json',
+    ],
     ['lines', `${lines(A, '', B)}\n`, 'jsonl'],
     ['lines ended by CRLF, after a BOM', `\uFEFF${lines(A, B).replace('\n', '\r\n')}`, 'jsonl'],
     ['UTF-16', Buffer.from(`\uFEFF${JSON.stringify([A, B])}`, 'utf16le'), 'json'],
@@ -23,14 +31,20 @@ describe('a JSON file', () => {
   ])('may be %s', async (_, file, format) => {
     const { body } = await api.post('/imports', file, { 'content-type': 'whatever' });
     expect(body).toMatchObject({ format, created: 2, rejected: 0, errors: [] });
-    expect(await api.product('A')).toMatchObject({ name: 'Crème', properties: { reviews: A.reviews } });
+    expect(await api.product('A')).toMatchObject({
+      name: 'Crème',
+      properties: { reviews: A.reviews },
+    });
     expect(await api.import(file)).toMatchObject({ created: 0, updated: 0, unchanged: 2 });
   });
 
-  it.each([A, { title: 'Order', items: [{ sku: 'X' }] }])('may be the one product %j', async (product) => {
-    expect(await api.import(JSON.stringify(product, null, 1))).toMatchObject({ created: 1 });
-    expect((await api.search()).items[0].properties).not.toBeNull();
-  });
+  it.each([A, { title: 'Order', items: [{ sku: 'X' }] }])(
+    'may be the one product %j',
+    async (product) => {
+      expect(await api.import(JSON.stringify(product, null, 1))).toMatchObject({ created: 1 });
+      expect((await api.search()).items[0].properties).not.toBeNull();
+    },
+  );
 
   it('is refused with the place of a syntax error', async () => {
     const { status, body } = await api.post('/imports', '[\n{"sku": "A"},\n{"sku": B}]');
@@ -42,8 +56,12 @@ describe('a JSON file', () => {
   });
 
   it('is read whole across chunk borders', async () => {
-    const rows = [...Array(3000).keys()].map((n) => ({ sku: `S${n}`, text: `${'é😀\\\t'.repeat(40)}${n}` }));
-    for (const file of [JSON.stringify(rows), lines(...rows).replaceAll('\n', '\r\n')]) await api.import(file);
+    const rows = [...Array(3000).keys()].map((n) => ({
+      sku: `S${n}`,
+      text: `${'é😀\\\t'.repeat(40)}${n}`,
+    }));
+    for (const file of [JSON.stringify(rows), lines(...rows).replaceAll('\n', '\r\n')])
+      await api.import(file);
     const stored = await api.sql(
       `SELECT sku, properties ->> 'text' AS text FROM "Product" WHERE version = 1 ORDER BY id`,
     );
@@ -101,14 +119,26 @@ describe('a row', () => {
   });
 
   it('takes its fields from where `map` says', async () => {
-    await api.import([{ set_num: '001', label: 'Castle', name: 'kept' }], 'map=sku:SET_NUM&map=name:label');
-    expect(await api.product('001')).toMatchObject({ name: 'Castle', properties: { name: 'kept' } });
-    expect(await api.post('/imports?map=sku:typo', [A])).toMatchObject(problem(422, 'invalid', '/map'));
+    await api.import(
+      [{ set_num: '001', label: 'Castle', name: 'kept' }],
+      'map=sku:SET_NUM&map=name:label',
+    );
+    expect(await api.product('001')).toMatchObject({
+      name: 'Castle',
+      properties: { name: 'kept' },
+    });
+    expect(await api.post('/imports?map=sku:typo', [A])).toMatchObject(
+      problem(422, 'invalid', '/map'),
+    );
   });
 
   it('merges into its product, or replaces it', async () => {
-    await api.import([{ sku: 'A', name: 'Kept', category: 'c', size: { w: 1, h: 2 }, tags: [1, 2], gone: 1 }]);
-    expect(await api.import([{ sku: 'A', size: { h: 3 }, tags: [3], gone: null }])).toMatchObject({ updated: 1 });
+    await api.import([
+      { sku: 'A', name: 'Kept', category: 'c', size: { w: 1, h: 2 }, tags: [1, 2], gone: 1 },
+    ]);
+    expect(await api.import([{ sku: 'A', size: { h: 3 }, tags: [3], gone: null }])).toMatchObject({
+      updated: 1,
+    });
     expect(await api.product('A')).toMatchObject({
       name: 'Kept',
       category: 'c',
@@ -116,13 +146,22 @@ describe('a row', () => {
       properties: { size: { w: 1, h: 3 }, tags: [3], gone: null },
     });
     await api.import([{ sku: 'A', properties: null, propertiesNull: 'JsonNull' }], 'mode=replace');
-    expect(await api.product('A')).toMatchObject({ name: 'A', category: null, propertiesNull: 'JsonNull' });
+    expect(await api.product('A')).toMatchObject({
+      name: 'A',
+      category: null,
+      propertiesNull: 'JsonNull',
+    });
   });
 
   it('may repeat an equal one, but not contradict it', async () => {
-    expect(await api.import([{ sku: 'SKU1 ' }, { sku: 'SKU1' }])).toMatchObject({ created: 1, warnings: [{ row: 2 }] });
+    expect(await api.import([{ sku: 'SKU1 ' }, { sku: 'SKU1' }])).toMatchObject({
+      created: 1,
+      warnings: [{ row: 2 }],
+    });
     const { body } = await api.post('/imports', [A, B, { ...A, name: 'Other' }]);
-    expect(body.errors).toEqual([{ row: 3, column: 'sku', detail: expect.stringMatching(/Row 3 .* row 1/) }]);
+    expect(body.errors).toEqual([
+      { row: 3, column: 'sku', detail: expect.stringMatching(/Row 3 .* row 1/) },
+    ]);
   });
 });
 
@@ -155,7 +194,11 @@ describe('bad rows', () => {
   });
 
   it('can be skipped', async () => {
-    expect(await api.import(file, 'onError=skip')).toMatchObject({ created: 2, rejected: 6, errors });
+    expect(await api.import(file, 'onError=skip')).toMatchObject({
+      created: 2,
+      rejected: 6,
+      errors,
+    });
     expect(await api.skus()).toEqual(['A', 'B']);
   });
 
@@ -171,7 +214,9 @@ describe('bad rows', () => {
 
 it('a dry run reports without storing, and `dryRun=false` stores', async () => {
   expect(await api.import([A], 'dryRun=true')).toMatchObject({ created: 1 });
-  expect(await api.post('/imports?dryrun=true', [A])).toMatchObject(problem(422, 'invalid', '/dryrun'));
+  expect(await api.post('/imports?dryrun=true', [A])).toMatchObject(
+    problem(422, 'invalid', '/dryrun'),
+  );
   expect(await api.skus()).toEqual([]);
   await api.import([A], 'dryRun=false');
   expect(await api.skus()).toEqual(['A']);

@@ -20,8 +20,10 @@ const TEXT_SQL = `sku || repeat('.', ${LENGTH} - length(sku))`;
 /** The SKUs whose text has arrived whole. A failed comparison of the texts would print them. */
 const whole = (pairs: [sku: string, text: string][]) =>
   pairs.filter(([sku, text]) => text === textOf(sku)).map(([sku]) => sku);
-const wholeProducts = (products) => whole(products.map(({ sku, properties }) => [sku, properties.text]));
-const wholeEdges = (edges) => whole(edges.map(({ target, properties }) => [target, properties.text]));
+const wholeProducts = (products) =>
+  whole(products.map(({ sku, properties }) => [sku, properties.text]));
+const wholeEdges = (edges) =>
+  whole(edges.map(({ target, properties }) => [target, properties.text]));
 
 beforeAll(async () => {
   await api.put('/categories/big', {});
@@ -63,14 +65,21 @@ describe.each([
     const { items } = await client.search({ where, take: 1000, select: { n: { path: ['n'] } } });
     expect(items).toEqual(SKUS.map((sku, index) => ({ sku, n: index + 1 })));
     const select = { n: { value: 'strict $.n', returning: 'boolean' } };
-    expect(await client.post('/search', { where, take: 1000, select })).toMatchObject(problem(422, 'strict_path'));
+    expect(await client.post('/search', { where, take: 1000, select })).toMatchObject(
+      problem(422, 'strict_path'),
+    );
   });
 });
 
 it('a strict miss in the last product is refused, and one just past the page is not', async () => {
-  const body = { orderBy: { field: 'id', direction: 'desc' }, select: { n: { value: 'strict $.n' } } };
+  const body = {
+    orderBy: { field: 'id', direction: 'desc' },
+    select: { n: { value: 'strict $.n' } },
+  };
   expect(skusOf(await api.search({ ...body, take: COUNT }))).toEqual(SKUS.toReversed());
-  expect(await api.post('/search', { ...body, take: COUNT + 1 })).toMatchObject(problem(422, 'strict_path'));
+  expect(await api.post('/search', { ...body, take: COUNT + 1 })).toMatchObject(
+    problem(422, 'strict_path'),
+  );
 });
 
 it('one large product among small ones arrives whole', async () => {
@@ -89,10 +98,18 @@ it('`select` may repeat one large value many times', async () => {
 
 it('a search may sort by, and count, large values', async () => {
   const facets = { text: { path: ['text'], take: 1000 }, n: { path: ['n'], ranges: [] } };
-  const answer = await api.search({ where: RANGE, orderBy: { path: ['text'] }, select: {}, take: 1000, facets });
+  const answer = await api.search({
+    where: RANGE,
+    orderBy: { path: ['text'] },
+    select: {},
+    take: 1000,
+    facets,
+  });
   const sorted = SKUS.toSorted();
   expect(skusOf(answer)).toEqual(sorted);
-  expect(whole(answer.facets.text.values.map(({ value }, index) => [sorted[index], value]))).toEqual(sorted);
+  expect(
+    whole(answer.facets.text.values.map(({ value }, index) => [sorted[index], value])),
+  ).toEqual(sorted);
   expect(answer.facets.n).toMatchObject({ min: 1, max: COUNT });
 });
 
@@ -104,7 +121,11 @@ it('a traversal gives every product and edge', async () => {
 });
 
 it('a path gives every edge, in its own order', async () => {
-  const { edges } = await api.ok('POST', '/graph/path', { from: SKUS.at(-1), to: 'root', direction: 'in' });
+  const { edges } = await api.ok('POST', '/graph/path', {
+    from: SKUS.at(-1),
+    to: 'root',
+    direction: 'in',
+  });
   expect(wholeEdges(edges)).toEqual(SKUS.toReversed());
 });
 
@@ -123,13 +144,20 @@ it('versions are listed', async () => {
 });
 
 it('a schema is inferred', async () => {
-  expect((await api.ok('GET', '/categories/big/inferred-schema')).required).toEqual(['kind', 'n', 'text']);
+  expect((await api.ok('GET', '/categories/big/inferred-schema')).required).toEqual([
+    'kind',
+    'n',
+    'text',
+  ]);
 });
 
 it('ten clients that do not read hold up nobody, and each gets the state that it asked for', async () => {
   const take = 8;
   const open = async (): Promise<IncomingMessage> => {
-    const [response] = await once(get(`${api.origin}/products?category=big&take=${take}`), 'response');
+    const [response] = await once(
+      get(`${api.origin}/products?category=big&take=${take}`),
+      'response',
+    );
     return response;
   };
   const responses = await Promise.all(Array.from({ length: 10 }, open));

@@ -24,7 +24,10 @@ beforeAll(() =>
 );
 
 async function openExport(origin: string, format = 'jsonl'): Promise<IncomingMessage> {
-  const sent = request(`${origin}/exports`, { method: 'POST', headers: { 'content-type': 'application/json' } });
+  const sent = request(`${origin}/exports`, {
+    method: 'POST',
+    headers: { 'content-type': 'application/json' },
+  });
   const [response] = await once(sent.end(JSON.stringify({ format })), 'response');
   return response;
 }
@@ -70,8 +73,11 @@ it('a cursor gives every row once and in order, in batches of bounded bytes', as
 describe('exports whose clients stop reading', () => {
   const stalling = useCatalog({ env: { DATABASE_POOL_SIZE: '3', READ_TIMEOUT_MS: '2500' } });
   const openSnapshots = async () =>
-    (await stalling.sql(`SELECT FROM pg_stat_activity WHERE datname = current_database() AND query LIKE 'FETCH%'`))
-      .length;
+    (
+      await stalling.sql(
+        `SELECT FROM pg_stat_activity WHERE datname = current_database() AND query LIKE 'FETCH%'`,
+      )
+    ).length;
 
   it('hold up no writer, and are cut off', async () => {
     await stalling.sql(`

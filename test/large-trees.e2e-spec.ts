@@ -27,14 +27,21 @@ it('large products are checked against a schema, and their long errors are liste
     INSERT INTO "Product" (sku, name, category, properties)
     SELECT n, 'n', 'big', jsonb_build_object(${TEXT}, n) FROM ${NUMBERS}`);
   const closed = { schema: { additionalProperties: false } };
-  expect(await api.put('/categories/big', closed)).toMatchObject({ status: 409, body: { count: COUNT } });
+  expect(await api.put('/categories/big', closed)).toMatchObject({
+    status: 409,
+    body: { count: COUNT },
+  });
   await api.ok('PUT', '/categories/big?force=true', closed);
   const violations = await api.all('/categories/big/violations');
-  expect(violations.map(({ sku }) => Number(sku))).toEqual([...Array(COUNT).keys()].map((n) => n + 1));
+  expect(violations.map(({ sku }) => Number(sku))).toEqual(
+    [...Array(COUNT).keys()].map((n) => n + 1),
+  );
 });
 
 it('products past the first batch are checked too', async () => {
   await api.put('/categories/many', {});
-  await api.sql(`INSERT INTO "Product" (sku, name, category) SELECT n, 'n', 'many' FROM generate_series(1, 4001) n`);
+  await api.sql(
+    `INSERT INTO "Product" (sku, name, category) SELECT n, 'n', 'many' FROM generate_series(1, 4001) n`,
+  );
   expect((await api.put('/categories/many', { schema: false })).body.count).toBe(4001);
 });

@@ -3,8 +3,10 @@ import { useCatalog } from './support/catalog.js';
 // With the heap capped, a limit that is checked too late ends the server and fails the test.
 const api = useCatalog({ keep: true, env: { NODE_OPTIONS: '--max-old-space-size=200' } });
 
-const times = (count: number, make: (n: number) => unknown) => Array.from({ length: count }, (_, n) => make(n));
-const named = (count: number, entry: unknown) => Object.fromEntries(times(count, (n) => [`e${n}`, entry]));
+const times = (count: number, make: (n: number) => unknown) =>
+  Array.from({ length: count }, (_, n) => make(n));
+const named = (count: number, entry: unknown) =>
+  Object.fromEntries(times(count, (n) => [`e${n}`, entry]));
 const wrapped = (levels: number, open: string, core: string, close: string) =>
   open.repeat(levels) + core + close.repeat(levels);
 const padded = (bytes: number) => `{"name":"x","description":"${'d'.repeat(bytes - 29)}"}`;
@@ -31,7 +33,14 @@ it.each([
     'PUT /categories/c',
     (n) => `{"schema":${wrapped(n, '{"not":', 'true', '}')}}`,
   ],
-  ['conditions', 200, 100_000, 422, 'POST /search', (n) => ({ where: { OR: times(n, (id) => ({ id })) } })],
+  [
+    'conditions',
+    200,
+    100_000,
+    422,
+    'POST /search',
+    (n) => ({ where: { OR: times(n, (id) => ({ id })) } }),
+  ],
   [
     'nesting in a filter',
     16,
@@ -49,8 +58,22 @@ it.each([
     (n) => ({ where: { properties: { path: ['a'], in: times(n, Number) } } }),
   ],
   ['facets', 30, 50_000, 422, 'POST /search', (n) => ({ facets: named(n, { path: ['a'] }) })],
-  ['select entries', 100, 50_000, 422, 'POST /search', (n) => ({ select: named(n, { path: ['a'] }) })],
-  ['orderBy entries', 5, 50_000, 422, 'POST /search', (n) => ({ orderBy: times(n, () => ({ path: ['a'] })) })],
+  [
+    'select entries',
+    100,
+    50_000,
+    422,
+    'POST /search',
+    (n) => ({ select: named(n, { path: ['a'] }) }),
+  ],
+  [
+    'orderBy entries',
+    5,
+    50_000,
+    422,
+    'POST /search',
+    (n) => ({ orderBy: times(n, () => ({ path: ['a'] })) }),
+  ],
   ['take', 1000, 1e15, 422, 'POST /search', (take) => ({ take })],
   ['skip', 10_000, 1e15, 422, 'POST /search', (skip) => ({ skip })],
 ])('%s: %d passes, one more and %d do not', async (_, limit, farOver, status, route, bodyOf) => {

@@ -16,9 +16,13 @@ afterEach(() => open.end());
 /** Lets two months pass for the committed changes, and has a server prune as it starts. */
 async function pruneAfterMonths() {
   await api.sql(`UPDATE "ProductChange" SET at = at - interval '60 days'`);
-  await api.sql(`INSERT INTO "IdempotencyKey" VALUES ('', 'old', '', '', now() - interval '2 days')`);
+  await api.sql(
+    `INSERT INTO "IdempotencyKey" VALUES ('', 'old', '', '', now() - interval '2 days')`,
+  );
   const pruner = await startServer({ DATABASE_URL: api.databaseUrl });
-  await until(async () => (await api.sql('SELECT FROM "IdempotencyKey"')).length === 0).finally(pruner.stop);
+  await until(async () => (await api.sql('SELECT FROM "IdempotencyKey"')).length === 0).finally(
+    pruner.stop,
+  );
 }
 
 it('a follower that has caught up goes on, as does the cache; one that lost changes is told', async () => {
@@ -27,7 +31,10 @@ it('a follower that has caught up goes on, as does the cache; one that lost chan
   await cachedColours(api);
   for (const count of [1, 2]) {
     await api.seed({ [`P${count}`]: { colour: 'red' } });
-    expect([await news(), await cachedColours(api)]).toEqual([[`created P${count} 1`], { red: count }]);
+    expect([await news(), await cachedColours(api)]).toEqual([
+      [`created P${count} 1`],
+      { red: count },
+    ]);
     await pruneAfterMonths();
     expect(await api.sql('SELECT FROM "ProductChange"')).toEqual([]);
     expect(await news()).toEqual([]);

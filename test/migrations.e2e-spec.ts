@@ -17,9 +17,15 @@ it('are applied once, however many start together', async () => {
 it("leave Prisma's CLI nothing to do, and no drift", async () => {
   await migrate();
   expect(await prisma('migrate', 'status')).toContain('up to date');
-  expect(await prisma('migrate', 'diff', '--from-config-datasource', '--to-schema', 'prisma/schema.prisma')).toContain(
-    'No difference',
-  );
+  expect(
+    await prisma(
+      'migrate',
+      'diff',
+      '--from-config-datasource',
+      '--to-schema',
+      'prisma/schema.prisma',
+    ),
+  ).toContain('No difference');
 });
 
 it("can be applied by Prisma's CLI instead", async () => {
@@ -29,8 +35,13 @@ it("can be applied by Prisma's CLI instead", async () => {
 
 it('leave nothing behind when one fails', async () => {
   await queryOnce(database.url, 'CREATE TABLE "Collection" ()');
-  expect(await migrate()).toMatchObject({ code: 1, stderr: expect.stringContaining('nothing was changed') });
-  expect(await queryOnce(database.url, `SELECT tablename FROM pg_tables WHERE schemaname = 'public'`)).toHaveLength(1);
+  expect(await migrate()).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('nothing was changed'),
+  });
+  expect(
+    await queryOnce(database.url, `SELECT tablename FROM pg_tables WHERE schemaname = 'public'`),
+  ).toHaveLength(1);
 });
 
 it('refuse a database that a newer release has migrated', async () => {
@@ -47,7 +58,10 @@ it('refuse a database that a newer release has migrated', async () => {
 
 it('keep to the schema that the URL names', async () => {
   const env = { DATABASE_URL: `${database.url}?schema=my%20shop` };
-  expect((await runCli(['import', '-'], env, { input: '{"sku": "A", "category": "c"}' })).code).toBe(0);
+  expect(
+    (await runCli(['import', '-'], env, { input: '{"sku": "A", "category": "c"}' })).code,
+  ).toBe(0);
   await queryOnce(database.url, `UPDATE "my shop"."Product" SET name = 'Stool'`);
-  for (const query of ['stool', '']) expect((await runCli(['search', query], env)).stdout).toContain('1 of 1');
+  for (const query of ['stool', ''])
+    expect((await runCli(['search', query], env)).stdout).toContain('1 of 1');
 });

@@ -31,10 +31,14 @@ describe('an Idempotency-Key', () => {
 
   it('replays the first answer, also at once and at two servers', async () => {
     const answers = await Promise.all(
-      [api, other, api, other].map((server) => server.post('/products', { name: 'x' }, key('create'))),
+      [api, other, api, other].map((server) =>
+        server.post('/products', { name: 'x' }, key('create')),
+      ),
     );
     const distinct = new Set(
-      answers.map(({ status, headers, bytes }) => [status, headers.get('location'), headers.get('etag'), bytes].join()),
+      answers.map(({ status, headers, bytes }) =>
+        [status, headers.get('location'), headers.get('etag'), bytes].join(),
+      ),
     );
     expect([answers[0].status, distinct.size, (await api.skus()).length]).toEqual([201, 1, 1]);
     expect(await api.post('/products', { name: 'y' }, key('create'))).toMatchObject(
@@ -45,12 +49,21 @@ describe('an Idempotency-Key', () => {
   it('keeps a patch, a bulk edit and an import from running twice', async () => {
     const append = [{ op: 'add', path: '/properties/list/-', value: 1 }];
     for (const server of [api, other]) {
-      expect((await server.post('/imports', [{ sku: 'A', list: [] }], key('import'))).body.created).toBe(1);
       expect(
-        (await server.patch('/products/A', append, { ...key('patch'), 'content-type': 'application/json-patch+json' }))
-          .body.version,
+        (await server.post('/imports', [{ sku: 'A', list: [] }], key('import'))).body.created,
+      ).toBe(1);
+      expect(
+        (
+          await server.patch('/products/A', append, {
+            ...key('patch'),
+            'content-type': 'application/json-patch+json',
+          })
+        ).body.version,
       ).toBe(2);
-      expect((await server.post('/bulk/update', { where: { version: 2 }, patch: append }, key('bulk'))).body).toEqual({
+      expect(
+        (await server.post('/bulk/update', { where: { version: 2 }, patch: append }, key('bulk')))
+          .body,
+      ).toEqual({
         count: 1,
       });
     }
@@ -72,7 +85,9 @@ describe('an Idempotency-Key', () => {
 it('metrics count requests by route', async () => {
   await api.get('/products/none');
   expect(
-    await api.metric('http_request_duration_seconds_count{method="GET",route="/products/:sku",status="404"}'),
+    await api.metric(
+      'http_request_duration_seconds_count{method="GET",route="/products/:sku",status="404"}',
+    ),
   ).toBe(1);
   expect(await api.metric('pool_connections')).toBeGreaterThan(0);
 });
@@ -90,9 +105,15 @@ it('a client that leaves has its export stopped', async () => {
     `INSERT INTO "Product" (sku, name, description) SELECT n, 'p', repeat('.', 100000) FROM generate_series(1, 600) n`,
   );
   const isExporting = async () =>
-    (await api.sql(`SELECT FROM pg_stat_activity WHERE datname = current_database() AND query LIKE 'FETCH%'`)).length >
-    0;
-  const [response] = await once(request(`${api.origin}/exports`, { method: 'POST' }).end(), 'response');
+    (
+      await api.sql(
+        `SELECT FROM pg_stat_activity WHERE datname = current_database() AND query LIKE 'FETCH%'`,
+      )
+    ).length > 0;
+  const [response] = await once(
+    request(`${api.origin}/exports`, { method: 'POST' }).end(),
+    'response',
+  );
   expect(await isExporting()).toBe(true);
   response.destroy();
   await until(async () => !(await isExporting()));
@@ -100,7 +121,10 @@ it('a client that leaves has its export stopped', async () => {
 
 it('a full pool ends in 503, and SIGTERM lets the requests in flight finish', async () => {
   const blocker = await lockProducts();
-  const inFlight = Promise.all([other.post('/search', {}), other.put('/products/A', { name: 'a' })]);
+  const inFlight = Promise.all([
+    other.post('/search', {}),
+    other.put('/products/A', { name: 'a' }),
+  ]);
   await until(async () => (await api.waiting()) === 2);
   const refused = await Promise.all([other.post('/search', {}), other.get('/products/A')]);
   expect(refused.map(({ status, headers }) => [status, headers.get('retry-after')])).toEqual([

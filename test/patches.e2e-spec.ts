@@ -2,18 +2,23 @@ import { useCatalog } from './support/catalog.js';
 import { problem } from './support/client.js';
 
 const api = useCatalog();
-const storedText = async () => (await api.sql('SELECT properties::text AS text FROM "Product" ORDER BY id'))[0].text;
+const storedText = async () =>
+  (await api.sql('SELECT properties::text AS text FROM "Product" ORDER BY id'))[0].text;
 
 describe('a patch', () => {
   it('of each of 20 editors at once takes effect', async () => {
     await api.seed({ A: { a: 1 } });
-    await Promise.all([...Array(20).keys()].map((n) => api.merge('A', { properties: { [`k${n}`]: n } })));
+    await Promise.all(
+      [...Array(20).keys()].map((n) => api.merge('A', { properties: { [`k${n}`]: n } })),
+    );
     const { properties, version } = await api.product('A');
     expect([Object.keys(properties).length, version]).toEqual([21, 21]);
   });
 
   it('merges at every depth, removes with null, and keeps awkward keys', async () => {
-    await api.import([{ sku: 'A', description: 'd', e: { fuel: 'petrol', size: 6 }, list: [1, 2] }]);
+    await api.import([
+      { sku: 'A', description: 'd', e: { fuel: 'petrol', size: 6 }, list: [1, 2] },
+    ]);
     const { body } = await api.merge('A', {
       id: 0,
       description: null,
@@ -28,18 +33,22 @@ describe('a patch', () => {
 
   it('tells the nulls apart', async () => {
     await api.seed({ A: { a: 1 } });
-    expect((await api.merge('A', { properties: null, propertiesNull: 'JsonNull' })).body.propertiesNull).toBe(
-      'JsonNull',
-    );
+    expect(
+      (await api.merge('A', { properties: null, propertiesNull: 'JsonNull' })).body.propertiesNull,
+    ).toBe('JsonNull');
     expect((await api.merge('A', { name: 'n' })).body.propertiesNull).toBe('JsonNull');
-    expect((await api.edit('A', [{ op: 'replace', path: '/name', value: 'm' }])).body.propertiesNull).toBe('JsonNull');
+    expect(
+      (await api.edit('A', [{ op: 'replace', path: '/name', value: 'm' }])).body.propertiesNull,
+    ).toBe('JsonNull');
     expect((await api.merge('A', { properties: null })).body.propertiesNull).toBe('DbNull');
     const { body } = await api.edit('A', [
       { op: 'test', path: '/properties', value: null },
       { op: 'add', path: '/properties/a', value: 1 },
     ]);
     expect([body.properties, body.propertiesNull]).toEqual([{ a: 1 }, undefined]);
-    expect((await api.edit('A', [{ op: 'remove', path: '/properties' }])).body.propertiesNull).toBe('DbNull');
+    expect((await api.edit('A', [{ op: 'remove', path: '/properties' }])).body.propertiesNull).toBe(
+      'DbNull',
+    );
   });
 
   it('keeps every digit of a number that SQL stored', async () => {
@@ -84,10 +93,13 @@ describe('a patch', () => {
     [sinking, 422, 'limit_exceeded'],
   ])('%# is refused whole', async (operations, status, code) => {
     await api.put('/categories/c', { schema: { properties: { n: { type: 'number' } } } });
-    await api.import([{ sku: 'A', category: 'c', n: 1, big: { text: 'x'.repeat(1000) } }, { sku: 'B' }]);
-    expect(await api.edit('A', [{ op: 'add', path: '/properties/first', value: 1 }, ...operations])).toMatchObject(
-      problem(status, code),
-    );
+    await api.import([
+      { sku: 'A', category: 'c', n: 1, big: { text: 'x'.repeat(1000) } },
+      { sku: 'B' },
+    ]);
+    expect(
+      await api.edit('A', [{ op: 'add', path: '/properties/first', value: 1 }, ...operations]),
+    ).toMatchObject(problem(status, code));
     expect((await api.product('A')).version).toBe(1);
   });
 });
@@ -96,7 +108,9 @@ describe('a bulk edit', () => {
   const bulk = (route: string, body: object) => api.post(`/bulk/${route}`, body);
 
   it('patches all that match, or none', async () => {
-    await api.import([...Array(1200).keys()].map((n) => ({ sku: `P${n}`, n, ...(n < 1199 && { old: n }) })));
+    await api.import(
+      [...Array(1200).keys()].map((n) => ({ sku: `P${n}`, n, ...(n < 1199 && { old: n }) })),
+    );
     const patch = [{ op: 'move', from: '/properties/old', path: '/properties/new' }];
     expect(await bulk('update', { where: {}, all: true, patch })).toMatchObject({
       status: 409,
@@ -114,15 +128,23 @@ describe('a bulk edit', () => {
     async (where) => {
       await api.seed({ A: {} });
       expect(await bulk('delete', { where })).toMatchObject(problem(422, 'invalid', '/where'));
-      expect(await bulk('update', { where, merge: { name: 'x' } })).toMatchObject(problem(422, 'invalid', '/where'));
+      expect(await bulk('update', { where, merge: { name: 'x' } })).toMatchObject(
+        problem(422, 'invalid', '/where'),
+      );
     },
   );
 
   it('deletes a parent only with its variants', async () => {
     await api.import([{ sku: 'P' }, { sku: 'V', parent: 'P' }, { sku: 'X' }]);
-    expect(await bulk('delete', { where: { sku: 'P' }, dryRun: true })).toMatchObject(problem(409, 'in_use'));
-    expect((await bulk('delete', { where: { sku: 'P' }, cascade: true, dryRun: true })).body).toEqual({ count: 2 });
-    expect((await bulk('delete', { where: { sku: { in: ['P', 'V'] } } })).body).toEqual({ count: 2 });
+    expect(await bulk('delete', { where: { sku: 'P' }, dryRun: true })).toMatchObject(
+      problem(409, 'in_use'),
+    );
+    expect(
+      (await bulk('delete', { where: { sku: 'P' }, cascade: true, dryRun: true })).body,
+    ).toEqual({ count: 2 });
+    expect((await bulk('delete', { where: { sku: { in: ['P', 'V'] } } })).body).toEqual({
+      count: 2,
+    });
     expect(await api.skus()).toEqual(['X']);
   });
 });

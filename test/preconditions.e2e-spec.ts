@@ -34,7 +34,9 @@ describe.each([
 
   it('is replaced by one of ten writers with the same ETag, and deleted only with the new one', async () => {
     const stale = { 'if-match': etagOf(await api.put(url, body)) };
-    const answers = await Promise.all([...'0123456789'].map((name) => api.put(url, { name }, stale)));
+    const answers = await Promise.all(
+      [...'0123456789'].map((name) => api.put(url, { name }, stale)),
+    );
     expect(answers.map(({ status }) => status).sort()).toEqual([200, ...Array(9).fill(412)]);
     expect(await api.delete(url, stale)).toMatchObject(FAILED);
     const current = { 'if-match': etagOf(await api.get(url)) };

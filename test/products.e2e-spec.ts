@@ -17,14 +17,19 @@ describe('a product', () => {
     expect((await api.get(created.headers.get('location'))).body).toEqual(created.body);
   });
 
-  it.each(['a/b c', 'Crème?#%;', '0017', '😀'.repeat(200), "x'; DROP TABLE"])('can have the SKU %s', async (sku) => {
-    const { headers } = await api.post('/products', { sku, name: 'x' });
-    expect((await api.get(headers.get('location'))).body.sku).toBe(sku);
-  });
+  it.each(['a/b c', 'Crème?#%;', '0017', '😀'.repeat(200), "x'; DROP TABLE"])(
+    'can have the SKU %s',
+    async (sku) => {
+      const { headers } = await api.post('/products', { sku, name: 'x' });
+      expect((await api.get(headers.get('location'))).body.sku).toBe(sku);
+    },
+  );
 
   it('has one SKU, trimmed and case-sensitive', async () => {
     expect((await api.post('/products', { sku: 'SKU1 ', name: 'x' })).body.sku).toBe('SKU1');
-    expect(await api.post('/products', { sku: 'SKU1', name: 'x' })).toMatchObject(problem(409, 'sku_exists'));
+    expect(await api.post('/products', { sku: 'SKU1', name: 'x' })).toMatchObject(
+      problem(409, 'sku_exists'),
+    );
     expect((await api.post('/products', { sku: 'sku1', name: 'x' })).status).toBe(201);
     expect((await api.get('/products/%20SKU1')).body.sku).toBe('SKU1');
   });
@@ -53,7 +58,12 @@ describe('a product', () => {
 
   it('is created and replaced by PUT, and what GET returns can be PUT back', async () => {
     const media = [{ kind: 'image', url: 'https://example.com/a.jpg' }];
-    const first = await api.put('/products/A', { name: 'One', description: 'd', media, properties: { a: 1 } });
+    const first = await api.put('/products/A', {
+      name: 'One',
+      description: 'd',
+      media,
+      properties: { a: 1 },
+    });
     expect(first).toMatchObject({ status: 201, body: { media } });
     expect(await api.put('/products/A', { ...first.body, id: 99, version: 7 })).toMatchObject({
       status: 200,
@@ -71,14 +81,19 @@ describe('a product', () => {
   });
 
   it('is created once by racing PUTs', async () => {
-    const answers = await Promise.all([...Array(12).keys()].map((n) => api.put('/products/A', { name: `n${n}` })));
+    const answers = await Promise.all(
+      [...Array(12).keys()].map((n) => api.put('/products/A', { name: `n${n}` })),
+    );
     expect(answers.map(({ status }) => status).sort()).toEqual([...Array(11).fill(200), 201]);
   });
 
   it('can be renamed, but not onto another', async () => {
     await api.seed({ A: {}, B: {} });
     expect(await api.patch('/products/A', { sku: 'B' })).toMatchObject(problem(409, 'sku_exists'));
-    expect((await api.patch('/products/A', { sku: 'C' })).body).toMatchObject({ sku: 'C', version: 2 });
+    expect((await api.patch('/products/A', { sku: 'C' })).body).toMatchObject({
+      sku: 'C',
+      version: 2,
+    });
     expect(await api.get('/products/A')).toMatchObject(problem(404, 'not_found'));
   });
 
@@ -90,7 +105,8 @@ describe('a product', () => {
 });
 
 describe('the three nulls', () => {
-  const stored = async () => (await api.sql('SELECT properties::text AS text FROM "Product"'))[0].text;
+  const stored = async () =>
+    (await api.sql('SELECT properties::text AS text FROM "Product"'))[0].text;
 
   it.each([
     [{}, null, 'DbNull'],
@@ -101,12 +117,16 @@ describe('the three nulls', () => {
       properties: null,
       propertiesNull,
     });
-    expect((await api.patch('/products/A', { name: 'y' })).body.propertiesNull).toBe(propertiesNull);
+    expect((await api.patch('/products/A', { name: 'y' })).body.propertiesNull).toBe(
+      propertiesNull,
+    );
     expect(await stored()).toBe(text);
   });
 
   it('PATCH leaves unnamed properties untouched, and replaces named ones whole', async () => {
-    await api.sql(`INSERT INTO "Product" (sku, name, properties) VALUES ('A', 'x', '{"n": 12345678901234567890}')`);
+    await api.sql(
+      `INSERT INTO "Product" (sku, name, properties) VALUES ('A', 'x', '{"n": 12345678901234567890}')`,
+    );
     await api.patch('/products/A', { name: 'y' });
     expect(await stored()).toBe('{"n": 12345678901234567890}');
     const { body } = await api.patch('/products/A', { properties: { b: 2 } });
@@ -115,7 +135,8 @@ describe('the three nulls', () => {
 });
 
 describe('what goes in comes out', () => {
-  const put = (properties: string) => api.put('/products/A', `{"name":"x","properties":${properties}}`);
+  const put = (properties: string) =>
+    api.put('/products/A', `{"name":"x","properties":${properties}}`);
 
   it.each([
     '{"o":{"$type":"z"}}',
@@ -165,14 +186,20 @@ describe('ETags', () => {
   it('answer 304, and guard every write', async () => {
     const etag = (await api.put('/products/A', { name: 'x' })).headers.get('etag');
     expect(etag).toMatch(/^"/);
-    expect((await api.get('/products/A', { 'if-none-match': `"other", W/${etag}` })).status).toBe(304);
-    expect((await api.put('/products/A', { name: 'y' }, { 'if-none-match': '*' })).status).toBe(412);
-    expect((await api.patch('/products/A', { name: 'y' }, { 'if-match': `W/${etag}` })).status).toBe(412);
+    expect((await api.get('/products/A', { 'if-none-match': `"other", W/${etag}` })).status).toBe(
+      304,
+    );
+    expect((await api.put('/products/A', { name: 'y' }, { 'if-none-match': '*' })).status).toBe(
+      412,
+    );
+    expect(
+      (await api.patch('/products/A', { name: 'y' }, { 'if-match': `W/${etag}` })).status,
+    ).toBe(412);
     expect((await api.patch('/products/A', { name: 'y' }, { 'if-match': etag })).status).toBe(200);
     for (const method of ['PUT', 'PATCH', 'DELETE']) {
-      expect(await api.request(method, '/products/A', { name: 'z' }, { 'if-match': etag })).toMatchObject(
-        problem(412, 'precondition_failed'),
-      );
+      expect(
+        await api.request(method, '/products/A', { name: 'z' }, { 'if-match': etag }),
+      ).toMatchObject(problem(412, 'precondition_failed'));
     }
     expect((await api.get('/products/A', { 'if-none-match': etag })).body.name).toBe('y');
   });
@@ -180,7 +207,9 @@ describe('ETags', () => {
   it('let one of many racing writers through', async () => {
     const etag = (await api.put('/products/A', { name: 'x' })).headers.get('etag');
     const answers = await Promise.all(
-      [...Array(8).keys()].map((n) => api.patch('/products/A', { name: `n${n}` }, { 'if-match': etag })),
+      [...Array(8).keys()].map((n) =>
+        api.patch('/products/A', { name: `n${n}` }, { 'if-match': etag }),
+      ),
     );
     expect(answers.filter(({ status }) => status === 200)).toHaveLength(1);
   });
@@ -196,14 +225,18 @@ describe('ETags', () => {
 
 describe('writes by SQL', () => {
   it('are found by the next search, with version and updatedAt right', async () => {
-    await api.sql(`INSERT INTO "Product" (sku, name, properties) VALUES ('A', 'Stool', '{"wood": "oak"}')`);
+    await api.sql(
+      `INSERT INTO "Product" (sku, name, properties) VALUES ('A', 'Stool', '{"wood": "oak"}')`,
+    );
     const [before] = (await api.search({ q: 'oak stool' })).items;
     expect(before).toMatchObject({ sku: 'A', version: 1 });
     await api.sql(`UPDATE "Product" SET name = name, version = 9`);
     expect(await api.product('A')).toEqual(before);
 
     await api.sql(`UPDATE "Product" SET properties = '{"wood": "ash"}'`);
-    const [after] = (await api.search({ q: 'ash', where: { properties: { path: ['wood'], equals: 'ash' } } })).items;
+    const [after] = (
+      await api.search({ q: 'ash', where: { properties: { path: ['wood'], equals: 'ash' } } })
+    ).items;
     expect([after.version, after.updatedAt > before.updatedAt]).toEqual([2, true]);
     expect(await api.skus({ q: 'oak' })).toEqual([]);
   });

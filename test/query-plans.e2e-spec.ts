@@ -15,12 +15,28 @@ beforeAll(async () => {
 });
 
 it.each([
-  ['equality at a path', { where: { properties: { path: ['size', 'mm'], equals: 777 } } }, 'properties'],
-  ['equality at an array index', { where: { properties: { path: ['tags', '0'], equals: 't777' } } }, 'properties'],
+  [
+    'equality at a path',
+    { where: { properties: { path: ['size', 'mm'], equals: 777 } } },
+    'properties',
+  ],
+  [
+    'equality at an array index',
+    { where: { properties: { path: ['tags', '0'], equals: 't777' } } },
+    'properties',
+  ],
   ['in', { where: { properties: { path: ['code'], in: ['c777', 'none'] } } }, 'properties'],
   ['contains', { where: { properties: { contains: { code: 'c777' } } } }, 'properties'],
-  ['array_contains', { where: { properties: { path: ['tags'], array_contains: ['t777'] } } }, 'properties'],
-  ['some', { where: { properties: { path: ['parts'], some: { path: ['id'], equals: 777 } } } }, 'properties'],
+  [
+    'array_contains',
+    { where: { properties: { path: ['tags'], array_contains: ['t777'] } } },
+    'properties',
+  ],
+  [
+    'some',
+    { where: { properties: { path: ['parts'], some: { path: ['id'], equals: 777 } } } },
+    'properties',
+  ],
   ['q', { q: 'item w777x' }, 'words'],
 ])('%s uses the index', async (_, query, column) => {
   const { items, plan } = await api.search({
@@ -38,5 +54,8 @@ it.each([
 
 it('what no index would speed up goes through Prisma Client', async () => {
   const where = { properties: { path: ['size', 'mm'], gte: 29_990 } };
-  expect(await api.search({ where, explain: true })).toMatchObject({ total: 10, plan: { engine: 'prisma' } });
+  expect(await api.search({ where, explain: true })).toMatchObject({
+    total: 10,
+    plan: { engine: 'prisma' },
+  });
 });

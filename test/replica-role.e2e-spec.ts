@@ -5,7 +5,8 @@ import { cachedColours, follow } from './support/feed.js';
 import { startServer } from './support/processes.js';
 
 const api = useCatalog({ env: { COLUMN_CACHE_MB: '16' } });
-const asReplica = (statements: string) => api.sql(`SET LOCAL session_replication_role = replica; ${statements}`);
+const asReplica = (statements: string) =>
+  api.sql(`SET LOCAL session_replication_role = replica; ${statements}`);
 
 const [{ allowed }] = await queryOnce(
   process.env.TEST_ADMIN_URL!,
@@ -22,10 +23,16 @@ const [{ allowed }] = await queryOnce(
     await asReplica(
       `INSERT INTO "Product" (sku, name, properties, version) VALUES ('B', 'b', '{"colour": "blue"}', 7)`,
     );
-    expect([await news(), await cachedColours(api)]).toEqual([['created B 7'], { red: 1, blue: 1 }]);
+    expect([await news(), await cachedColours(api)]).toEqual([
+      ['created B 7'],
+      { red: 1, blue: 1 },
+    ]);
 
     await asReplica(`UPDATE "Product" SET properties = '{"colour": "green"}' WHERE sku = 'A'`);
-    expect([await news(), await cachedColours(api)]).toEqual([['updated A 2'], { green: 1, blue: 1 }]);
+    expect([await news(), await cachedColours(api)]).toEqual([
+      ['updated A 2'],
+      { green: 1, blue: 1 },
+    ]);
     expect(await api.skus({ q: 'green' })).toEqual(['A']);
 
     await asReplica(`UPDATE "Product" SET properties = NULL, version = 5 WHERE sku = 'A'`);
@@ -40,10 +47,16 @@ const [{ allowed }] = await queryOnce(
     expect(await news()).toEqual([]);
 
     await asReplica(`UPDATE "Product" SET id = id + 100 WHERE sku = 'B'`);
-    expect([await news(), await cachedColours(api)]).toEqual([['deleted B 7', 'created B 8'], { blue: 1 }]);
+    expect([await news(), await cachedColours(api)]).toEqual([
+      ['deleted B 7', 'created B 8'],
+      { blue: 1 },
+    ]);
 
     await asReplica(`DELETE FROM "Product" WHERE sku = 'A'`);
-    expect([await news(), await api.sql('SELECT FROM "ProductVersion"')]).toEqual([['deleted A 5'], []]);
+    expect([await news(), await api.sql('SELECT FROM "ProductVersion"')]).toEqual([
+      ['deleted A 5'],
+      [],
+    ]);
 
     await asReplica(`TRUNCATE "Product" CASCADE`);
     expect([await news(), await cachedColours(api)]).toEqual([['deleted B 8'], {}]);

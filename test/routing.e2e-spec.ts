@@ -8,14 +8,20 @@ it('a percent-encoded path is the same as the plain one', async () => {
   const headers = { 'idempotency-key': 'k' };
   const created = await api.post('/%70roducts', { sku: 'a/b', name: 'n' }, headers);
   expect([created.status, created.headers.get('location')]).toEqual([201, '/products/a%2Fb']);
-  expect((await api.post('/products', { sku: 'a/b', name: 'n' }, headers)).body).toEqual(created.body);
+  expect((await api.post('/products', { sku: 'a/b', name: 'n' }, headers)).body).toEqual(
+    created.body,
+  );
   expect((await api.patch('/pr%6Fducts/a%2Fb', { name: 'm' })).body.name).toBe('m');
   expect((await api.post('/bulk/%64elete', { where: { sku: 'a/b' } })).body).toEqual({ count: 1 });
   expect((await api.post('/bulk%2Fdelete', {})).status).toBe(404);
 });
 
 it('so is a whole URL, as a proxy sends it', async () => {
-  const options = { method: 'POST', path: `${api.origin}/search`, headers: { 'content-type': 'application/json' } };
+  const options = {
+    method: 'POST',
+    path: `${api.origin}/search`,
+    headers: { 'content-type': 'application/json' },
+  };
   const status = await new Promise((resolve) =>
     request(api.origin, options, (answer) => resolve(answer.resume().statusCode)).end('{}'),
   );

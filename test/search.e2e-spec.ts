@@ -20,7 +20,8 @@ describe('q', () => {
     for (const q of ['CREME brulee', 'lodz cre', 'break strasse', 'ab-12/X', "crème' & | ! (b"])
       expect(await api.skus({ q })).toEqual(['AB-12/x']);
     for (const q of ['чайник', '東京', 'タワー']) expect(await api.skus({ q })).toEqual(['B']);
-    for (const q of ['cre brulee', 'creme tea', 'hidden', '77', '!!']) expect(await api.skus({ q })).toEqual([]);
+    for (const q of ['cre brulee', 'creme tea', 'hidden', '77', '!!'])
+      expect(await api.skus({ q })).toEqual([]);
     expect(await api.skus({ q: ' ' })).toHaveLength(2);
   });
 
@@ -31,13 +32,26 @@ describe('q', () => {
       { sku: 'oak', name: 'x' },
       { sku: 'C', name: 'Oaken' },
     ]);
-    expect(skusOf({ items: await api.all('/products?q=oak&take=1') })).toEqual(['oak', 'B', 'C', 'A']);
-    expect(await api.skus({ q: 'oak', orderBy: [{ field: 'id' }] })).toEqual(['A', 'B', 'oak', 'C']);
+    expect(skusOf({ items: await api.all('/products?q=oak&take=1') })).toEqual([
+      'oak',
+      'B',
+      'C',
+      'A',
+    ]);
+    expect(await api.skus({ q: 'oak', orderBy: [{ field: 'id' }] })).toEqual([
+      'A',
+      'B',
+      'oak',
+      'C',
+    ]);
   });
 
   it('reaches the last word of a product too wordy for a tsvector', async () => {
     const text = [...Array(190_000).keys()].map((n) => `word${n}`).join(' ');
-    await api.ok('PUT', '/products/A', { name: 'Long', properties: { text, blob: 'x'.repeat(5000) } });
+    await api.ok('PUT', '/products/A', {
+      name: 'Long',
+      properties: { text, blob: 'x'.repeat(5000) },
+    });
     expect((await api.search({ q: 'word189999 lon', take: 0 })).total).toBe(1);
     expect((await api.search({ q: 'word190000', take: 0 })).total).toBe(0);
   });
@@ -50,7 +64,12 @@ describe('order and paging', () => {
 
   it('sorts numbers as numbers, with missing and null last in both directions', async () => {
     await api.seed({ null: { w: null }, ten: { w: 10 }, missing: {}, nine: { w: 9 } });
-    expect(await api.skus({ orderBy: [{ path: ['w'] }] })).toEqual(['nine', 'ten', 'null', 'missing']);
+    expect(await api.skus({ orderBy: [{ path: ['w'] }] })).toEqual([
+      'nine',
+      'ten',
+      'null',
+      'missing',
+    ]);
     expect(await api.skus({ orderBy: [{ path: ['w'], direction: 'desc' }] })).toEqual([
       'ten',
       'nine',
@@ -61,7 +80,12 @@ describe('order and paging', () => {
 
   it('sorts by a cast', async () => {
     await api.seed({ A: { w: '10' }, B: { w: 'heavy' }, C: { w: 9.5 }, D: { w: '9' } });
-    expect(await api.skus({ orderBy: [{ path: ['w'], cast: 'number' }] })).toEqual(['D', 'C', 'A', 'B']);
+    expect(await api.skus({ orderBy: [{ path: ['w'], cast: 'number' }] })).toEqual([
+      'D',
+      'C',
+      'A',
+      'B',
+    ]);
   });
 
   it('gives by cursor what it gives in one page, in any order', async () => {
@@ -73,7 +97,10 @@ describe('order and paging', () => {
     const direction = fc.constantFrom('asc', 'desc');
     const key = fc.oneof(
       fc.record({ path, direction, cast: fc.constantFrom(undefined, undefined, 'number', 'date') }),
-      fc.record({ field: fc.constantFrom('name', 'description', 'updatedAt', 'version', 'id'), direction }),
+      fc.record({
+        field: fc.constantFrom('name', 'description', 'updatedAt', 'version', 'id'),
+        direction,
+      }),
     );
     await fc.assert(
       fc.asyncProperty(fc.array(key, { maxLength: 3 }), async (orderBy) => {
@@ -98,15 +125,23 @@ describe('order and paging', () => {
     await api.delete('/products/B');
     await api.seed({ E: { w: 0 } });
     expect(await api.skus({ orderBy, after: next })).toEqual(['C', 'D']);
-    expect(await api.post('/search', { after: next })).toMatchObject(problem(422, 'invalid', '/after'));
-    expect(await api.post('/search', { orderBy, after: `${next}x` })).toMatchObject(problem(422, 'invalid', '/after'));
+    expect(await api.post('/search', { after: next })).toMatchObject(
+      problem(422, 'invalid', '/after'),
+    );
+    expect(await api.post('/search', { orderBy, after: `${next}x` })).toMatchObject(
+      problem(422, 'invalid', '/after'),
+    );
   });
 
   it('takes, skips and totals', async () => {
     await api.import(sampleProducts(30));
     expect((await api.search()).items).toHaveLength(24);
     expect(await api.search({ take: 0 })).toMatchObject({ items: [], next: null, total: 30 });
-    expect(await api.search({ skip: 29 })).toMatchObject({ items: [{ sku: 'P29' }], next: null, total: 30 });
+    expect(await api.search({ skip: 29 })).toMatchObject({
+      items: [{ sku: 'P29' }],
+      next: null,
+      total: 30,
+    });
     expect(await api.search({ skip: 40 })).toMatchObject({ items: [], total: 30 });
     expect(await api.search({ total: false })).not.toHaveProperty('total');
   });
@@ -135,7 +170,9 @@ describe('facets', () => {
       F: { t: null },
       G: { t: 'a' },
     });
-    const { facets } = await api.search({ facets: { all: { path: ['t'] }, top: { path: ['t'], take: 1 } } });
+    const { facets } = await api.search({
+      facets: { all: { path: ['t'] }, top: { path: ['t'], take: 1 } },
+    });
     expect(counts(facets.all)).toEqual([
       ['b', 2],
       ['Z', 1],
@@ -193,10 +230,14 @@ describe('facets', () => {
         { from: 100, to: null, count: 1 },
       ],
     });
-    expect(facets.none).toEqual({ min: null, max: null, ranges: [{ from: null, to: null, count: 0 }] });
-    expect(await api.post('/search', { facets: { p: { path: ['p'], ranges: [2, 1] } } })).toMatchObject(
-      problem(422, 'invalid', '/facets/p/ranges'),
-    );
+    expect(facets.none).toEqual({
+      min: null,
+      max: null,
+      ranges: [{ from: null, to: null, count: 0 }],
+    });
+    expect(
+      await api.post('/search', { facets: { p: { path: ['p'], ranges: [2, 1] } } }),
+    ).toMatchObject(problem(422, 'invalid', '/facets/p/ranges'));
   });
 
   it('work from a URL', async () => {
@@ -215,11 +256,24 @@ describe('facets', () => {
     const json = (where: object) => `where=${encodeURIComponent(JSON.stringify(where))}`;
     const size42 = { properties: { path: ['size'], equals: 42 } };
     const ask = async (query: string) => {
-      const answer = await api.ok('GET', `/products?${query}&facets=properties.size,properties.fit`);
+      const answer = await api.ok(
+        'GET',
+        `/products?${query}&facets=properties.size,properties.fit`,
+      );
       const valuesOf = (name: string) => answer.facets[name].values.map(({ value }) => value);
-      return { skus: skusOf(answer), sizes: valuesOf('properties.size'), fits: valuesOf('properties.fit') };
+      return {
+        skus: skusOf(answer),
+        sizes: valuesOf('properties.size'),
+        fits: valuesOf('properties.fit'),
+      };
     };
-    beforeEach(() => api.seed({ A: { size: 42, fit: 'A' }, B: { size: 44, fit: 'B' }, C: { size: 'M', fit: 'C' } }));
+    beforeEach(() =>
+      api.seed({
+        A: { size: 42, fit: 'A' },
+        B: { size: 44, fit: 'B' },
+        C: { size: 'M', fit: 'C' },
+      }),
+    );
 
     it.each([
       ['properties.size[equals]=42', ['A']],
@@ -228,7 +282,10 @@ describe('facets', () => {
       ['properties.size[string_contains]=M&properties.size[string_contains]=L', ['C']],
       ['properties.size[contains]=44&properties.size[orMissing]=true', ['B']],
       ['properties.size[not]=42', ['B', 'C']],
-      [`properties.size[equals]=44&${json({ AND: { name: { not: 'x' } }, NOT: { name: 'y' } })}`, ['B']],
+      [
+        `properties.size[equals]=44&${json({ AND: { name: { not: 'x' } }, NOT: { name: 'y' } })}`,
+        ['B'],
+      ],
     ])('%s narrows only the other facets', async (query, skus) => {
       expect(await ask(query)).toEqual({ skus, sizes: ['M', 42, 44], fits: skus });
     });
@@ -246,14 +303,22 @@ describe('the URL form', () => {
   const find = async (query: string) => skusOf(await api.ok('GET', `/products?${query}`));
 
   it('reads a value as each thing that it spells', async () => {
-    await api.seed({ A: { v: 42 }, B: { v: '42' }, C: { v: '042' }, D: { v: true }, E: { v: { w: 'a b' } } });
+    await api.seed({
+      A: { v: 42 },
+      B: { v: '42' },
+      C: { v: '042' },
+      D: { v: true },
+      E: { v: { w: 'a b' } },
+    });
     expect(await find('properties.v=42')).toEqual(['A', 'B']);
     expect(await find('properties.v=042')).toEqual(['C']);
     expect(await find('properties.v=true')).toEqual(['D']);
     expect(await find('properties.v.w=a+b')).toEqual(['E']);
     expect(await find('properties.v[not]=42')).toEqual(['C', 'D', 'E']);
     expect(await find('properties.v[gt]=41&properties.v[cast]=number')).toEqual(['A', 'B', 'C']);
-    expect(await find(`sku=A&sku=B&where=${encodeURIComponent('{"name":{"not":"A"}}')}`)).toEqual(['B']);
+    expect(await find(`sku=A&sku=B&where=${encodeURIComponent('{"name":{"not":"A"}}')}`)).toEqual([
+      'B',
+    ]);
   });
 
   it.each([
@@ -314,6 +379,12 @@ describe('select', () => {
 it("in a URL, null is also a field's null", async () => {
   await api.import([{ sku: 'A' }, { sku: 'B', parent: 'A', category: 'c' }]);
   const found = async (query: string) => skusOf(await api.ok('GET', `/products?${query}`)).join();
-  const queries = ['parent=null', 'parent[not]=null', 'category=null', 'category=null&category=c', 'sku=null'];
+  const queries = [
+    'parent=null',
+    'parent[not]=null',
+    'category=null',
+    'category=null&category=c',
+    'sku=null',
+  ];
   expect(await Promise.all(queries.map(found))).toEqual(['A', 'B', 'A', 'A,B', '']);
 });

@@ -20,7 +20,8 @@ const refusal = async (lines: string[]) => {
 };
 const refused = (text: string) => ({ status: 422, text: expect.stringContaining(text) });
 const saying = (text: string) => expect.objectContaining({ detail: expect.stringContaining(text) });
-const valuesOf = async (key: string) => (await api.contents()).map(({ properties }) => properties?.[key]);
+const valuesOf = async (key: string) =>
+  (await api.contents()).map(({ properties }) => properties?.[key]);
 const urlsOf = async (sku: string) => (await api.product(sku)).media.map(({ url }) => url);
 
 const WOO = 'ID,Type,SKU,Name,Regular price,Parent,Upsells';
@@ -34,7 +35,16 @@ describe('a made-up SKU', () => {
     await load([SHOPIFY, 'cap,Cap,Size,S,,1', 'cap,,,M,,2', 'tee,Tee,Size,S,,1', 'tee,,,M,,2']);
     await load(['name,price', 'Mug,3']);
     expect((await api.contents()).slice(0, 4)).toEqual(before);
-    expect((await api.skus()).slice(4)).toEqual(['7~2', 'cap~2', 'cap-s', 'cap-m', 'tee', 'tee-s~2', 'tee-m', 'mug~2']);
+    expect((await api.skus()).slice(4)).toEqual([
+      '7~2',
+      'cap~2',
+      'cap-s',
+      'cap-m',
+      'tee',
+      'tee-s~2',
+      'tee-m',
+      'mug~2',
+    ]);
     expect(await api.all('/relationships')).toMatchObject([{ source: '7~2', target: 'mug' }]);
   });
 
@@ -47,9 +57,21 @@ describe('a made-up SKU', () => {
   it('is replaced by the real one that its shop has given the product since', async () => {
     await load([WOO, '1,variable,,Tee,,,', '2,variation,,Tee red,9,id:1,', '3,simple,C,Cup,2,,']);
     await load([SHOPIFY, 'cap,Cap,Size,S,,1', 'cap,,,M,,2']);
-    const woo = [WOO, '1,variable,TEE,Tee,,,C', '4,variation,TEE-B,Tee blue,9,TEE,', '3,simple,C,Cup,2,,id:1'];
-    expect(await load(woo)).toMatchObject({ created: 1, updated: 1, warnings: [saying('"TEE" replaces "1"')] });
-    expect(await load([SHOPIFY, 'cap,Cap,Size,S,CAP-S,1'])).toMatchObject({ created: 0, updated: 1 });
+    const woo = [
+      WOO,
+      '1,variable,TEE,Tee,,,C',
+      '4,variation,TEE-B,Tee blue,9,TEE,',
+      '3,simple,C,Cup,2,,id:1',
+    ];
+    expect(await load(woo)).toMatchObject({
+      created: 1,
+      updated: 1,
+      warnings: [saying('"TEE" replaces "1"')],
+    });
+    expect(await load([SHOPIFY, 'cap,Cap,Size,S,CAP-S,1'])).toMatchObject({
+      created: 0,
+      updated: 1,
+    });
     expect(await api.skus()).toEqual(['TEE', '2', 'C', 'cap', 'CAP-S', 'cap-m', 'TEE-B']);
     expect(await api.skus({ where: { parent: 'TEE' } })).toEqual(['2', 'TEE-B']);
     expect(await api.all('/relationships')).toHaveLength(2);
@@ -57,7 +79,8 @@ describe('a made-up SKU', () => {
 
   it("is not overwritten by another handle's real one", async () => {
     await load([SHOPIFY, 'cap,Cap,Size,S,,1', 'cap,,,M,,2']);
-    for (const sku of ['cap', 'cap-m']) expect(await refusal([SHOPIFY, `pot,Pot,,,${sku},5`])).toEqual(refused(sku));
+    for (const sku of ['cap', 'cap-m'])
+      expect(await refusal([SHOPIFY, `pot,Pot,,,${sku},5`])).toEqual(refused(sku));
   });
 
   it('is made once when ten imports bring it at once', async () => {
@@ -82,7 +105,12 @@ describe('a Shopify row', () => {
   });
 
   it('with a mistyped SKU or option makes no second variant, and no orphan', async () => {
-    await load([SHOPIFY, 'cap,Cap,Color,Red,R,9', 'cap,,,Blue,B,9', 'mug,Mug,Title,Default Title,MUG,1']);
+    await load([
+      SHOPIFY,
+      'cap,Cap,Color,Red,R,9',
+      'cap,,,Blue,B,9',
+      'mug,Mug,Title,Default Title,MUG,1',
+    ]);
     await load([SHOPIFY, 'cap,Cap,Color,Red,R,9', 'cap,,,Blue,R,7']);
     await load(['Handle,Option1 Value,Variant Price', 'cap,red,14']);
     expect(await valuesOf('price')).toEqual([undefined, 14, 7, 1]);
@@ -97,7 +125,10 @@ describe('a Shopify row', () => {
 
   it("of one location's inventory updates its variant alone", async () => {
     await load([SHOPIFY, 'cap,Cap,Size,S,S1,1', 'cap,,,M,M1,2']);
-    await load(['Handle,Title,Option1 Name,Option1 Value,SKU,Location,On hand', 'cap,Cap,Size,S,S1,North,4']);
+    await load([
+      'Handle,Title,Option1 Name,Option1 Value,SKU,Location,On hand',
+      'cap,Cap,Size,S,S1,North,4',
+    ]);
     expect(await valuesOf('onHand')).toEqual([undefined, 4, undefined]);
   });
 
@@ -131,7 +162,9 @@ it('a WooCommerce row keeps its downloads, its key for hidden meta data, and its
 it('an Akeneo list lends no decimal comma to a price, and is a number only beside such commas', async () => {
   const header = 'sku;family;enabled;sizes;price-EUR';
   await load([header, 'A;f;1;38,40;1.250']);
-  expect((await load([header, 'B;g;1;2,5;1,25'])).warnings).toEqual([saying('If its cells are lists')]);
+  expect((await load([header, 'B;g;1;2,5;1,25'])).warnings).toEqual([
+    saying('If its cells are lists'),
+  ]);
   expect(await valuesOf('sizes')).toEqual(['38,40', 2.5]);
   expect(await valuesOf('price')).toEqual([{ EUR: 1.25 }, { EUR: 1.25 }]);
 });
@@ -149,16 +182,24 @@ describe("a parent's change", () => {
 
   it.each(['', 'mode=replace'])('moves collections and whole measures, with %j', async (query) => {
     await start();
-    expect(await load([MODELS, 'm;v;new;linen;900;GRAM'], query)).toMatchObject({ updated: 3, unchanged: 0 });
+    expect(await load([MODELS, 'm;v;new;linen;900;GRAM'], query)).toMatchObject({
+      updated: 3,
+      unchanged: 0,
+    });
     expect((await api.contents()).slice(1)).toMatchObject([
-      { collections: ['own', 'new'], properties: { material: 'linen', weight: { amount: 900, unit: 'GRAM' } } },
+      {
+        collections: ['own', 'new'],
+        properties: { material: 'linen', weight: { amount: 900, unit: 'GRAM' } },
+      },
       { category: 'f', properties: { material: 'wool', weight: { amount: 2, unit: 'KILOGRAM' } } },
     ]);
   });
 
   it('reaches no variant when its row is rejected, and names a variant that it would break', async () => {
     await start();
-    await api.put('/categories/f', { schema: { properties: { material: { enum: ['cotton', 'wool', 'silk'] } } } });
+    await api.put('/categories/f', {
+      schema: { properties: { material: { enum: ['cotton', 'wool', 'silk'] } } },
+    });
     expect(await refusal([MODELS, 'm;v;;linen;;'])).toEqual(refused('in its variant \\"a\\"'));
     await api.put('/categories/strict', { schema: { required: ['brand'] } });
     const before = await api.contents();
@@ -245,7 +286,13 @@ describe('a price list', () => {
   });
 
   it.each([
-    ['sku,name,price,currency', 'A-1,a,1,EUR', 'Total,,1,EUR', 'SKU,Name,Price,Currency', 'Total,1 item,1,'],
+    [
+      'sku,name,price,currency',
+      'A-1,a,1,EUR',
+      'Total,,1,EUR',
+      'SKU,Name,Price,Currency',
+      'Total,1 item,1,',
+    ],
     ['sku,name,price', 'A-1,a,1', ',Total EUR,1', ',VAT 19%,0.19', 'Prices excl. VAT,,'],
     ['Name,Acme Ltd', 'Date,2026-12-01', 'sku,name,price', 'A-1,a,1'],
   ])('has one product: %s %s %s', async (...lines) => {
@@ -259,17 +306,23 @@ describe('a price list', () => {
   });
 
   it('does not take the thousands of an amount for decimals', async () => {
-    expect((await load(['sku,name,price,kg', 'A,a,1.299 €,0.5', 'B,b,899 €,1'])).warnings).toContainEqual(
-      saying('decimal'),
-    );
+    expect(
+      (await load(['sku,name,price,kg', 'A,a,1.299 €,0.5', 'B,b,899 €,1'])).warnings,
+    ).toContainEqual(saying('decimal'));
     expect(await valuesOf('price')).toEqual(['1.299 €', 899]);
     await load([WOO, '13,simple,ROPE,Rope,5,,']);
     expect(await refusal(['SKU,Regular price', 'ROPE,"1,299"'])).toEqual(refused('decimal'));
   });
 
   it('sets the amount of a measure, and says what else it surprises with', async () => {
-    await api.import([{ sku: 'cup', name: 'Cup', weight: { amount: 1, unit: 'g' }, price: { EUR: 1 }, mpn: 7 }]);
-    const { warnings } = await load(['sku,name,weight,price,mpn', 'cup,Other,5,3,4.0E+12', 'cupp,,,4,']);
+    await api.import([
+      { sku: 'cup', name: 'Cup', weight: { amount: 1, unit: 'g' }, price: { EUR: 1 }, mpn: 7 },
+    ]);
+    const { warnings } = await load([
+      'sku,name,weight,price,mpn',
+      'cup,Other,5,3,4.0E+12',
+      'cupp,,,4,',
+    ]);
     expect((await api.product('cup')).properties.weight).toEqual({ amount: 5, unit: 'g' });
     const sayings = [
       'replaced a stored object',
@@ -283,7 +336,9 @@ describe('a price list', () => {
 
   it('is warned of a row with a surplus empty cell, but not of a delimiter that ends every row', async () => {
     expect((await load(['sku,name,a', 'A,a,1,', 'B,b,2,'])).warnings).toEqual([]);
-    expect((await load(['sku,name,a', 'A,a,1', 'C,,c,'])).warnings).toContainEqual(saying('slipped'));
+    expect((await load(['sku,name,a', 'A,a,1', 'C,,c,'])).warnings).toContainEqual(
+      saying('slipped'),
+    );
   });
 
   it('may follow a cover that looks like a table, and have merged cells', async () => {
@@ -294,49 +349,69 @@ describe('a price list', () => {
     const list = [['sku', 'name', 'price'], ['A', 'Cup', 2], ['B', '', 3], ['C'], ['D', 'Jug']];
     const merges = '<mergeCells><mergeCell ref="C3:C4"/><mergeCell ref="B2:B4"/></mergeCells>';
     await api.import(await workbook({ Cover: cover, List: list }, '', merges));
-    expect((await api.contents()).map(({ name, properties }) => `${name} ${properties?.price}`)).toEqual([
-      'Cup 2',
-      'Cup 3',
-      'Cup 3',
-      'Jug undefined',
-    ]);
+    expect(
+      (await api.contents()).map(({ name, properties }) => `${name} ${properties?.price}`),
+    ).toEqual(['Cup 2', 'Cup 3', 'Cup 3', 'Jug undefined']);
   });
 });
 
 it('warnings of one kind are counted, and an emptied cell is one only where it keeps a value', async () => {
-  const rows = (cells: (n: number) => string) => Array.from({ length: 150 }, (_, n) => `S${n},s,${cells(n)}`);
+  const rows = (cells: (n: number) => string) =>
+    Array.from({ length: 150 }, (_, n) => `S${n},s,${cells(n)}`);
   await load(['sku,name,price,sale,note', ...rows(() => '1,2,')]);
-  const { warnings } = await load(['sku,name,price,sale,note', ...rows((n) => `${n < 30 ? 1 : `ask ${n}x`},,`)]);
+  const { warnings } = await load([
+    'sku,name,price,sale,note',
+    ...rows((n) => `${n < 30 ? 1 : `ask ${n}x`},,`),
+  ]);
   expect(warnings).toEqual([
     { row: 2, column: 'sale', detail: expect.stringMatching(/stored value was kept.* 150 times/) },
-    { row: 32, column: 'price', detail: expect.stringMatching(/"ask 30x" was kept as text.* 120 times/) },
+    {
+      row: 32,
+      column: 'price',
+      detail: expect.stringMatching(/"ask 30x" was kept as text.* 120 times/),
+    },
   ]);
   expect((await api.import(await api.export({ format: 'csv' }))).warnings).toEqual([]);
 });
 
 it('a value that is too long for an index rejects its row', async () => {
   await api.ok('PUT', '/indexes/note', { path: ['note'] });
-  const rows = ['short', randomBytes(1500).toString('hex'), 'x'.repeat(9000)].map((note, sku) => ({ sku, note }));
-  expect(await api.import(rows, 'onError=skip')).toMatchObject({ created: 2, errors: [{ row: 2, column: 'note' }] });
+  const rows = ['short', randomBytes(1500).toString('hex'), 'x'.repeat(9000)].map((note, sku) => ({
+    sku,
+    note,
+  }));
+  expect(await api.import(rows, 'onError=skip')).toMatchObject({
+    created: 2,
+    errors: [{ row: 2, column: 'note' }],
+  });
   await api.ok('DELETE', '/indexes/note');
 });
 
 it.each([
   ['write', true],
   ['admin', false],
-])("with a %s key, an association type that is not a shop's own is acyclic: %s", async (role, acyclic) => {
-  const file = 'sku;family;categories;enabled;CONTAINS-products;X_SELL-products\nA;f;;1;B;B\nB;f;;1;;A';
-  await api.ok('POST', '/imports', file, keyOf(role));
-  expect(await api.all('/relationship-types')).toMatchObject([
-    { type: 'CONTAINS', acyclic },
-    { type: 'X_SELL', acyclic: false },
-  ]);
-});
+])(
+  "with a %s key, an association type that is not a shop's own is acyclic: %s",
+  async (role, acyclic) => {
+    const file =
+      'sku;family;categories;enabled;CONTAINS-products;X_SELL-products\nA;f;;1;B;B\nB;f;;1;;A';
+    await api.ok('POST', '/imports', file, keyOf(role));
+    expect(await api.all('/relationship-types')).toMatchObject([
+      { type: 'CONTAINS', acyclic },
+      { type: 'X_SELL', acyclic: false },
+    ]);
+  },
+);
 
 it('other requests are answered while many schemas are compiled', async () => {
   const count = 400;
-  const schemaOf = (n: number) => ({ properties: { [`key${n}`]: { type: 'string', pattern: `^${n}` } } });
-  const categories = Array.from({ length: count }, (_, n) => ({ code: `c${n}`, schema: schemaOf(n) }));
+  const schemaOf = (n: number) => ({
+    properties: { [`key${n}`]: { type: 'string', pattern: `^${n}` } },
+  });
+  const categories = Array.from({ length: count }, (_, n) => ({
+    code: `c${n}`,
+    schema: schemaOf(n),
+  }));
   const waits = [];
   let isDone = false;
   const importing = api.import(categories, 'kind=categories').finally(() => (isDone = true));
@@ -348,7 +423,7 @@ it('other requests are answered while many schemas are compiled', async () => {
   expect(await importing).toMatchObject({ created: count });
   // A share, so that the machine's speed plays no part.
   expect(Math.max(...waits) / waits.reduce((sum, wait) => sum + wait)).toBeLessThan(0.4);
-  expect((await api.post('/imports?kind=categories', [{ code: 'x', schema: { type: 7 } }])).body.errors).toContainEqual(
-    expect.objectContaining({ row: 1, column: 'schema.type' }),
-  );
+  expect(
+    (await api.post('/imports?kind=categories', [{ code: 'x', schema: { type: 7 } }])).body.errors,
+  ).toContainEqual(expect.objectContaining({ row: 1, column: 'schema.type' }));
 });

@@ -19,15 +19,19 @@ function setAt(product, path: string[], value) {
   holder[path.at(-1)] = value;
 }
 
-const catalog = async () => Object.fromEntries((await api.contents()).map((product) => [product.sku, product]));
+const catalog = async () =>
+  Object.fromEntries((await api.contents()).map((product) => [product.sku, product]));
 
 /** What an update should leave: its own values, and a parent's in the variants that had the old one. */
 function afterChanges(shop, before, changes, variantsFollow: boolean) {
   const expected = JSON.parse(JSON.stringify(before));
   const follow = (parent: string, path: string[], value) => {
     for (const { sku } of Object.values(before).filter((product) => product.parent === parent)) {
-      const isGiven = changes.some((change) => change.sku === sku && isDeepStrictEqual(change.path, path));
-      if (isGiven || !isDeepStrictEqual(valueAt(before[sku], path), valueAt(before[parent], path))) continue;
+      const isGiven = changes.some(
+        (change) => change.sku === sku && isDeepStrictEqual(change.path, path),
+      );
+      if (isGiven || !isDeepStrictEqual(valueAt(before[sku], path), valueAt(before[parent], path)))
+        continue;
       if (path[0] === 'description' && before[sku].description === null) continue;
       setAt(expected[sku], path, value);
       follow(sku, path, value);
@@ -42,7 +46,11 @@ function afterChanges(shop, before, changes, variantsFollow: boolean) {
 }
 
 const shape = fc.array(
-  fc.record({ variants: fc.integer({ min: 0, max: 4 }), hasSkus: fc.boolean(), hasOwnValues: fc.boolean() }),
+  fc.record({
+    variants: fc.integer({ min: 0, max: 4 }),
+    hasSkus: fc.boolean(),
+    hasOwnValues: fc.boolean(),
+  }),
   { minLength: 1, maxLength: 4 },
 );
 
@@ -65,13 +73,15 @@ describe.each(SHOP_EXPORTS)('an update of $format', (shop) => {
         const files = shop.export(styles);
         for (const rows of files) {
           const headers = [...new Set(rows.flatMap(({ cells }) => Object.keys(cells)))];
-          if (rows.length > 0) await api.import(toCsv(shop, headers, rows), `format=${shop.format}`);
+          if (rows.length > 0)
+            await api.import(toCsv(shop, headers, rows), `format=${shop.format}`);
         }
         expect((await api.skus()).sort()).toEqual(shop.skusOf(files.flat()).sort());
 
         for (const { keys, values, rowPicks, namesFormat } of weeks) {
           const canBeFound = (row) =>
-            keys.some((header) => row.cells[header]) && (row.needs ?? []).every((header) => keys.includes(header));
+            keys.some((header) => row.cells[header]) &&
+            (row.needs ?? []).every((header) => keys.includes(header));
           const changes = [];
           const rows = files
             .flat()
@@ -91,7 +101,8 @@ describe.each(SHOP_EXPORTS)('an update of $format', (shop) => {
 
           const before = await catalog();
           const file = toCsv(shop, [...keys, ...values], rows);
-          const query = namesFormat || shop.needsFormat?.(keys, values) ? `format=${shop.format}` : '';
+          const query =
+            namesFormat || shop.needsFormat?.(keys, values) ? `format=${shop.format}` : '';
           const report = await api.import(file, query);
           const expected = afterChanges(shop, before, changes, report.format === shop.format);
           expect({ file, created: report.created, catalog: await catalog() }).toEqual({
@@ -103,7 +114,11 @@ describe.each(SHOP_EXPORTS)('an update of $format', (shop) => {
         }
       },
     );
-    await fc.assert(property, { seed: SEED, numRuns: Number(process.env.FUZZ_SCALE ?? 1) * 15, endOnFailure: true });
+    await fc.assert(property, {
+      seed: SEED,
+      numRuns: Number(process.env.FUZZ_SCALE ?? 1) * 15,
+      endOnFailure: true,
+    });
     expect(changeCount).toBeGreaterThan(20);
   });
 });

@@ -8,7 +8,9 @@ async function importTwice(lines: string[], query = '') {
   return report;
 }
 const edges = async () =>
-  (await api.all('/relationships')).map(({ source, type, target }) => `${source} ${type} ${target}`);
+  (await api.all('/relationships')).map(
+    ({ source, type, target }) => `${source} ${type} ${target}`,
+  );
 const image = (url: string, title?: string) => ({ kind: 'image', url, ...(title && { title }) });
 
 describe('Shopify', () => {
@@ -32,7 +34,11 @@ describe('Shopify', () => {
       'tee,,,,,,,Dark Green,,High,,12,,,',
       'tee,,,,,,,,,,,,,http://i/2,',
     ]);
-    expect(report).toMatchObject({ format: 'shopify', created: 5, warnings: [{ row: 4 }, { row: 5 }] });
+    expect(report).toMatchObject({
+      format: 'shopify',
+      created: 5,
+      warnings: [{ row: 4 }, { row: 5 }],
+    });
     const shared = { [handle]: 'tee', vendor: 'Acme', tags: ['a', 'b'] };
     const products = await api.contents();
     expect(products).toMatchObject([
@@ -78,7 +84,13 @@ it('WooCommerce', async () => {
       name: '-Red',
       parent: '10',
       collections,
-      properties: { id: 11, type: 'variation', optionType: 'Red', price: 9.5, inStock: 'backorder' },
+      properties: {
+        id: 11,
+        type: 'variation',
+        optionType: 'Red',
+        price: 9.5,
+        inStock: 'backorder',
+      },
     },
     {
       sku: '10',
@@ -89,13 +101,25 @@ it('WooCommerce', async () => {
     },
     { sku: 'SET' },
   ]);
-  expect((await api.get('/collections/men-hats-caps')).body).toMatchObject({ name: 'Hats & Caps', parent: 'men' });
-  expect(await edges()).toEqual(['10 UPSELL SET', 'SET CONTAINS V', 'SET CONTAINS 10', 'SET UPSELL 10']);
+  expect((await api.get('/collections/men-hats-caps')).body).toMatchObject({
+    name: 'Hats & Caps',
+    parent: 'men',
+  });
+  expect(await edges()).toEqual([
+    '10 UPSELL SET',
+    'SET CONTAINS V',
+    'SET CONTAINS 10',
+    'SET UPSELL 10',
+  ]);
 });
 
 it('Akeneo', async () => {
   expect(
-    await importTwice(['code;parent;label-de_DE;label-en_US', 'hats;master;Hüte;Hats', 'master;;Alles;']),
+    await importTwice([
+      'code;parent;label-de_DE;label-en_US',
+      'hats;master;Hüte;Hats',
+      'master;;Alles;',
+    ]),
   ).toMatchObject({ format: 'akeneo', created: 2 });
   await importTwice([
     'code;family_variant;parent;categories;name-de_DE;price-EUR;color',
@@ -124,7 +148,10 @@ it('Akeneo', async () => {
     color: 'red',
     enabled: true,
   });
-  expect((await api.all('/collections')).map((collection) => collection.name)).toEqual(['Hats', 'Alles']);
+  expect((await api.all('/collections')).map((collection) => collection.name)).toEqual([
+    'Hats',
+    'Alles',
+  ]);
   expect(await edges()).toEqual(['1 X_SELL 2', '2 PACK 1', '2 X_SELL 1']);
   expect((await api.all('/relationships?type=PACK'))[0].properties).toEqual({ quantity: 3 });
 });
@@ -143,14 +170,31 @@ it.each([
 
 it('a Shopify file with part of a product updates that product', async () => {
   const header = 'Handle,Title,Option1 Name,Option1 Value,Variant SKU,Variant Price';
-  await importTwice([header, 'tee,Tee,Size,S,,5', 'tee,,,M,,6', 'mug,Mug,Title,Default Title,M1,5']);
-  expect(await importTwice([header, 'tee,Tee,Size,M,,9'])).toMatchObject({ created: 0, updated: 1 });
-  expect(await importTwice(['Handle,Title,Body (HTML)', 'mug,Mug,Enamel'])).toMatchObject({ created: 0, updated: 1 });
+  await importTwice([
+    header,
+    'tee,Tee,Size,S,,5',
+    'tee,,,M,,6',
+    'mug,Mug,Title,Default Title,M1,5',
+  ]);
+  expect(await importTwice([header, 'tee,Tee,Size,M,,9'])).toMatchObject({
+    created: 0,
+    updated: 1,
+  });
+  expect(await importTwice(['Handle,Title,Body (HTML)', 'mug,Mug,Enamel'])).toMatchObject({
+    created: 0,
+    updated: 1,
+  });
   expect(await api.product('tee-m')).toMatchObject({ parent: 'tee', properties: { price: 9 } });
-  expect(await api.product('M1')).toMatchObject({ description: 'Enamel', properties: { price: 5 } });
+  expect(await api.product('M1')).toMatchObject({
+    description: 'Enamel',
+    properties: { price: 5 },
+  });
 });
 
 it('two names with one slug get a warning', async () => {
-  const file = 'Type,SKU,Name,Regular price,Categories\nsimple,A,a,1,Books > C++\nsimple,B,b,1,books > C#';
-  expect((await api.import(file)).warnings).toMatchObject([{ row: 3, detail: expect.stringContaining('"books-c"') }]);
+  const file =
+    'Type,SKU,Name,Regular price,Categories\nsimple,A,a,1,Books > C++\nsimple,B,b,1,books > C#';
+  expect((await api.import(file)).warnings).toMatchObject([
+    { row: 3, detail: expect.stringContaining('"books-c"') },
+  ]);
 });

@@ -10,29 +10,38 @@ const TREES = [
   ['Product', 'sku'],
 ];
 
-describe.each(TREES)('one statement that deletes a node of %s and inserts it again', (table, key) => {
-  const insert = (rows: string) => `INSERT INTO "${table}" (${key}, name, parent) ${rows}`;
-  const replaceA = (parent: string, more = '') =>
-    api.sql(`
+describe.each(TREES)(
+  'one statement that deletes a node of %s and inserts it again',
+  (table, key) => {
+    const insert = (rows: string) => `INSERT INTO "${table}" (${key}, name, parent) ${rows}`;
+    const replaceA = (parent: string, more = '') =>
+      api.sql(`
       WITH gone AS (DELETE FROM "${table}" WHERE ${key} = 'a' RETURNING ${key})
       ${insert(`SELECT ${key}, 'again', '${parent}' FROM gone ${more}`)}`);
 
-  beforeEach(() => api.sql(insert(`VALUES ('a', 'a', NULL), ('b', 'b', 'a'), ('c', 'c', 'b'), ('z', 'z', NULL)`)));
+    beforeEach(() =>
+      api.sql(
+        insert(`VALUES ('a', 'a', NULL), ('b', 'b', 'a'), ('c', 'c', 'b'), ('z', 'z', NULL)`),
+      ),
+    );
 
-  it.each([
-    ['itself', 'a', ''],
-    ['its child', 'b', ''],
-    ['its grandchild', 'c', ''],
-    ['a new node below its child', 'n', `UNION ALL SELECT 'n', 'n', 'b'`],
-  ])('cannot put it below %s', async (_, parent, more) => {
-    await expect(replaceA(parent, more)).rejects.toMatchObject({ code: '23C01' });
-  });
+    it.each([
+      ['itself', 'a', ''],
+      ['its child', 'b', ''],
+      ['its grandchild', 'c', ''],
+      ['a new node below its child', 'n', `UNION ALL SELECT 'n', 'n', 'b'`],
+    ])('cannot put it below %s', async (_, parent, more) => {
+      await expect(replaceA(parent, more)).rejects.toMatchObject({ code: '23C01' });
+    });
 
-  it('can put it anywhere else', async () => {
-    await replaceA('z');
-    expect(await api.sql(`SELECT parent FROM "${table}" WHERE ${key} = 'a'`)).toEqual([{ parent: 'z' }]);
-  });
-});
+    it('can put it anywhere else', async () => {
+      await replaceA('z');
+      expect(await api.sql(`SELECT parent FROM "${table}" WHERE ${key} = 'a'`)).toEqual([
+        { parent: 'z' },
+      ]);
+    });
+  },
+);
 
 describe('a loop that was stored while the triggers were off', () => {
   beforeEach(async () => {

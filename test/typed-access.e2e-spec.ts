@@ -52,7 +52,9 @@ beforeAll(async () => {
   await api.ok('PUT', `/categories/${encodeURIComponent('1 "odd" */')}`, { schema });
   mkdirSync('build', { recursive: true });
   folder = resolve(mkdtempSync('build/client-'));
-  const examples = ['docs/typescript.md', 'docs/embedding.md'].flatMap(blocksOf).filter(({ title }) => title);
+  const examples = ['docs/typescript.md', 'docs/embedding.md']
+    .flatMap(blocksOf)
+    .filter(({ title }) => title);
   for (const [name, text] of [
     ...examples.map(({ title, text }) => [title, text]),
     ['checks.ts', TYPE_CHECKS],
@@ -60,7 +62,12 @@ beforeAll(async () => {
     ['tsconfig.json', JSON.stringify({ compilerOptions })],
   ])
     writeFileSync(join(folder, name), text);
-  await run([resolve('node_modules/openapi-typescript/bin/cli.js'), `${api.origin}/openapi.json`, '-o', 'api.ts']);
+  await run([
+    resolve('node_modules/openapi-typescript/bin/cli.js'),
+    `${api.origin}/openapi.json`,
+    '-o',
+    'api.ts',
+  ]);
   await run([resolve('node_modules/typescript/bin/tsc')]);
 });
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -73,7 +80,10 @@ it('an application injects the services', async () => {
   const app = spawnNode(['app.js'], { DATABASE_URL: api.databaseUrl, PORT: '0' }, folder);
   try {
     const [, origin] = await app.waitFor(/Listening on (\S+)/);
-    const { items } = await api.ok('GET', '/products?properties.price[lt]=10&sort=properties.price&take=3');
+    const { items } = await api.ok(
+      'GET',
+      '/products?properties.price[lt]=10&sort=properties.price&take=3',
+    );
     expect(items).toHaveLength(3);
     expect(await (await fetch(`${origin}/bargains`)).json()).toMatchObject({ items });
   } finally {

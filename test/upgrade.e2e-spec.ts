@@ -23,7 +23,8 @@ let database, connection, server;
 let tables: { name: string; columns: string }[];
 let rowsBefore, rowsAfter, releasedCursor;
 
-const query = async (text: string, values?: unknown[]) => (await connection.query(text, values)).rows;
+const query = async (text: string, values?: unknown[]) =>
+  (await connection.query(text, values)).rows;
 
 async function readTables() {
   const rows = {};
@@ -107,18 +108,30 @@ describe('a database of release 0.1, once migrated,', () => {
       { sku: 'BOOK-2', parent: 'BOOK', propertiesNull: 'JsonNull' },
       { sku: 'MAP', propertiesNull: 'DbNull' },
     ]);
-    expect(await api.skus({ q: 'grosse', where: { collection: { under: 'shop' } } })).toEqual(['BOOK']);
+    expect(await api.skus({ q: 'grosse', where: { collection: { under: 'shop' } } })).toEqual([
+      'BOOK',
+    ]);
     expect(await api.all('/products/BOOK/versions')).toMatchObject([
       { version: 2 },
       { name: 'Atlas', changedBy: 'editor' },
     ]);
-    expect(await api.all('/categories')).toMatchObject([{ code: 'books', parent: 'media' }, { schema: null }]);
-    expect(await api.all('/collections')).toMatchObject([{ code: 'shop' }, { properties: { season: 1 } }]);
-    expect(await api.all('/relationship-types')).toMatchObject([{ type: 'CONTAINS', group: 'parts' }]);
+    expect(await api.all('/categories')).toMatchObject([
+      { code: 'books', parent: 'media' },
+      { schema: null },
+    ]);
+    expect(await api.all('/collections')).toMatchObject([
+      { code: 'shop' },
+      { properties: { season: 1 } },
+    ]);
+    expect(await api.all('/relationship-types')).toMatchObject([
+      { type: 'CONTAINS', group: 'parts' },
+    ]);
     expect(await api.all('/relationships')).toMatchObject([
       { source: 'BOOK', target: 'MAP', properties: { quantity: 2 } },
     ]);
-    expect(await api.all('/indexes')).toMatchObject([{ name: 'year', path: ['year'], unique: true }]);
+    expect(await api.all('/indexes')).toMatchObject([
+      { name: 'year', path: ['year'], unique: true },
+    ]);
   });
 
   it('honours its feed cursors and idempotency keys', async () => {
@@ -132,7 +145,9 @@ describe('a database of release 0.1, once migrated,', () => {
   it('keeps its rules', async () => {
     const twin = { name: 'Twin', properties: { year: 1990 } };
     expect(await api.post('/products', twin)).toMatchObject(problem(409, 'duplicate_value'));
-    expect(await api.put('/products/MAP/relationships/CONTAINS/BOOK')).toMatchObject(problem(409, 'cycle'));
+    expect(await api.put('/products/MAP/relationships/CONTAINS/BOOK')).toMatchObject(
+      problem(409, 'cycle'),
+    );
     expect(await api.ok('POST', '/products', { name: 'New' })).toMatchObject({ version: 1 });
   });
 
@@ -142,12 +157,20 @@ describe('a database of release 0.1, once migrated,', () => {
     await api.ok('PATCH', '/products/BOOK', { name: 'Still writable' });
     expect(await api.all('/categories/books/violations')).toEqual([]);
 
-    const changed = await api.put('/categories/books', { ...books, schema: { ...books.schema, title: 'Books' } });
-    expect(changed).toMatchObject({ status: 409, body: { code: 'schema_conflict', skus: ['BOOK'] } });
+    const changed = await api.put('/categories/books', {
+      ...books,
+      schema: { ...books.schema, title: 'Books' },
+    });
+    expect(changed).toMatchObject({
+      status: 409,
+      body: { code: 'schema_conflict', skus: ['BOOK'] },
+    });
     await api.ok('PUT', '/categories/fresh', { schema: books.schema });
     expect(await api.put('/categories/books', { ...books, parent: 'fresh' })).toMatchObject(
       problem(409, 'schema_conflict'),
     );
-    expect(await api.patch('/products/BOOK', { category: 'fresh' })).toMatchObject(problem(422, 'schema_violation'));
+    expect(await api.patch('/products/BOOK', { category: 'fresh' })).toMatchObject(
+      problem(422, 'schema_violation'),
+    );
   });
 });

@@ -18,7 +18,11 @@ export class Access {
   identify(authorization = ''): Caller | undefined {
     if (!this.keys) return undefined;
     const caller = this.keys.find(/^Bearer +(\S+)$/i.exec(authorization)?.[1] ?? '');
-    if (!caller) throw new Problem('unauthorized', 'Send a valid key in the header "Authorization: Bearer SECRET".');
+    if (!caller)
+      throw new Problem(
+        'unauthorized',
+        'Send a valid key in the header "Authorization: Bearer SECRET".',
+      );
     return caller;
   }
 

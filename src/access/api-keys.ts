@@ -15,7 +15,8 @@ export interface ApiKey extends Caller {
 
 const MIN_SECRET_LENGTH = 16;
 
-export const mayActAs = (caller: Caller, role: Role): boolean => ROLES.indexOf(caller.role) >= ROLES.indexOf(role);
+export const mayActAs = (caller: Caller, role: Role): boolean =>
+  ROLES.indexOf(caller.role) >= ROLES.indexOf(role);
 
 /** Reads `name:role:secret,…`. */
 export function parseApiKeys(text: string): ApiKey[] {

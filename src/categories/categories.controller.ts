@@ -22,16 +22,26 @@ const MEMBERS = {
   code: api.CODE,
   name: api.STRING,
   parent: api.nullable(api.CODE),
-  schema: api.described(api.nullable(api.either(api.ANY_OBJECT, api.BOOLEAN)), 'JSON Schema 2020-12 for `properties`.'),
+  schema: api.described(
+    api.nullable(api.either(api.ANY_OBJECT, api.BOOLEAN)),
+    'JSON Schema 2020-12 for `properties`.',
+  ),
 };
 const CATEGORY = api.component('Category', api.objectOf(MEMBERS));
 const CATEGORY_INPUT = api.component('CategoryInput', {
   ...api.objectOf({}, MEMBERS),
-  examples: [{ name: 'Cars', schema: { required: ['brand'], properties: { brand: { type: 'string' } } } }],
+  examples: [
+    { name: 'Cars', schema: { required: ['brand'], properties: { brand: { type: 'string' } } } },
+  ],
 });
 const VIOLATION = api.component(
   'Violation',
-  api.objectOf({ id: api.INTEGER, sku: api.CODE, category: api.CODE, errors: api.listOf(api.FIELD_ERROR) }),
+  api.objectOf({
+    id: api.INTEGER,
+    sku: api.CODE,
+    category: api.CODE,
+    errors: api.listOf(api.FIELD_ERROR),
+  }),
 );
 
 @CatalogController('Categories')
@@ -45,7 +55,10 @@ export class CategoriesController {
     parameters: api.PAGING,
     answers: { 200: api.pageOf(CATEGORY) },
   })
-  list(@UrlParameters() parameters: Parameters, @ClientLeft() signal: AbortSignal): Promise<object> {
+  list(
+    @UrlParameters() parameters: Parameters,
+    @ClientLeft() signal: AbortSignal,
+  ): Promise<object> {
     return sendAnswer(signal, (reader) => this.categories.listWith(parameters.page(), reader));
   }
 
@@ -71,7 +84,9 @@ export class CategoriesController {
     role: 'write',
     summary: 'Create or replace a category',
     description: 'Setting or changing `schema` or `parent` needs the role `admin`.',
-    parameters: { force: api.described(api.BOOLEAN, 'Go ahead even if stored products break the new rules.') },
+    parameters: {
+      force: api.described(api.BOOLEAN, 'Go ahead even if stored products break the new rules.'),
+    },
     headers: ['If-Match', 'If-None-Match'],
     body: CATEGORY_INPUT,
     answers: { 200: CATEGORY, 201: CATEGORY },
@@ -100,7 +115,10 @@ export class CategoriesController {
     answers: { 204: null },
     errors: [404, 409, 412],
   })
-  delete(@PathCode('code') code: string, @PreconditionHeaders() preconditions: Preconditions): Promise<void> {
+  delete(
+    @PathCode('code') code: string,
+    @PreconditionHeaders() preconditions: Preconditions,
+  ): Promise<void> {
     return this.categories.delete(code, preconditions);
   }
 
@@ -112,7 +130,10 @@ export class CategoriesController {
     answers: { 200: api.pageOf(VIOLATION) },
     errors: [404, 409],
   })
-  violations(@PathCode('code') code: string, @UrlParameters() parameters: Parameters): Promise<Page<StoredViolation>> {
+  violations(
+    @PathCode('code') code: string,
+    @UrlParameters() parameters: Parameters,
+  ): Promise<Page<StoredViolation>> {
     return this.categories.violations(code, parameters.page());
   }
 }

@@ -48,7 +48,11 @@ export class CategoriesService {
   async put(
     code: string,
     body: unknown,
-    { force = false, caller, ...preconditions }: Preconditions & { force?: boolean; caller?: Caller } = {},
+    {
+      force = false,
+      caller,
+      ...preconditions
+    }: Preconditions & { force?: boolean; caller?: Caller } = {},
   ): Promise<{ category: Category; created: boolean }> {
     const { name, parent, schema = null } = toTreeNode(CategoryDto, code, toJson(body));
     if (schema !== null) compileSchema(schema, '/schema');
@@ -57,11 +61,18 @@ export class CategoriesService {
     return this.database.write(async (tx) => {
       const stored = await lockOrCreateNode<Category>(tx, 'category', code);
       checkPreconditions('category', code, stored && etagOfNode(stored), preconditions);
-      if (canonicalJson([parent, schema]) !== canonicalJson([stored?.parent ?? null, stored?.schema ?? null]))
+      if (
+        canonicalJson([parent, schema]) !==
+        canonicalJson([stored?.parent ?? null, stored?.schema ?? null])
+      )
         requireRole(caller, 'admin', CHANGING_RULES);
       const before = await CategoryRules.lock(tx, [code]);
-      const category = await tx.prisma.category.update({ where: { code }, data }).catch(explainParentError('category', code));
-      const breakage = force ? undefined : await findBreakage(tx, code, before, await CategoryRules.lock(tx, [code]));
+      const category = await tx.prisma.category
+        .update({ where: { code }, data })
+        .catch(explainParentError('category', code));
+      const breakage = force
+        ? undefined
+        : await findBreakage(tx, code, before, await CategoryRules.lock(tx, [code]));
       if (breakage?.count) {
         const detail = `${breakage.count} stored product(s) would break the schema. Correct them, or add ?force=true.`;
         throw new Problem('schema_conflict', detail, [], breakage);
@@ -77,7 +88,11 @@ export class CategoriesService {
       checkPreconditions('category', code, etagOfNode(stored), preconditions);
       await tx.prisma.category
         .deleteMany({ where: { code } })
-        .catch(explainInUse(`The category "${code}" still has products or categories under it. Move them first.`));
+        .catch(
+          explainInUse(
+            `The category "${code}" still has products or categories under it. Move them first.`,
+          ),
+        );
     });
   }
 
@@ -90,7 +105,12 @@ export class CategoriesService {
       const rules = await CategoryRules.read(tx, codes);
       const found: StoredViolation[] = [];
       let chars = 0;
-      for await (const violation of storedViolations(tx, codes, (category) => rules.of(category), afterId)) {
+      for await (const violation of storedViolations(
+        tx,
+        codes,
+        (category) => rules.of(category),
+        afterId,
+      )) {
         const isFull = found.length === take || chars > MAX_PAGE_CHARS;
         if (isFull) return toPage([...found, violation], found.length, ({ id }) => id);
         found.push(violation);

@@ -75,7 +75,9 @@ export class CategoryRules {
       FROM "Category" WHERE code IN (SELECT code FROM lineage) ORDER BY code ${lock ? sql`FOR SHARE` : sql``}`);
     for (const row of rows) this.rows.set(row.code, row);
     // A category that moved while we waited for its lock has ancestors that the query did not see.
-    const unseen = rows.flatMap(({ parent }) => (parent === null || this.rows.has(parent) ? [] : [parent]));
+    const unseen = rows.flatMap(({ parent }) =>
+      parent === null || this.rows.has(parent) ? [] : [parent],
+    );
     return this.load(runner, unseen, lock);
   }
 }
@@ -84,7 +86,8 @@ type RowWithSchema = Row & { schema: string };
 
 const hasSchema = (row: Row): row is RowWithSchema => row.schema !== null;
 
-const keyOf = ({ schema, isLegacy }: RowWithSchema): string => (isLegacy ? `legacy ${schema}` : schema);
+const keyOf = ({ schema, isLegacy }: RowWithSchema): string =>
+  isLegacy ? `legacy ${schema}` : schema;
 
 function compile(row: RowWithSchema): Omit<Rule, 'category'> {
   const { code, isLegacy } = row;
@@ -95,7 +98,10 @@ function compile(row: RowWithSchema): Omit<Rule, 'category'> {
     const schema = JSON.parse(row.schema) as Schema;
     entry = { key, schema, check: compileSchema(schema, '/schema', { isLegacy }) };
   } catch (error) {
-    throw new Problem('schema_conflict', `Replace the stored schema of the category "${code}": ${messageOf(error)}`);
+    throw new Problem(
+      'schema_conflict',
+      `Replace the stored schema of the category "${code}": ${messageOf(error)}`,
+    );
   }
   if (compiled.size === MAX_COMPILED.schemas || compiledChars > MAX_COMPILED.chars) {
     compiled.clear();

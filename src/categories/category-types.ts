@@ -12,7 +12,8 @@ const OPEN = 'Record<string, unknown>';
 /** A TypeScript module with a type for the `properties` of each category that a schema binds, and a map of them all. */
 export async function categoryTypes(categories: readonly Category[]): Promise<string> {
   const byCode = new Map(categories.map((category) => [category.code, category]));
-  const bindersOf = (code: string): Category[] => lineageOf(code, byCode).filter(({ schema }) => schema !== null);
+  const bindersOf = (code: string): Category[] =>
+    lineageOf(code, byCode).filter(({ schema }) => schema !== null);
   const isBound = ({ code }: Category): boolean => bindersOf(code).length > 0;
   const names = new Map<string | null, string>();
   const taken = new Set(['Category']);
@@ -45,7 +46,8 @@ export async function categoryTypes(categories: readonly Category[]): Promise<st
     parts.push(`export type ${name}Properties = ${types.join(' & ')};`);
   }
   const members = categories.map(
-    ({ code }) => `  ${JSON.stringify(code)}: ${names.has(code) ? `${names.get(code)}Properties` : OPEN};\n`,
+    ({ code }) =>
+      `  ${JSON.stringify(code)}: ${names.has(code) ? `${names.get(code)}Properties` : OPEN};\n`,
   );
   return [...parts, `export interface CategoryProperties {\n${members.join('')}}`].join('\n\n');
 }
@@ -62,7 +64,9 @@ async function declare(code: string, schema: Schema): Promise<string> {
       $refOptions: { resolve: { external: false, file: false, http: false } },
     });
   } catch (error) {
-    console.warn(`The schema of "${code}" has no TypeScript form, so its type is left open: ${messageOf(error)}`);
+    console.warn(
+      `The schema of "${code}" has no TypeScript form, so its type is left open: ${messageOf(error)}`,
+    );
     return `export type Own = ${OPEN};`;
   }
 }

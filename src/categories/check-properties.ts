@@ -29,7 +29,8 @@ export async function findViolations<Product extends Candidate>(
   while (results.length < bound.length) {
     const done = results.length;
     withinDeadline(DEADLINE_MS, () => {
-      for (const { product, rules } of bound.slice(done)) results.push(check(product.properties ?? {}, rules));
+      for (const { product, rules } of bound.slice(done))
+        results.push(check(product.properties ?? {}, rules));
     });
     if (results.length === done) throw tooSlow(bound[done]?.product.sku);
     if (results.length < bound.length) await yieldToOthers();
@@ -46,7 +47,12 @@ function check(properties: Json, rules: readonly Rule[]): FieldError[] {
       errors = rule.check(properties).slice(0, MAX_ERRORS);
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
-      errors = [{ pointer: '', detail: 'cannot be checked, because the schema refers to itself without end' }];
+      errors = [
+        {
+          pointer: '',
+          detail: 'cannot be checked, because the schema refers to itself without end',
+        },
+      ];
     }
     return errors.map(({ pointer, detail }) => ({
       pointer: `/properties${pointer}`,

@@ -41,7 +41,9 @@ export async function* storedViolations(
     const whole = await readIfSmall<Row>(runner, listing);
     count = 0;
     for await (const rows of whole ? [whole] : readInPortions<Row>(runner, listing)) {
-      for (const { product, errors } of await findViolations(rows, (row) => rulesOf(row.category))) {
+      for (const { product, errors } of await findViolations(rows, (row) =>
+        rulesOf(row.category),
+      )) {
         yield { id: product.id, sku: product.sku, category: product.category, errors };
       }
       count += rows.length;
@@ -65,7 +67,11 @@ export async function findBreakage(
   const added = now.of(code).filter((rule) => !before.binds(code, rule));
   const breakage: Breakage = { count: 0, skus: [] };
   if (added.length === 0) return breakage;
-  for await (const { sku } of storedViolations(runner, await codesUnder(runner, 'category', code), () => added)) {
+  for await (const { sku } of storedViolations(
+    runner,
+    await codesUnder(runner, 'category', code),
+    () => added,
+  )) {
     if (++breakage.count <= 10) breakage.skus.push(sku);
   }
   return breakage;

@@ -37,7 +37,10 @@ export class ChangesController {
     summary: 'Follow every committed change',
     parameters: {
       ...api.PAGING,
-      after: api.described(api.STRING, 'The last `next`, or `now`. Without it, from the oldest change kept.'),
+      after: api.described(
+        api.STRING,
+        'The last `next`, or `now`. Without it, from the oldest change kept.',
+      ),
     },
     answers: { 200: api.objectOf({ items: api.listOf(CHANGE), next: api.STRING }) },
     errors: [410],

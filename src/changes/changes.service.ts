@@ -4,7 +4,12 @@ import { queryRow, sql, type SqlRunner } from '../database/sql.js';
 import type { PageRequest } from '../http/parameters.js';
 import { Problem } from '../problem.js';
 import { adoptLog, changesSince, committedIn, LOG_STATE, type LogState } from './change-log.sql.js';
-import { decodeFeedCursor, encodeFeedCursor, isFromAnotherHistory, type FeedCursor } from './feed-cursor.js';
+import {
+  decodeFeedCursor,
+  encodeFeedCursor,
+  isFromAnotherHistory,
+  type FeedCursor,
+} from './feed-cursor.js';
 import { hasLostChanges } from './lost-changes.js';
 
 export const CHANGES = ['created', 'updated', 'deleted'] as const;
@@ -62,19 +67,29 @@ export class ChangesService {
 
 async function checkCursor(runner: SqlRunner, cursor: FeedCursor, state: LogState): Promise<void> {
   const [seq = 0, at] = cursor.last ?? [];
-  const [last] = await runner.query<{ at: Date }>(sql`SELECT at FROM "ProductChange" WHERE seq = ${seq}::bigint`);
+  const [last] = await runner.query<{ at: Date }>(
+    sql`SELECT at FROM "ProductChange" WHERE seq = ${seq}::bigint`,
+  );
   const isSetBack = last ? last.at.getTime() !== at : seq > state.prunedSeq;
-  if (isSetBack || isFromAnotherHistory(cursor, state)) throw gone('The database has been restored');
-  if (await hasLostChanges(runner, cursor, state)) throw gone('Older changes have been pruned (CHANGE_RETENTION_DAYS)');
+  if (isSetBack || isFromAnotherHistory(cursor, state))
+    throw gone('The database has been restored');
+  if (await hasLostChanges(runner, cursor, state))
+    throw gone('Older changes have been pruned (CHANGE_RETENTION_DAYS)');
 }
 
-async function readPage(runner: SqlRunner, start: FeedCursor, state: LogState, take: number): Promise<Feed> {
+async function readPage(
+  runner: SqlRunner,
+  start: FeedCursor,
+  state: LogState,
+  take: number,
+): Promise<Feed> {
   const rows: ChangeRow[] = [];
   let cursor = start;
   // At most twice: the rest of the way to an earlier goal, then towards the present.
   for (let isPresent = false; !isPresent && rows.length < take;) {
     isPresent = cursor.goal === null;
-    if (isPresent) cursor = { ...cursor, goal: state.snapshot, seq: await seqBeforeNews(runner, cursor) };
+    if (isPresent)
+      cursor = { ...cursor, goal: state.snapshot, seq: await seqBeforeNews(runner, cursor) };
     const { seen, goal, seq } = cursor;
     const wanted = take - rows.length;
     const found = await runner.query<ChangeRow>(sql`

@@ -22,7 +22,10 @@ export const encodeFeedCursor = ({ epoch, prunings, seen, goal, seq, last }: Fee
 const expectCount = expectInteger(0, Number.MAX_SAFE_INTEGER);
 
 const expectSnapshot: Expect<Snapshot | null> = (value) => {
-  if (value === null || (typeof value === 'string' && /^\d{1,15}:\d{1,15}:(\d{1,15}(,\d{1,15})*)?$/.test(value)))
+  if (
+    value === null ||
+    (typeof value === 'string' && /^\d{1,15}:\d{1,15}:(\d{1,15}(,\d{1,15})*)?$/.test(value))
+  )
     return value;
   throw foreignCursor();
 };

@@ -19,7 +19,8 @@ export async function hasLostChanges(
   log: Pick<LogState, 'prunings' | 'prunedTxid'> & { prunedSeq?: number },
 ): Promise<boolean> {
   if (prunings === log.prunings) return false;
-  const isPastPruned = (snapshot: Snapshot | null): boolean => snapshot !== null && log.prunedTxid < xminOf(snapshot);
+  const isPastPruned = (snapshot: Snapshot | null): boolean =>
+    snapshot !== null && log.prunedTxid < xminOf(snapshot);
   if (isPastPruned(seen)) return false;
   if (isPastPruned(goal) && log.prunedSeq !== undefined && log.prunedSeq <= seq) return false;
 

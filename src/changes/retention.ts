@@ -30,10 +30,14 @@ export class Retention {
         this.prune(periodMs, intervalMs)
           .catch(
             (error: unknown) =>
-              void (this.stopped.signal.aborted || new Logger('Retention').warn(`Pruning failed: ${messageOf(error)}`)),
+              void (
+                this.stopped.signal.aborted ||
+                new Logger('Retention').warn(`Pruning failed: ${messageOf(error)}`)
+              ),
           )
           .then(() => pruneAfter(intervalMs));
-      if (!this.stopped.signal.aborted) this.timer = setTimeout(() => void prune(), delayMs).unref();
+      if (!this.stopped.signal.aborted)
+        this.timer = setTimeout(() => void prune(), delayMs).unref();
     };
     if (this.settings.runsInBackground) pruneAfter(0);
   }
@@ -63,7 +67,8 @@ export class Retention {
   }
 }
 
-const ago = (milliseconds: number): Sql => sql`now() - ${milliseconds}::float8 * interval '1 millisecond'`;
+const ago = (milliseconds: number): Sql =>
+  sql`now() - ${milliseconds}::float8 * interval '1 millisecond'`;
 
 /**
  * A change is dated when it is written, but readers see it only once it is committed. That of a

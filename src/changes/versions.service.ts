@@ -15,7 +15,8 @@ export type Version = Product & { changedBy?: string };
 type VersionRow = ProductRow & { changedBy: string | null };
 
 /** A row as the trigger has stored it in JSON. */
-type ReplacedRow = Omit<VersionRow, 'createdAt' | 'updatedAt'> & Pick<Product, 'createdAt' | 'updatedAt'>;
+type ReplacedRow = Omit<VersionRow, 'createdAt' | 'updatedAt'> &
+  Pick<Product, 'createdAt' | 'updatedAt'>;
 
 @Injectable()
 export class VersionsService {
@@ -27,7 +28,8 @@ export class VersionsService {
     { take, after }: PageRequest,
     reader: RowReader<Stored>,
   ): Promise<Page<Version | Stored>> {
-    const newest = after === undefined ? MAX_INT32 : decodeCursor(after, expectInteger(1, MAX_INT32)) - 1;
+    const newest =
+      after === undefined ? MAX_INT32 : decodeCursor(after, expectInteger(1, MAX_INT32)) - 1;
     const found = await reader.inTransaction(this.database, (runner) =>
       versionsUpTo(runner, sku, newest, take + 1, reader),
     );
@@ -38,7 +40,9 @@ export class VersionsService {
   async get(sku: string, version: number): Promise<Version> {
     const isPossible = Number.isInteger(version) && version > 0 && version <= MAX_INT32;
     const [found] = await readWhole((reader) =>
-      reader.inTransaction(this.database, (runner) => versionsUpTo(runner, sku, isPossible ? version : 0, 1, reader)),
+      reader.inTransaction(this.database, (runner) =>
+        versionsUpTo(runner, sku, isPossible ? version : 0, 1, reader),
+      ),
     );
     if (found?.number === version) return found.version;
     throw new Problem(
@@ -66,8 +70,15 @@ async function versionsUpTo<Stored>(
     SELECT product FROM "ProductVersion"
     WHERE "productId" = ${current.id}::int AND version <= ${newest}::int
     ORDER BY version DESC LIMIT ${take - latest.length}::int`;
-  const replaced = await reader.read(runner, { rows, longJson: ['product'] }, ({ product }: { product: ReplacedRow }) =>
-    keep({ ...product, createdAt: new Date(product.createdAt), updatedAt: new Date(product.updatedAt) }),
+  const replaced = await reader.read(
+    runner,
+    { rows, longJson: ['product'] },
+    ({ product }: { product: ReplacedRow }) =>
+      keep({
+        ...product,
+        createdAt: new Date(product.createdAt),
+        updatedAt: new Date(product.updatedAt),
+      }),
   );
   return [...latest, ...replaced];
 }

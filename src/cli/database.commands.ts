@@ -5,13 +5,16 @@ import { fileURLToPath } from 'node:url';
 import { migrate } from '../database/migrate.js';
 import { withDatabase } from './runtime.js';
 
-export const printUrl = (): Promise<void> => withDatabase(({ settings }) => console.log(settings.databaseUrl));
+export const printUrl = (): Promise<void> =>
+  withDatabase(({ settings }) => console.log(settings.databaseUrl));
 
 export const applyMigrations = (): Promise<void> =>
   withDatabase(async ({ settings }) => {
     const { applied } = await migrate(settings.databaseUrl);
     console.log(
-      applied.length > 0 ? applied.map((name) => `Applied ${name}`).join('\n') : 'The database is up to date.',
+      applied.length > 0
+        ? applied.map((name) => `Applied ${name}`).join('\n')
+        : 'The database is up to date.',
     );
   });
 
@@ -20,7 +23,10 @@ export const studio = (flags: { port?: string; browser?: string }): Promise<void
     await migrate(settings.databaseUrl);
     const prisma = createRequire(import.meta.url).resolve('prisma/build/index.js');
     const config = fileURLToPath(new URL('../../prisma.config.ts', import.meta.url));
-    const options = Object.entries({ config, ...flags }).flatMap(([name, value]) => [`--${name}`, value]);
+    const options = Object.entries({ config, ...flags }).flatMap(([name, value]) => [
+      `--${name}`,
+      value,
+    ]);
     // The URL goes by the environment, since any user can read a command line.
     const child = spawn(process.execPath, [prisma, 'studio', ...options], {
       env: { ...process.env, DATABASE_URL: settings.databaseUrl, CHECKPOINT_DISABLE: '1' },

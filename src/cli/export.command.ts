@@ -18,7 +18,9 @@ export interface ExportFlags {
 }
 
 export async function exportFile({ output, where, ...flags }: ExportFlags): Promise<void> {
-  const byExtension = EXPORT_FORMATS.find((format) => extname(output ?? '').toLowerCase() === `.${format}`);
+  const byExtension = EXPORT_FORMATS.find(
+    (format) => extname(output ?? '').toLowerCase() === `.${format}`,
+  );
   const body: JsonObject = {
     ...(byExtension && { format: byExtension }),
     ...flags,
@@ -31,7 +33,9 @@ export async function exportFile({ output, where, ...flags }: ExportFlags): Prom
     const { content } = await catalog.get(ExportsService).export(body, { signal });
     await save(content, output).catch((error: unknown) => {
       if (!isOutOfSpace(error)) throw error;
-      throw new Error(`Cannot write ${output ?? 'the output'}: the disk is full.`, { cause: error });
+      throw new Error(`Cannot write ${output ?? 'the output'}: the disk is full.`, {
+        cause: error,
+      });
     });
   });
 }

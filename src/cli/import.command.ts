@@ -11,7 +11,11 @@ import { withCatalog } from './with-catalog.js';
 
 const LISTED_NOTES = 10;
 
-export async function importFiles(paths: string[], parameters: Parameters, asJson: boolean): Promise<void> {
+export async function importFiles(
+  paths: string[],
+  parameters: Parameters,
+  asJson: boolean,
+): Promise<void> {
   const options = parseImportOptions(parameters);
   const files: ImportFile[] = [];
   try {
@@ -22,7 +26,8 @@ export async function importFiles(paths: string[], parameters: Parameters, asJso
         catalog.get(ImportsService).import(files, options, { signal, onProgress }),
       ).catch((error: unknown) => {
         if (!(error instanceof ImportRejected)) throw error;
-        outcome = 'Nothing was stored. Correct the rejected rows, or store the others with --on-error skip.';
+        outcome =
+          'Nothing was stored. Correct the rejected rows, or store the others with --on-error skip.';
         return error.report;
       });
       if (asJson) printJson(report);
@@ -35,15 +40,24 @@ export async function importFiles(paths: string[], parameters: Parameters, asJso
 }
 
 const openFile = (path: string): Promise<ImportFile> =>
-  (path === '-' ? ImportFile.fromStream('standard input', process.stdin) : ImportFile.fromPath(path)).catch(
-    (error: unknown) => {
-      throw new Error(
-        `Cannot read ${path}: ${(error as NodeJS.ErrnoException).code === 'ENOENT' ? 'there is no such file.' : messageOf(error)}`,
-      );
-    },
-  );
+  (path === '-'
+    ? ImportFile.fromStream('standard input', process.stdin)
+    : ImportFile.fromPath(path)
+  ).catch((error: unknown) => {
+    throw new Error(
+      `Cannot read ${path}: ${(error as NodeJS.ErrnoException).code === 'ENOENT' ? 'there is no such file.' : messageOf(error)}`,
+    );
+  });
 
-function summarize({ format, created, updated, unchanged, rejected, errors, warnings }: ImportReport): string[] {
+function summarize({
+  format,
+  created,
+  updated,
+  unchanged,
+  rejected,
+  errors,
+  warnings,
+}: ImportReport): string[] {
   return [
     `${format}: ${created} created, ${updated} updated, ${unchanged} unchanged, ${rejected} rejected`,
     ...list('error', errors),
@@ -53,8 +67,12 @@ function summarize({ format, created, updated, unchanged, rejected, errors, warn
 
 function list(label: string, notes: Note[]): string[] {
   const lines = notes.slice(0, LISTED_NOTES).map(({ file, row, column, detail }) => {
-    const place = [file, row && `row ${row}`, column && `column ${column}`].filter(Boolean).join(', ');
+    const place = [file, row && `row ${row}`, column && `column ${column}`]
+      .filter(Boolean)
+      .join(', ');
     return printable(`  ${label}${place && ` (${place})`}: ${detail}`);
   });
-  return notes.length > LISTED_NOTES ? [...lines, `  … and more; --json lists the first 100 ${label}s.`] : lines;
+  return notes.length > LISTED_NOTES
+    ? [...lines, `  … and more; --json lists the first 100 ${label}s.`]
+    : lines;
 }

@@ -6,7 +6,8 @@ import { messageOf } from '../problem.js';
 const ASCII_CONTROLS = /[\0-\x1f]/g;
 
 /** Users' text, for one line of a terminal. */
-export const printable = (text: string): string => escapeControls(text.replace(ASCII_CONTROLS, ' '));
+export const printable = (text: string): string =>
+  escapeControls(text.replace(ASCII_CONTROLS, ' '));
 
 export function describeFailure(error: unknown): string {
   if (process.exitCode) return 'Interrupted.';
@@ -15,4 +16,5 @@ export function describeFailure(error: unknown): string {
   return message.split('\n').map(printable).join('\n');
 }
 
-export const printJson = (value: unknown): void => console.log(escapeControls(JSON.stringify(value, null, 2)));
+export const printJson = (value: unknown): void =>
+  console.log(escapeControls(JSON.stringify(value, null, 2)));

@@ -11,7 +11,9 @@ type Flags = Record<string, string[] | boolean | undefined>;
 /** Each command is loaded when it runs, so that `--help` and `url` do not wait for Nest. */
 export function createProgram(): Command {
   const program = new Command('shelfmark')
-    .description('A product catalog on one PostgreSQL. Settings come from the environment and from .env.')
+    .description(
+      'A product catalog on one PostgreSQL. Settings come from the environment and from .env.',
+    )
     .version(VERSION)
     .showHelpAfterError('Add --help to see the options.');
 
@@ -34,7 +36,10 @@ export function createProgram(): Command {
     .description('export one kind of data, from one snapshot')
     .argument('[file]', 'the same as --output')
     .option('--kind <kind>', `${KINDS.join(', ')} (default: products)`)
-    .option('--format <format>', "jsonl, json, csv, xlsx (default: by the file's extension, else jsonl)")
+    .option(
+      '--format <format>',
+      "jsonl, json, csv, xlsx (default: by the file's extension, else jsonl)",
+    )
     .option('--where <json>', 'a filter')
     .option('-o, --output <file>', 'where to write (default: standard output)')
     .action(async (output: string | undefined, flags: ExportFlags) =>
@@ -81,14 +86,21 @@ export function createProgram(): Command {
 function withFlags(command: Command, parameters: Record<string, ApiSchema>): Command {
   for (const [name, { type, description, enum: choices }] of Object.entries(parameters)) {
     const operand =
-      type === 'boolean' ? '' : ` <${Array.isArray(choices) && choices.length <= 4 ? choices.join('|') : 'value'}>`;
+      type === 'boolean'
+        ? ''
+        : ` <${Array.isArray(choices) && choices.length <= 4 ? choices.join('|') : 'value'}>`;
     const help =
       Array.isArray(choices) && choices.length > 4
         ? `${choices.join(', ')}. ${String(description)}`
         : String(description);
-    for (const spelling of new Set([name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`), name])) {
+    for (const spelling of new Set([
+      name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`),
+      name,
+    ])) {
       const option = new Option(`--${spelling}${operand}`, help).hideHelp(/[A-Z]/.test(spelling));
-      command.addOption(operand ? option.argParser((value, earlier: string[] = []) => [...earlier, value]) : option);
+      command.addOption(
+        operand ? option.argParser((value, earlier: string[] = []) => [...earlier, value]) : option,
+      );
     }
   }
   return command;

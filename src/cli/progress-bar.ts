@@ -4,7 +4,9 @@ import type { ImportControl } from '../imports/imports.service.js';
 import { printable } from './output.js';
 
 /** Draws on standard error, and only if that is a terminal. */
-export async function withProgressBar<T>(work: (onProgress: ImportControl['onProgress']) => Promise<T>): Promise<T> {
+export async function withProgressBar<T>(
+  work: (onProgress: ImportControl['onProgress']) => Promise<T>,
+): Promise<T> {
   const bar = new SingleBar({
     format: '[{bar}] {percentage}% {duration_formatted} {step}',
     barsize: 24,
@@ -14,7 +16,9 @@ export async function withProgressBar<T>(work: (onProgress: ImportControl['onPro
   bar.start(1, 0, { step: '' });
   try {
     return await work(({ file, done }) =>
-      bar.update(done, { step: file ? `reading ${printable(basename(file))}` : 'checking and storing' }),
+      bar.update(done, {
+        step: file ? `reading ${printable(basename(file))}` : 'checking and storing',
+      }),
     );
   } finally {
     bar.stop();

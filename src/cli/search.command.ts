@@ -21,20 +21,34 @@ export async function search(query: string, asJson: boolean): Promise<void> {
 
 function printTable({ items, total, facets = {}, plan }: SearchResult, isSelection: boolean): void {
   const columns = isSelection ? Object.keys(items[0] ?? {}) : PRODUCT_COLUMNS;
-  const table = new Table({ head: columns.map(printable), style: { head: [], border: [], compact: true } });
-  for (const item of items as Record<string, Json>[]) table.push(columns.map((column) => cell(item[column])));
+  const table = new Table({
+    head: columns.map(printable),
+    style: { head: [], border: [], compact: true },
+  });
+  for (const item of items as Record<string, Json>[])
+    table.push(columns.map((column) => cell(item[column])));
   if (items.length > 0) console.log(table.toString());
-  console.log(total === undefined ? `${items.length} product(s)` : `${items.length} of ${total} product(s)`);
-  for (const [name, facet] of Object.entries(facets)) console.log(`${printable(name)}: ${describeFacet(facet)}`);
+  console.log(
+    total === undefined ? `${items.length} product(s)` : `${items.length} of ${total} product(s)`,
+  );
+  for (const [name, facet] of Object.entries(facets))
+    console.log(`${printable(name)}: ${describeFacet(facet)}`);
   if (plan) printJson(plan);
 }
 
 function cell(value: Json | undefined): string {
-  const characters = [...printable(typeof value === 'string' ? value : value === null ? '' : JSON.stringify(value))];
-  return characters.length > MAX_CELL ? `${characters.slice(0, MAX_CELL - 1).join('')}…` : characters.join('');
+  const characters = [
+    ...printable(typeof value === 'string' ? value : value === null ? '' : JSON.stringify(value)),
+  ];
+  return characters.length > MAX_CELL
+    ? `${characters.slice(0, MAX_CELL - 1).join('')}…`
+    : characters.join('');
 }
 
 function describeFacet(facet: FacetResult): string {
-  if ('values' in facet) return facet.values.map(({ value, count }) => `${cell(value)} (${count})`).join(', ');
-  return facet.ranges.map(({ from, to, count }) => `${from ?? ''}..${to ?? ''} (${count})`).join(', ');
+  if ('values' in facet)
+    return facet.values.map(({ value, count }) => `${cell(value)} (${count})`).join(', ');
+  return facet.ranges
+    .map(({ from, to, count }) => `${from ?? ''}..${to ?? ''} (${count})`)
+    .join(', ');
 }

@@ -30,10 +30,14 @@ export async function serve({ demo }: { demo?: boolean }): Promise<void> {
             : 'The catalog is not empty, so the sample was left out.',
         );
       await app.listen(port, host).catch((error: unknown) => {
-        throw new Error(`Cannot listen on HOST ${host}, PORT ${port} (${messageOf(error)}). Set another PORT.`);
+        throw new Error(
+          `Cannot listen on HOST ${host}, PORT ${port} (${messageOf(error)}). Set another PORT.`,
+        );
       });
       const origin = `http://${host.includes(':') ? `[${host}]` : host}:${(app.getHttpServer().address() as AddressInfo).port}`;
-      announcer.info(`Shelfmark is listening on ${origin} (explorer; the API reference is at /docs)`);
+      announcer.info(
+        `Shelfmark is listening on ${origin} (explorer; the API reference is at /docs)`,
+      );
       if (!stopped.aborted) await once(stopped, 'abort');
     } finally {
       await stopServer(app);

@@ -37,7 +37,10 @@ export class CollectionsController {
     parameters: api.PAGING,
     answers: { 200: api.pageOf(COLLECTION) },
   })
-  list(@UrlParameters() parameters: Parameters, @ClientLeft() signal: AbortSignal): Promise<object> {
+  list(
+    @UrlParameters() parameters: Parameters,
+    @ClientLeft() signal: AbortSignal,
+  ): Promise<object> {
     return sendAnswer(signal, (reader) => this.collections.listWith(parameters.page(), reader));
   }
 
@@ -87,7 +90,10 @@ export class CollectionsController {
     answers: { 204: null },
     errors: [404, 409, 412],
   })
-  delete(@PathCode('code') code: string, @PreconditionHeaders() preconditions: Preconditions): Promise<void> {
+  delete(
+    @PathCode('code') code: string,
+    @PreconditionHeaders() preconditions: Preconditions,
+  ): Promise<void> {
     return this.collections.delete(code, preconditions);
   }
 }

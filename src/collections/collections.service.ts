@@ -23,7 +23,10 @@ export class CollectionsService {
   }
 
   /** Like `list`, for a caller that need not hold a large page in memory. */
-  listWith<Stored>(page: PageRequest, reader: RowReader<Stored>): Promise<Page<Collection | Stored>> {
+  listWith<Stored>(
+    page: PageRequest,
+    reader: RowReader<Stored>,
+  ): Promise<Page<Collection | Stored>> {
     return listNodes<Collection, Stored>(this.database, 'collection', page, reader);
   }
 
@@ -39,7 +42,11 @@ export class CollectionsService {
     preconditions: Preconditions = {},
   ): Promise<{ collection: Collection; created: boolean }> {
     const { name, parent, properties } = toTreeNode(CollectionDto, code, toJson(body));
-    const data = { name, parent, properties: properties ? asPrismaJson(properties) : Prisma.DbNull };
+    const data = {
+      name,
+      parent,
+      properties: properties ? asPrismaJson(properties) : Prisma.DbNull,
+    };
     return this.database.write(async (tx) => {
       const stored = await lockOrCreateNode<Collection>(tx, 'collection', code);
       checkPreconditions('collection', code, stored && etagOfNode(stored), preconditions);
@@ -57,7 +64,11 @@ export class CollectionsService {
       checkPreconditions('collection', code, etagOfNode(stored), preconditions);
       await tx.prisma.collection
         .deleteMany({ where: { code } })
-        .catch(explainInUse(`The collection "${code}" still holds products or collections. Take them out first.`));
+        .catch(
+          explainInUse(
+            `The collection "${code}" still holds products or collections. Take them out first.`,
+          ),
+        );
     });
   }
 }

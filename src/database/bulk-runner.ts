@@ -85,7 +85,11 @@ export class BulkRunner {
     return this.untransacted.run(() => this.connections.run(() => inSession(this.pool, {}, work)));
   }
 
-  private async attempt<T>(job: Job, work: (session: Session) => Promise<T>, signal?: AbortSignal): Promise<T> {
+  private async attempt<T>(
+    job: Job,
+    work: (session: Session) => Promise<T>,
+    signal?: AbortSignal,
+  ): Promise<T> {
     const stop = new AbortController();
     const passOnAbort = (): void => stop.abort(signal?.reason);
     signal?.throwIfAborted();

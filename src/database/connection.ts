@@ -28,7 +28,8 @@ function clientConfig(url: string, tls: TlsNegotiation): pg.ClientConfig {
   const { searchParams } = target;
   for (const name of TLS_PARAMETERS) searchParams.delete(name);
   // `pg` knows only these variables, which a service manager may not set. libpq asks the system.
-  const hasUser = target.username || searchParams.has('user') || process.env.PGUSER || process.env.USER;
+  const hasUser =
+    target.username || searchParams.has('user') || process.env.PGUSER || process.env.USER;
   if (!hasUser) searchParams.set('user', userInfo().username);
   const ssl = tls.options;
   return {
@@ -114,7 +115,10 @@ export async function connectBare(url: string): Promise<Connection> {
 function cannotConnect(url: string, errors: unknown[]): Error {
   const reasons = errors.map((error) => messageOf(error) || (error as NodeJS.ErrnoException).code);
   const place = describeUrl(parseUrl(url));
-  return new Error(`Cannot connect to the database at ${place}: ${reasons.join('; ')}. Check DATABASE_URL.`, {
-    cause: errors.at(-1),
-  });
+  return new Error(
+    `Cannot connect to the database at ${place}: ${reasons.join('; ')}. Check DATABASE_URL.`,
+    {
+      cause: errors.at(-1),
+    },
+  );
 }

@@ -1,5 +1,10 @@
 import { messageOf, Problem } from '../problem.js';
-import { databaseDiskFull, isEmbeddedDiskFull, isOutOfSpace, scratchDiskFull } from '../disk-full.js';
+import {
+  databaseDiskFull,
+  isEmbeddedDiskFull,
+  isOutOfSpace,
+  scratchDiskFull,
+} from '../disk-full.js';
 import { BAD_CERTIFICATE } from './tls.js';
 
 export const SQL_STATE = {
@@ -47,20 +52,28 @@ export function serverError(error: unknown): ServerError | undefined {
 }
 
 /** A deadlock or a serialization failure: the same transaction may well succeed next time. */
-export const isTransient = (error: unknown): boolean => serverError(error)?.state.startsWith('40') ?? false;
+export const isTransient = (error: unknown): boolean =>
+  serverError(error)?.state.startsWith('40') ?? false;
 
 export function cycleIn(error: unknown): string[] | undefined {
   const cause = serverError(error);
-  return cause?.state === SQL_STATE.cycle && cause.detail ? (JSON.parse(cause.detail) as string[]) : undefined;
+  return cause?.state === SQL_STATE.cycle && cause.detail
+    ? (JSON.parse(cause.detail) as string[])
+    : undefined;
 }
 
 /** Names the cycle from `start` round to `start`. */
 export function cycleProblem(cycle: string[], start?: string): Problem {
   const at = Math.max(0, cycle.indexOf(start ?? ''));
   const round = [...cycle.slice(at, -1), ...cycle.slice(0, at + 1)];
-  return new Problem('cycle', `This would close a cycle: ${describeCycle(round)}. Remove one of its links first.`, [], {
-    cycle: round,
-  });
+  return new Problem(
+    'cycle',
+    `This would close a cycle: ${describeCycle(round)}. Remove one of its links first.`,
+    [],
+    {
+      cycle: round,
+    },
+  );
 }
 
 export const describeCycle = (cycle: string[]): string =>
@@ -70,7 +83,8 @@ const LOST_CONNECTION =
   /^(ECONN|EPIPE|ETIMEDOUT|ENOTFOUND|EAI_AGAIN|EHOSTUNREACH|P1001|P1002|P1008|P1017|DatabaseNotReachable|ConnectionClosed|SocketTimeout|TlsConnectionError)/;
 const LOST_CONNECTION_MESSAGE =
   /Connection terminated|not queryable|pool after calling end|does not support SSL|^timeout expired|^connect ENOENT/;
-const POOL_FULL_MESSAGE = /timeout exceeded when trying to connect|Unable to start a transaction in the given time/;
+const POOL_FULL_MESSAGE =
+  /timeout exceeded when trying to connect|Unable to start a transaction in the given time/;
 
 /** The answer for an error of the database or the disk that no service had a better one for. */
 export function databaseProblem(error: unknown): Problem | undefined {
@@ -83,19 +97,26 @@ export function databaseProblem(error: unknown): Problem | undefined {
   if (state === SQL_STATE.canceled || /expired transaction/.test(message)) return timedOut();
   if (POOL_FULL_MESSAGE.test(message))
     return new Problem('timeout', 'Every database connection is busy. Try again shortly.');
-  const pathIndex = state === SQL_STATE.unique && /"Product_path_(\w+)_[\da-f]+_asc"/.exec(message)?.[1];
+  const pathIndex =
+    state === SQL_STATE.unique && /"Product_path_(\w+)_[\da-f]+_asc"/.exec(message)?.[1];
   if (pathIndex)
     return new Problem(
       'duplicate_value',
       `Another product has that value, and the index ${pathIndex} is unique. Nothing was changed.`,
     );
   if (/^(40|23505|23503|23001)/.test(state)) {
-    return new Problem('conflict', `Another write got in the way (${message}). Nothing was changed; try again.`);
+    return new Problem(
+      'conflict',
+      `Another write got in the way (${message}). Nothing was changed; try again.`,
+    );
   }
   // 0A: an SQL/JSON path that compares a date with a time in a zone, for one.
-  if (/^(0A|22|23|54)/.test(state)) return new Problem('invalid', `The database refused this: ${message}.`);
+  if (/^(0A|22|23|54)/.test(state))
+    return new Problem('invalid', `The database refused this: ${message}.`);
   const lost = unwrap(error).some(({ code, kind }) =>
-    [code, kind].some((name) => LOST_CONNECTION.test(String(name)) || BAD_CERTIFICATE.test(String(name))),
+    [code, kind].some(
+      (name) => LOST_CONNECTION.test(String(name)) || BAD_CERTIFICATE.test(String(name)),
+    ),
   );
   if (lost || /^(08|28|3D|53|57|58|25006)/.test(state) || LOST_CONNECTION_MESSAGE.test(message)) {
     return unavailable();
@@ -116,4 +137,7 @@ export const lockProblem = (holder = 'another transaction'): Problem =>
   );
 
 const timedOut = (): Problem =>
-  new Problem('timeout', 'The request ran past its time limit (READ_TIMEOUT_MS). Narrow it, or try again later.');
+  new Problem(
+    'timeout',
+    'The request ran past its time limit (READ_TIMEOUT_MS). Narrow it, or try again later.',
+  );

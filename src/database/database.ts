@@ -15,7 +15,8 @@ import { Writer } from './writer.js';
 
 export type { Transaction };
 
-type DatabaseOptions = EndpointOptions & Pick<CatalogSettings, 'replicaUrl'> & { databaseUrl: string };
+type DatabaseOptions = EndpointOptions &
+  Pick<CatalogSettings, 'replicaUrl'> & { databaseUrl: string };
 
 const ATTEMPTS = 5;
 
@@ -40,7 +41,9 @@ export class Database {
     this.primary = new Endpoint(databaseUrl, options);
     this.prisma = this.primary.prisma;
     this.direct = this.primary.direct;
-    this.replica = replicaUrl ? new Replica(new Endpoint(replicaUrl, options), this.primary) : undefined;
+    this.replica = replicaUrl
+      ? new Replica(new Endpoint(replicaUrl, options), this.primary)
+      : undefined;
     this.writer = new Writer(this.primary, options);
     this.bulkRunner = new BulkRunner(databaseUrl, this.direct, options);
     this.snapshotPool = createPool(databaseUrl, options.poolSize);
@@ -49,7 +52,8 @@ export class Database {
 
   get connections(): { open: number; idle: number; waiting: number } {
     const pools = [this.primary.pool, this.bulkRunner.pool, this.snapshotPool];
-    const sum = (count: (pool: pg.Pool) => number): number => pools.reduce((total, pool) => total + count(pool), 0);
+    const sum = (count: (pool: pg.Pool) => number): number =>
+      pools.reduce((total, pool) => total + count(pool), 0);
     return {
       open: sum((pool) => pool.totalCount),
       idle: sum((pool) => pool.idleCount),
@@ -84,7 +88,9 @@ export class Database {
   /** Like `write`, for work that has no time limit. */
   async bulk<T>(work: (session: Session) => Promise<T>, context: WriteContext = {}): Promise<T> {
     const inContext = (session: Session) => runInContext(session, context, () => work(session));
-    return unwrapOutcome(await retrying(() => this.bulkRunner.inTransaction(inContext, context.signal)));
+    return unwrapOutcome(
+      await retrying(() => this.bulkRunner.inTransaction(inContext, context.signal)),
+    );
   }
 
   /** Like `readPrimary`, for work that has no time limit but on waiting for a lock. */

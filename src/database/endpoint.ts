@@ -99,7 +99,11 @@ function addOpeningSettings({ connection: wire }: Connection): void {
  * Runs `work`, and closes its connection if `signal` is aborted meanwhile. Unlike a cancel
  * request, which may arrive late, that cannot hit the connection's next user.
  */
-async function hangingUpOnAbort<T>(connection: Connection, signal: AbortSignal, work: () => Promise<T>): Promise<T> {
+async function hangingUpOnAbort<T>(
+  connection: Connection,
+  signal: AbortSignal,
+  work: () => Promise<T>,
+): Promise<T> {
   signal.throwIfAborted();
   let timer: NodeJS.Timeout | undefined;
   const hangUpSoon = (): void => {

@@ -39,7 +39,10 @@ export function bytesSql(
  * the sizes until they pass the limit, and in that case sends only one row, to say so.
  * Long values stay on its disk until they are measured or sent.
  */
-export async function readIfSmall<Row>(runner: SqlRunner, listing: Listing): Promise<Row[] | undefined> {
+export async function readIfSmall<Row>(
+  runner: SqlRunner,
+  listing: Listing,
+): Promise<Row[] | undefined> {
   const surelySmall = await listing.shortcut?.(runner);
   if (surelySmall) return surelySmall as Row[];
 
@@ -57,7 +60,10 @@ export async function readIfSmall<Row>(runner: SqlRunner, listing: Listing): Pro
 }
 
 /** Any listing, a portion at a time. `runner` must be a transaction that sees one state. */
-export async function* readInPortions<Row>(runner: SqlRunner, listing: Listing): AsyncGenerator<Row[]> {
+export async function* readInPortions<Row>(
+  runner: SqlRunner,
+  listing: Listing,
+): AsyncGenerator<Row[]> {
   const { sizes } = await queryRow<{ sizes: number[] }>(
     runner,
     sql`SELECT coalesce(json_agg(${bytesSql(listing)}), '[]') AS sizes FROM (${listing.rows}) listed`,

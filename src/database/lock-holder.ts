@@ -31,4 +31,6 @@ export const lockHolders = (runner: SqlRunner, waitingPid: number): Promise<Lock
     ) locks`);
 
 export const describeHolder = ({ pid, application }: LockHolder): string =>
-  pid === 0 ? 'a prepared transaction' : `PostgreSQL process ${pid}${application ? ` (${application})` : ''}`;
+  pid === 0
+    ? 'a prepared transaction'
+    : `PostgreSQL process ${pid}${application ? ` (${application})` : ''}`;

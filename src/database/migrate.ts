@@ -79,7 +79,10 @@ async function enterSchema(client: pg.Client, named: string | undefined): Promis
   const existing = rows[0]?.schema;
   const schema = existing ?? named;
   if (!schema)
-    throw new Error("The role's search_path names no schema that it may use. " + 'Add ?schema=NAME to DATABASE_URL.');
+    throw new Error(
+      "The role's search_path names no schema that it may use. " +
+        'Add ?schema=NAME to DATABASE_URL.',
+    );
   if (!existing) await client.query(`CREATE SCHEMA ${pg.escapeIdentifier(schema)}`);
   await client.query(`SET LOCAL search_path = ${pg.escapeIdentifier(schema)}`);
   return schema;
@@ -101,7 +104,9 @@ async function apply(client: pg.Client, name: string): Promise<void> {
   try {
     await client.query(script);
   } catch (error) {
-    throw new Error(`The migration ${name} failed, and nothing was changed: ${messageOf(error)}`, { cause: error });
+    throw new Error(`The migration ${name} failed, and nothing was changed: ${messageOf(error)}`, {
+      cause: error,
+    });
   }
   await client.query(
     `INSERT INTO _prisma_migrations (id, checksum, migration_name, finished_at, applied_steps_count)

@@ -6,7 +6,8 @@ import { CONNECT_TIMEOUT_MS, Connection } from './connection.js';
 /** How long past its own time limit a silent server is waited for. */
 const SILENCE_MARGIN_MS = 3000;
 
-const socketOf = (client: pg.ClientBase): Socket => (client as pg.Client).connection.stream as Socket;
+const socketOf = (client: pg.ClientBase): Socket =>
+  (client as pg.Client).connection.stream as Socket;
 
 /** Every client of our pools is one. */
 export const asConnection = (client: pg.ClientBase): Connection => client as Connection;
@@ -37,7 +38,11 @@ export function createPool(url: string, max: number, timeoutMs = 0): pg.Pool {
 }
 
 /** Gives `fallback` if the promise has not settled in time. What it was waiting for goes on. */
-export async function orAfter<T>(milliseconds: number, fallback: T, promise: Promise<T>): Promise<T> {
+export async function orAfter<T>(
+  milliseconds: number,
+  fallback: T,
+  promise: Promise<T>,
+): Promise<T> {
   let timer: NodeJS.Timeout | undefined;
   const late = new Promise<T>((resolve) => (timer = setTimeout(resolve, milliseconds, fallback)));
   return Promise.race([promise, late]).finally(() => clearTimeout(timer));

@@ -40,7 +40,8 @@ export class Replica {
       return await read(this.endpoint).finally(() => this.reads++);
     } catch (error) {
       // Recovery may cancel a query, too. One that was merely slow would be slow on the primary as well.
-      const isAway = databaseProblem(error)?.status === 503 && serverError(error)?.state !== SQL_STATE.canceled;
+      const isAway =
+        databaseProblem(error)?.status === 503 && serverError(error)?.state !== SQL_STATE.canceled;
       if (!isAway && !isTransient(error)) throw error;
       return read(this.primary);
     }

@@ -20,7 +20,11 @@ export interface RowReader<Stored = never> {
   /** Runs `work` on one state of the data, on a connection that suits the answer's size. */
   inTransaction<T>(database: Database, work: (runner: SqlRunner) => Promise<T>): Promise<T>;
   /** Converts each row as it arrives. Whatever is large in the result must go through `keep`. */
-  read<Row, Item>(runner: SqlRunner, listing: Listing, convert: (row: Row, index: number) => Item): Promise<Item[]>;
+  read<Row, Item>(
+    runner: SqlRunner,
+    listing: Listing,
+    convert: (row: Row, index: number) => Item,
+  ): Promise<Item[]>;
   keep<Item extends object>(item: Item): Item | Stored;
   /** For an item that may be far larger than the row that it was made from. */
   keepDerived(item: JsonObject): JsonObject | Stored;

@@ -15,7 +15,10 @@ export class Semaphore {
   }
 
   /** Says whether it got a place within `timeoutMs`. Throws the signal's reason. */
-  async acquire({ timeoutMs, signal }: { timeoutMs?: number; signal?: AbortSignal } = {}): Promise<boolean> {
+  async acquire({
+    timeoutMs,
+    signal,
+  }: { timeoutMs?: number; signal?: AbortSignal } = {}): Promise<boolean> {
     signal?.throwIfAborted();
     if (this.tryAcquire()) return true;
     const isAcquired = await new Promise<boolean>((resolve) => {

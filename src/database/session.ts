@@ -8,14 +8,21 @@ import { identifier, sql, type Sql, type SqlRunner } from './sql.js';
 
 const BATCH_BYTES = 4 * 1024 ** 2;
 
-const COPY_ESCAPES: Record<string, string> = { '\\': '\\\\', '\n': '\\n', '\r': '\\r', '\t': '\\t' };
+const COPY_ESCAPES: Record<string, string> = {
+  '\\': '\\\\',
+  '\n': '\\n',
+  '\r': '\\r',
+  '\t': '\\t',
+};
 
 export type CopyValue = string | number | boolean | null | undefined;
 
 /** One row in COPY's text format. */
 export function copyLine(values: readonly CopyValue[]): string {
   const cells = values.map((value) =>
-    typeof value === 'string' ? value.replace(/[\\\n\r\t]/g, (char) => COPY_ESCAPES[char] ?? char) : (value ?? '\\N'),
+    typeof value === 'string'
+      ? value.replace(/[\\\n\r\t]/g, (char) => COPY_ESCAPES[char] ?? char)
+      : (value ?? '\\N'),
   );
   return `${cells.join('\t')}\n`;
 }
@@ -71,7 +78,9 @@ export class Session implements SqlRunner {
   /** Appends `copyLine`s to a table. */
   async copyInto(table: string, lines: string): Promise<void> {
     const statement = sql`COPY ${identifier(table)} FROM STDIN`.text;
-    await this.inTurn(() => pipeline(Readable.from([lines]), this.client.query(copyFrom(statement))));
+    await this.inTurn(() =>
+      pipeline(Readable.from([lines]), this.client.query(copyFrom(statement))),
+    );
   }
 
   /**

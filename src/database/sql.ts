@@ -14,8 +14,10 @@ export interface SqlRunner {
 export const identifier = (name: string): Sql => Prisma.raw(`"${name.replaceAll('"', '""')}"`);
 
 export const commaList = (parts: Sql[]): Sql => Prisma.join(parts, ', ');
-export const sqlAnd = (parts: Sql[]): Sql => (parts.length === 0 ? sql`TRUE` : Prisma.join(parts, ' AND ', '(', ')'));
-export const sqlOr = (parts: Sql[]): Sql => (parts.length === 0 ? sql`FALSE` : Prisma.join(parts, ' OR ', '(', ')'));
+export const sqlAnd = (parts: Sql[]): Sql =>
+  parts.length === 0 ? sql`TRUE` : Prisma.join(parts, ' AND ', '(', ')');
+export const sqlOr = (parts: Sql[]): Sql =>
+  parts.length === 0 ? sql`FALSE` : Prisma.join(parts, ' OR ', '(', ')');
 
 export const jsonb = (value: unknown): Sql => sql`${JSON.stringify(value)}::jsonb`;
 export const jsonbArray = (values: readonly unknown[]): Sql =>

@@ -22,7 +22,8 @@ const SHORTFALLS = {
   plain: 'is not encrypted',
 };
 
-export const BAD_CERTIFICATE = /CERT|UNABLE_TO_VERIFY|UNABLE_TO_GET_ISSUER|INVALID_CA|INVALID_PURPOSE/;
+export const BAD_CERTIFICATE =
+  /CERT|UNABLE_TO_VERIFY|UNABLE_TO_GET_ISSUER|INVALID_CA|INVALID_PURPOSE/;
 /** As PostgreSQL puts it in any language, and as PgBouncer does. */
 const REFUSED_BY_RULE = /pg_hba\.conf|SSL required/;
 
@@ -52,7 +53,8 @@ export class TlsNegotiation {
   get options(): ConnectionOptions | false {
     if (this.current === 'plain') return false;
     if (this.current === 'unverified') return { ...this.files, rejectUnauthorized: false };
-    if (this.current === 'verify-ca') return { ...this.files, checkServerIdentity: () => undefined };
+    if (this.current === 'verify-ca')
+      return { ...this.files, checkServerIdentity: () => undefined };
     return { ...this.files };
   }
 
@@ -127,7 +129,10 @@ function readTlsFiles({ searchParams }: URL): ConnectionOptions {
       throw new Error(`${name} cannot be read (${messageOf(error)})`, { cause: error });
     }
   };
-  const authority = read('sslrootcert', searchParams.get('sslrootcert') ?? process.env.PGSSLROOTCERT);
+  const authority = read(
+    'sslrootcert',
+    searchParams.get('sslrootcert') ?? process.env.PGSSLROOTCERT,
+  );
   const certificate = read('sslcert');
   const key = read('sslkey');
   return {

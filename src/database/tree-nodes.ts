@@ -15,5 +15,7 @@ export const explainInUse =
   (detail: string) =>
   (error: unknown): never => {
     const state = serverError(error)?.state;
-    throw state === SQL_STATE.foreignKey || state === SQL_STATE.restrict ? new Problem('in_use', detail) : error;
+    throw state === SQL_STATE.foreignKey || state === SQL_STATE.restrict
+      ? new Problem('in_use', detail)
+      : error;
   };

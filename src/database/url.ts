@@ -5,14 +5,18 @@
  */
 export const parseUrl = (url: string): URL => new URL(withHost(url));
 
-export const isConnectionUrl = (url: string): boolean => /^postgres(ql)?:\/\//.test(url) && URL.canParse(withHost(url));
+export const isConnectionUrl = (url: string): boolean =>
+  /^postgres(ql)?:\/\//.test(url) && URL.canParse(withHost(url));
 
 const withHost = (url: string): string =>
   url.replace(/^(\w+:\/\/(?:[^/?]*@|(?=:\d)))(?=(?::\d+)?(?:[/?]|$))/, '$1localhost');
 
 /** A name, an address, or the folder of a Unix socket. */
 export const hostOf = (url: URL): string =>
-  url.searchParams.get('host') || decodeURIComponent(url.hostname) || process.env.PGHOST || 'localhost';
+  url.searchParams.get('host') ||
+  decodeURIComponent(url.hostname) ||
+  process.env.PGHOST ||
+  'localhost';
 
 /** For messages, so without the password. */
 export function describeUrl(url: URL): string {
@@ -21,7 +25,8 @@ export function describeUrl(url: URL): string {
 }
 
 /** Prisma's `?schema=` parameter. */
-export const schemaOf = (url: string): string | undefined => parseUrl(url).searchParams.get('schema') || undefined;
+export const schemaOf = (url: string): string | undefined =>
+  parseUrl(url).searchParams.get('schema') || undefined;
 
 export function withSchema(url: string, schema: string | undefined): string {
   if (!schema) return url;

@@ -58,11 +58,14 @@ export async function runInContext<T>(
     (result): Outcome<T> => ({ result }),
     async (error: unknown): Promise<Outcome<T>> => {
       // Whatever says "try again" must not be replayed.
-      if (!(error instanceof Problem) || error.status >= 500 || error.code === 'conflict') throw error;
+      if (!(error instanceof Problem) || error.status >= 500 || error.code === 'conflict')
+        throw error;
       await tx.execute(sql`ROLLBACK TO idempotent`);
       return { refusal: [error.code, error.message, [...error.errors], error.extensions] };
     },
   );
-  await tx.execute(sql`UPDATE "IdempotencyKey" SET outcome = ${JSON.stringify(outcome)} WHERE ${thisKey}`);
+  await tx.execute(
+    sql`UPDATE "IdempotencyKey" SET outcome = ${JSON.stringify(outcome)} WHERE ${thisKey}`,
+  );
   return outcome;
 }

@@ -44,7 +44,9 @@ export class Writer {
     for (let pauseMs = FIRST_PAUSE_MS; !done; pauseMs = Math.min(2 * pauseMs, LONGEST_PAUSE_MS)) {
       if (timeLeft() <= 0) throw lockProblem();
       if (await this.waitingPlaces.acquire({ timeoutMs: Math.min(pauseMs, timeLeft()) })) {
-        done = await this.attempt(work, Math.max(1, timeLeft())).finally(() => this.waitingPlaces.release());
+        done = await this.attempt(work, Math.max(1, timeLeft())).finally(() =>
+          this.waitingPlaces.release(),
+        );
       } else if (await this.briefTries.acquire({ timeoutMs: Math.max(0, timeLeft()) })) {
         done = await this.attempt(work).finally(() => this.briefTries.release());
       }
@@ -58,7 +60,8 @@ export class Writer {
       const result = await this.primary.prisma.$transaction(
         async (prisma) => {
           const tx = new Transaction(prisma);
-          if (patienceMs) await tx.execute(sql`SELECT set_config('lock_timeout', ${String(patienceMs)}, TRUE)`);
+          if (patienceMs)
+            await tx.execute(sql`SELECT set_config('lock_timeout', ${String(patienceMs)}, TRUE)`);
           return work(tx);
         },
         { maxWait: CONNECT_TIMEOUT_MS, timeout: MAX_INT32 },
@@ -67,7 +70,8 @@ export class Writer {
     } catch (error) {
       const state = serverError(error)?.state;
       // A statement may wait for several locks in turn, and so reach its own time limit first.
-      if (state === SQL_STATE.lockTimeout || (patienceMs && state === SQL_STATE.canceled)) return undefined;
+      if (state === SQL_STATE.lockTimeout || (patienceMs && state === SQL_STATE.canceled))
+        return undefined;
       throw error;
     }
   }

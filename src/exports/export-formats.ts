@@ -33,7 +33,11 @@ export const WRITERS: Record<ExportFormat, Writer> = {
       // A spreadsheet that splits on semicolons or tabs must not find a formula after one. Quotes also keep padding.
       yield (
         mark +
-        stringify(batch, { record_delimiter: 'windows', quoted_match: /[;\t\r\n]|^\s|\s$/, cast: { boolean: String } })
+        stringify(batch, {
+          record_delimiter: 'windows',
+          quoted_match: /[;\t\r\n]|^\s|\s$/,
+          cast: { boolean: String },
+        })
       );
       mark = '';
     }
@@ -43,7 +47,8 @@ export const WRITERS: Record<ExportFormat, Writer> = {
   async *xlsx(rows, kind) {
     const scratch = await openScratchFile();
     try {
-      for await (const chunk of writeXlsx(kind, tableRows(rows, kind))) await scratch.writeFile(chunk);
+      for await (const chunk of writeXlsx(kind, tableRows(rows, kind)))
+        await scratch.writeFile(chunk);
       yield* scratch.createReadStream({ start: 0, autoClose: false }) as AsyncIterable<Buffer>;
     } catch (error) {
       throw isOutOfSpace(error) ? scratchDiskFull() : error;
@@ -67,9 +72,12 @@ async function* tableRows(rows: ExportRows, kind: Kind): AsyncGenerator<Cell[][]
 
   for await (const batch of rows()) {
     yield batch.map((row) => {
-      const cellOf = (field: string): Cell => (isEmptyList(row.fields[field]) ? '' : toCell(row.fields[field]));
+      const cellOf = (field: string): Cell =>
+        isEmptyList(row.fields[field]) ? '' : toCell(row.fields[field]);
       const properties =
-        row.verbatim === undefined ? columns.cellsOf(row.properties ?? null) : [...headers.map(() => ''), row.verbatim];
+        row.verbatim === undefined
+          ? columns.cellsOf(row.properties ?? null)
+          : [...headers.map(() => ''), row.verbatim];
       return [...fields.map(cellOf), ...(hasProperties ? properties : []), ...last.map(cellOf)];
     });
   }

@@ -26,5 +26,9 @@ export function parseExportRequest(body: Json | undefined = {}): ExportRequest {
   const where = optional(members, '', 'where', parseWhere) ?? [];
   if (where.length > 0 && kind !== 'products' && kind !== 'relationships')
     throw invalid('/where', 'applies only to products and relationships');
-  return { kind, where, format: optional(members, '', 'format', expectOneOf(EXPORT_FORMATS)) ?? 'jsonl' };
+  return {
+    kind,
+    where,
+    format: optional(members, '', 'format', expectOneOf(EXPORT_FORMATS)) ?? 'jsonl',
+  };
 }

@@ -19,7 +19,8 @@ export interface ExportRow {
 
 export type ExportRows = () => AsyncIterable<ExportRow[]>;
 
-const isoTime = (column: Sql): Sql => sql`to_char(${column} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`;
+const isoTime = (column: Sql): Sql =>
+  sql`to_char(${column} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`;
 
 const QUERIES: Record<Kind, (matching: Sql) => Sql> = {
   products: (matching) => sql`
@@ -27,7 +28,8 @@ const QUERIES: Record<Kind, (matching: Sql) => Sql> = {
       ${isoTime(sql`"createdAt"`)} AS "createdAt", ${isoTime(sql`"updatedAt"`)} AS "updatedAt"
     FROM "Product" product WHERE ${matching} ORDER BY id`,
   categories: () => sql`SELECT code, name, parent, schema FROM "Category" ORDER BY code`,
-  collections: () => sql`SELECT code, name, parent, properties::text FROM "Collection" ORDER BY code`,
+  collections: () =>
+    sql`SELECT code, name, parent, properties::text FROM "Collection" ORDER BY code`,
   'relationship-types': () =>
     sql`SELECT type, acyclic, coalesce("group", type) AS "group" FROM "RelationshipType" ORDER BY type`,
   relationships: (matching) => sql`
@@ -38,7 +40,10 @@ const QUERIES: Record<Kind, (matching: Sql) => Sql> = {
 };
 
 /** Gives a function that reads the rows, as often as it is called, from the session's snapshot. */
-export async function exportRows(session: Session, { kind, where }: ExportRequest): Promise<ExportRows> {
+export async function exportRows(
+  session: Session,
+  { kind, where }: ExportRequest,
+): Promise<ExportRows> {
   const query = QUERIES[kind](sqlAnd((await resolveFilters(session, where)).map(filterSql)));
   return async function* () {
     for await (const rows of session.batches<JsonObject & { properties?: string | null }>(query))
@@ -46,7 +51,10 @@ export async function exportRows(session: Session, { kind, where }: ExportReques
   };
 }
 
-function toExportRow({ properties: text, ...fields }: JsonObject & { properties?: string | null }): ExportRow {
+function toExportRow({
+  properties: text,
+  ...fields
+}: JsonObject & { properties?: string | null }): ExportRow {
   if (fields.propertiesNull === null) delete fields.propertiesNull;
   try {
     return { fields, properties: text === null || text === undefined ? text : parseJson(text) };

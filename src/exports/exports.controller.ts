@@ -13,7 +13,10 @@ import { EXPORT_FORMATS, MEDIA_TYPES } from './export-request.js';
 import { ExportsService } from './exports.service.js';
 
 const EXPORT = api.component('Export', {
-  ...api.objectOf({}, { kind: api.oneOfTexts(KINDS), format: api.oneOfTexts(EXPORT_FORMATS), where: WHERE }),
+  ...api.objectOf(
+    {},
+    { kind: api.oneOfTexts(KINDS), format: api.oneOfTexts(EXPORT_FORMATS), where: WHERE },
+  ),
   examples: [{ format: 'csv', where: { category: 'books' } }],
 });
 
@@ -48,7 +51,10 @@ export class ExportsController {
     @RawRequest() request: IncomingMessage,
     @ClientLeft() signal: AbortSignal,
   ): Promise<StreamableFile> {
-    const { content, fileName, mediaType } = await this.exports.export(body, { signal, stallMs: this.stallMs });
+    const { content, fileName, mediaType } = await this.exports.export(body, {
+      signal,
+      stallMs: this.stallMs,
+    });
     request.socket.setTimeout(Math.max(this.stallMs, IDLE_SOCKET_MS));
     const type = mediaType === MEDIA_TYPES.xlsx ? mediaType : `${mediaType}; charset=utf-8`;
     return new StreamableFile(content, { type, disposition: `attachment; filename="${fileName}"` });

@@ -2,5 +2,9 @@ import { Module } from '@nestjs/common';
 import { ExportsController } from './exports.controller.js';
 import { ExportsService } from './exports.service.js';
 
-@Module({ controllers: [ExportsController], providers: [ExportsService], exports: [ExportsService] })
+@Module({
+  controllers: [ExportsController],
+  providers: [ExportsService],
+  exports: [ExportsService],
+})
 export class ExportsModule {}

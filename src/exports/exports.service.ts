@@ -56,7 +56,11 @@ export class ExportsService {
   }
 }
 
-async function send(content: PassThrough, chunk: string | Buffer, { signal, stallMs }: ExportControl): Promise<void> {
+async function send(
+  content: PassThrough,
+  chunk: string | Buffer,
+  { signal, stallMs }: ExportControl,
+): Promise<void> {
   const bytes = typeof chunk === 'string' ? Buffer.from(chunk) : chunk;
   for (let start = 0; start < bytes.length; start += PIECE_BYTES) {
     if (content.write(bytes.subarray(start, start + PIECE_BYTES))) continue;

@@ -1,5 +1,11 @@
 import { isJsonObject, type Json, type JsonObject } from '../json/json.js';
-import { escapeText, isBarcodeColumn, isMangledCode, isSkuColumn, type Cell } from '../formats/cell.js';
+import {
+  escapeText,
+  isBarcodeColumn,
+  isMangledCode,
+  isSkuColumn,
+  type Cell,
+} from '../formats/cell.js';
 import { ColumnProfile } from '../formats/column-profile.js';
 
 const MAX_PATHS = 10_000;
@@ -18,14 +24,19 @@ const isPlainKey = (key: string): boolean =>
   key !== '' && key.length <= 200 && key === key.trim() && !/[.\p{Cc}]/u.test(key);
 
 function cellTypeOf(value: Json): CellType | undefined {
-  if (typeof value === 'string') return /\S/.test(value) && !isMangledCode(value) ? 'text' : undefined;
+  if (typeof value === 'string')
+    return /\S/.test(value) && !isMangledCode(value) ? 'text' : undefined;
   if (typeof value === 'number') return 'number';
   if (typeof value === 'boolean') return 'boolean';
   return Array.isArray(value) ? 'json' : undefined;
 }
 
 /** Calls `take` for each value that a header can name, and returns the object without the values that it took. */
-function extract(object: JsonObject, prefix: string, take: (header: string, value: Json) => boolean): JsonObject {
+function extract(
+  object: JsonObject,
+  prefix: string,
+  take: (header: string, value: Json) => boolean,
+): JsonObject {
   const rest: JsonObject = {};
   for (const [key, value] of Object.entries(object)) {
     if (!isPlainKey(key)) rest[key] = value;
@@ -49,7 +60,10 @@ export class PropertyColumns {
     extract(properties, 'properties', (header, value) => {
       const type = cellTypeOf(value);
       if (type && !this.uses.has(header) && this.uses.size < MAX_PATHS) {
-        this.uses.set(header, { counts: { text: 0, number: 0, boolean: 0, json: 0 }, texts: new ColumnProfile() });
+        this.uses.set(header, {
+          counts: { text: 0, number: 0, boolean: 0, json: 0 },
+          texts: new ColumnProfile(),
+        });
       }
       const use = this.uses.get(header);
       if (use && type) use.counts[type]++;
@@ -97,5 +111,9 @@ export class PropertyColumns {
 
 export function toCell(value: Json | undefined): Cell {
   if (value === null || value === undefined) return '';
-  return typeof value === 'string' ? escapeText(value) : typeof value === 'object' ? JSON.stringify(value) : value;
+  return typeof value === 'string'
+    ? escapeText(value)
+    : typeof value === 'object'
+      ? JSON.stringify(value)
+      : value;
 }

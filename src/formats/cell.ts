@@ -25,7 +25,9 @@ export const isSkuColumn = (header: string): boolean => wordsOf(header).at(-1) =
 
 /** What a spreadsheet makes of a long run of digits. */
 export const isMangledCode = (cell: Cell): boolean =>
-  typeof cell === 'number' ? cell >= 1e15 : typeof cell === 'string' && /^\s*\d([.,]\d+)?E\+\d+\s*$/i.test(cell);
+  typeof cell === 'number'
+    ? cell >= 1e15
+    : typeof cell === 'string' && /^\s*\d([.,]\d+)?E\+\d+\s*$/i.test(cell);
 
 export const splitAtCommas = (text = ''): string[] =>
   text

@@ -2,7 +2,12 @@ import type { DecimalMark } from './cell-numbers.js';
 import { isBarcodeColumn, isSkuColumn } from './cell.js';
 import type { ColumnProfile } from './column-profile.js';
 import { meansCode, meansMoney } from './header-meanings.js';
-import { decideMark, type ColumnWarning, type MarkDecision, type NumberDialect } from './decimal-marks.js';
+import {
+  decideMark,
+  type ColumnWarning,
+  type MarkDecision,
+  type NumberDialect,
+} from './decimal-marks.js';
 
 export type ValueType = 'text' | 'number' | 'boolean' | 'json';
 
@@ -44,11 +49,20 @@ interface Column {
   isQuantity: boolean;
 }
 
-export function decideTypes(headers: string[], profiles: ColumnProfile[], dialect: Dialect): ColumnType[] {
+export function decideTypes(
+  headers: string[],
+  profiles: ColumnProfile[],
+  dialect: Dialect,
+): ColumnType[] {
   const columns = profiles.map((profile, index): Column => {
     const header = headers[index] ?? '';
     const named = typeByHeader(header, profile);
-    return { header, profile, named, isQuantity: named === 'number' || (dialect.isMeasure?.(header) ?? false) };
+    return {
+      header,
+      profile,
+      named,
+      isQuantity: named === 'number' || (dialect.isMeasure?.(header) ?? false),
+    };
   });
   const marksOfAll = certainMarks(columns);
   const marksOfPrices = certainMarks(columns.filter(({ named }) => named === 'number'));
@@ -67,7 +81,9 @@ export function decideTypes(headers: string[], profiles: ColumnProfile[], dialec
       marksElsewhere: marksBeside(column),
       isQuantity: column.isQuantity,
       mayBeList: mayBeList || delimiter === ',',
-      mayGroupWithPoints: isExportedColumn(column.header) ? delimiter === ';' : /[;\t|]/.test(delimiter ?? ''),
+      mayGroupWithPoints: isExportedColumn(column.header)
+        ? delimiter === ';'
+        : /[;\t|]/.test(delimiter ?? ''),
       mayGroup: !localisesPrices && !writesLists,
     };
     const commaMeansList = mayBeList && !marksOfQuantities.has(',') && decimal !== ',';
@@ -91,13 +107,24 @@ function certainMarks(columns: Column[]): Set<DecimalMark> {
   return new Set(telling.flatMap(({ profile }) => [...profile.marks]));
 }
 
-function decideType({ named, profile }: Column, dialect: NumberDialect, commaMeansList: boolean): ColumnType {
+function decideType(
+  { named, profile }: Column,
+  dialect: NumberDialect,
+  commaMeansList: boolean,
+): ColumnType {
   const numbers = decideMark(profile, dialect);
   const type = { named, numbers, commaMeansList, needsDecimalOption: false };
   if (profile.kind !== 'number') {
-    return { ...type, inferred: profile.kind, warning: profile.kind === 'text' ? whyText(profile) : undefined };
+    return {
+      ...type,
+      inferred: profile.kind,
+      warning: profile.kind === 'text' ? whyText(profile) : undefined,
+    };
   }
-  const doubt = commaMeansList && profile.hasComma ? 'its commas seem to separate the items of a list' : numbers.doubt;
+  const doubt =
+    commaMeansList && profile.hasComma
+      ? 'its commas seem to separate the items of a list'
+      : numbers.doubt;
   if (doubt) {
     const detail = `was kept as text, because ${doubt}. Set "decimal" to "." or ",", or correct the cells.`;
     return { ...type, inferred: 'text', warning: { row: profile.twofold?.row ?? null, detail } };
@@ -107,7 +134,8 @@ function decideType({ named, profile }: Column, dialect: NumberDialect, commaMea
 }
 
 /** The start of a cell, in quotes, for a message. */
-export const quoted = (text: string): string => `"${[...text.slice(0, 100)].slice(0, 40).join('')}"`;
+export const quoted = (text: string): string =>
+  `"${[...text.slice(0, 100)].slice(0, 40).join('')}"`;
 
 function whyText({ filled, counts, firstText }: ColumnProfile): ColumnWarning | undefined {
   if (!firstText) return undefined;

@@ -47,12 +47,19 @@ function detectDelimiter({ head, isKnownHeader }: CsvSource): string {
       skip_records_with_error: true,
       to: 30,
     });
-    const known = Math.max(0, ...rows.slice(0, 15).map((cells) => cells.filter(isKnownHeader).length));
+    const known = Math.max(
+      0,
+      ...rows.slice(0, 15).map((cells) => cells.filter(isKnownHeader).length),
+    );
     const width = rows.map((cells) => cells.length).sort((a, b) => a - b)[rows.length >> 1] ?? 1;
-    const agreeing = width > 1 ? rows.filter((cells) => cells.length === width).length / rows.length : 0;
+    const agreeing =
+      width > 1 ? rows.filter((cells) => cells.length === width).length / rows.length : 0;
     return { delimiter, known, agreeing, width };
   });
-  return scored.sort((a, b) => b.known - a.known || b.agreeing - a.agreeing || b.width - a.width)[0]?.delimiter ?? ',';
+  return (
+    scored.sort((a, b) => b.known - a.known || b.agreeing - a.agreeing || b.width - a.width)[0]
+      ?.delimiter ?? ','
+  );
 }
 
 async function* csvRows(
@@ -65,7 +72,11 @@ async function* csvRows(
   const parser = parse({ ...DIALECT, delimiter });
   // Taking records as they are pushed keeps their count right when a later one in the same chunk fails.
   parser.push = (cells: string[] | null): boolean => {
-    if (cells) rows.push({ number: ++number, cells: cells.length === 1 && cells[0] === DOS_END_OF_FILE ? [] : cells });
+    if (cells)
+      rows.push({
+        number: ++number,
+        cells: cells.length === 1 && cells[0] === DOS_END_OF_FILE ? [] : cells,
+      });
     return true;
   };
   parser.on('error', () => undefined);
@@ -91,10 +102,15 @@ async function* csvRows(
 function csvProblem(error: Error, row: number): Error {
   if (!(error instanceof CsvError)) return error;
   if (error.code === 'CSV_MAX_RECORD_SIZE') {
-    return new Problem('too_large', `Row ${row} is over the limit of 2 MiB, or opens a quote that is never closed.`);
+    return new Problem(
+      'too_large',
+      `Row ${row} is over the limit of 2 MiB, or opens a quote that is never closed.`,
+    );
   }
   const fault =
-    error.code === 'CSV_QUOTE_NOT_CLOSED' ? 'opens a quote that is never closed' : 'has text after a closing quote';
+    error.code === 'CSV_QUOTE_NOT_CLOSED'
+      ? 'opens a quote that is never closed'
+      : 'has text after a closing quote';
   return new Problem(
     'unreadable',
     `Row ${row} ${fault}. Quote the whole cell and double the quotes inside it, or check "delimiter".`,

@@ -34,7 +34,8 @@ export interface MarkDecision {
 }
 
 const unclear = (doubt: string): MarkDecision => ({ mark: undefined, doubt });
-const inDoubt = (text: string): string => `"${text}" may have a decimal mark or a thousands separator`;
+const inDoubt = (text: string): string =>
+  `"${text}" may have a decimal mark or a thousands separator`;
 
 /**
  * Most columns show their decimal mark themselves: `12,5` and `1,234.5` can each be read in one way
@@ -49,21 +50,33 @@ export function decideMark(profile: ColumnProfile, dialect: NumberDialect): Mark
       ? { mark: decimal }
       : unclear(`not all of its numbers have the decimal mark "${decimal}"`);
   }
-  if (marks.size === 0) return unclear('some of its numbers have a decimal point and others a decimal comma');
+  if (marks.size === 0)
+    return unclear('some of its numbers have a decimal point and others a decimal comma');
   if (!marks.has('.')) return decideOnComma(dialect);
   if (!marks.has(',') || !twofold) return { mark: '.' };
   // Money hardly ever has three decimals, so `1.299 €` is in doubt whatever the other columns say.
   const isAmount = profile.currencies.size > 0;
-  if (isAmount && twofold.text.includes('.') && !dialect.marksElsewhere.has(',')) return unclear(inDoubt(twofold.text));
-  return decideOnTwofold(twofold.text, twofold.row, { ...dialect, mayGroup: dialect.mayGroup || isAmount });
+  if (isAmount && twofold.text.includes('.') && !dialect.marksElsewhere.has(','))
+    return unclear(inDoubt(twofold.text));
+  return decideOnTwofold(twofold.text, twofold.row, {
+    ...dialect,
+    mayGroup: dialect.mayGroup || isAmount,
+  });
 }
 
 /** `38,40` may be a list. Beside decimal points, it more likely is. */
-function decideOnComma({ delimiter, marksElsewhere, isQuantity, mayBeList }: NumberDialect): MarkDecision {
+function decideOnComma({
+  delimiter,
+  marksElsewhere,
+  isQuantity,
+  mayBeList,
+}: NumberDialect): MarkDecision {
   if (isQuantity || (delimiter === ';' && !mayBeList)) return { mark: ',' };
-  if (marksElsewhere.has('.')) return unclear('it has decimal commas, and other columns have points');
+  if (marksElsewhere.has('.'))
+    return unclear('it has decimal commas, and other columns have points');
   if (!mayBeList) return { mark: ',' };
-  const detail = 'was read as numbers with a decimal comma. If its cells are lists, set "decimal" to ".".';
+  const detail =
+    'was read as numbers with a decimal comma. If its cells are lists, set "decimal" to ".".';
   return { mark: ',', warning: { row: null, detail } };
 }
 
@@ -77,7 +90,8 @@ function decideOnTwofold(text: string, row: number, dialect: NumberDialect): Mar
   };
 
   if (!mayGroup && hasPoint) return { mark: '.' };
-  if (!mayGroup && isQuantity && borrowed !== '.') return readWith(',', 'since this shop separates no thousands');
+  if (!mayGroup && isQuantity && borrowed !== '.')
+    return readWith(',', 'since this shop separates no thousands');
   if (hasPoint && (borrowed === '.' || (!borrowed && !mayGroupWithPoints))) return { mark: '.' };
   if (borrowed) return readWith(borrowed, 'as in the other columns');
   return unclear(inDoubt(text));

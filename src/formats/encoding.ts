@@ -20,7 +20,10 @@ const MARKS: [hex: string, name: string][] = [
 export const isKnownEncoding = (name: string): boolean =>
   iconv.encodingExists(name) && !/base64|hex|binary/i.test(name);
 
-export async function detectEncoding(file: ImportFile, given: string | undefined): Promise<Encoding> {
+export async function detectEncoding(
+  file: ImportFile,
+  given: string | undefined,
+): Promise<Encoding> {
   const head = await file.head(4096);
   const marked = MARKS.find(([hex]) => head.toString('hex', 0, 4).startsWith(hex))?.[1];
   const name = marked ?? given ?? unmarkedUtf16(head);
@@ -30,7 +33,8 @@ export async function detectEncoding(file: ImportFile, given: string | undefined
 }
 
 function unmarkedUtf16(head: Buffer): string | undefined {
-  const zerosAt = (parity: number): number => head.filter((byte, index) => byte === 0 && index % 2 === parity).length;
+  const zerosAt = (parity: number): number =>
+    head.filter((byte, index) => byte === 0 && index % 2 === parity).length;
   const [even, odd] = [zerosAt(0), zerosAt(1)];
   if (odd > head.length / 16 && odd > 8 * even) return 'utf-16le';
   return even > head.length / 16 && even > 8 * odd ? 'utf-16be' : undefined;
@@ -43,7 +47,8 @@ async function firstForeignBytes(file: ImportFile): Promise<Buffer | undefined> 
   let sawMultibyte = false;
   try {
     for await (const chunk of file.bytes()) {
-      sawMultibyte = decoder.decode(chunk, { stream: true }).length !== chunk.length || sawMultibyte;
+      sawMultibyte =
+        decoder.decode(chunk, { stream: true }).length !== chunk.length || sawMultibyte;
       position += chunk.length;
     }
     decoder.decode();
@@ -66,11 +71,16 @@ function guessCodePage(sample: Buffer): Encoding {
   const name = NOT_WESTERN.test(iconv.decode(sample, 'windows-1252'))
     ? candidates.find(
         (other) =>
-          !/1252|^utf|^ascii/i.test(other) && isKnownEncoding(other) && !iconv.decode(sample, other).includes('\uFFFD'),
+          !/1252|^utf|^ascii/i.test(other) &&
+          isKnownEncoding(other) &&
+          !iconv.decode(sample, other).includes('\uFFFD'),
       )
     : 'windows-1252';
   if (!name)
-    throw new Problem('unreadable', 'The file is not UTF-8, and its code page is unclear. Name it with "encoding".');
+    throw new Problem(
+      'unreadable',
+      'The file is not UTF-8, and its code page is unclear. Name it with "encoding".',
+    );
   const example = /[^\s",;]{0,20}[^\0-~][^\s",;]{0,20}/.exec(iconv.decode(sample, name))?.[0];
   return {
     name,

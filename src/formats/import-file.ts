@@ -78,7 +78,12 @@ export class ImportFile {
   }
 
   async read(position: number, length: number): Promise<Buffer> {
-    const { buffer, bytesRead } = await this.handle.read(Buffer.allocUnsafe(length), 0, length, position);
+    const { buffer, bytesRead } = await this.handle.read(
+      Buffer.allocUnsafe(length),
+      0,
+      length,
+      position,
+    );
     return buffer.subarray(0, bytesRead);
   }
 

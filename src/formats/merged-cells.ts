@@ -14,7 +14,8 @@ export class MergedCells {
 
   fill(row: SheetRow): void {
     const starting = this.rangesStartingAt(row.number);
-    const isWide = ({ left, right }: MergedRange): boolean => right > left && isFilled(row.cells[left]);
+    const isWide = ({ left, right }: MergedRange): boolean =>
+      right > left && isFilled(row.cells[left]);
     if (starting.some(isWide) && row.cells.filter(isFilled).length === 1) {
       row.isBanner = true;
       return;

@@ -44,7 +44,10 @@ export const isFilled = (cell: Cell | undefined): cell is Cell =>
   cell !== undefined && (typeof cell !== 'string' || /\S/.test(cell));
 
 /** The first `count` rows that hold anything. */
-export async function firstFilledRows(batches: AsyncIterable<SheetRow[]>, count: number): Promise<SheetRow[]> {
+export async function firstFilledRows(
+  batches: AsyncIterable<SheetRow[]>,
+  count: number,
+): Promise<SheetRow[]> {
   const found: SheetRow[] = [];
   for await (const rows of batches) {
     found.push(...rows.filter(({ cells }) => cells.some(isFilled)).slice(0, count - found.length));

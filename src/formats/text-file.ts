@@ -39,12 +39,15 @@ export class TextFile {
     let rest: string | undefined = '';
     let endedInReturn = false;
     const fitting = (text: string | undefined): string | undefined =>
-      text === undefined || (text.length > LIMITS.documentBytes / 3 && Buffer.byteLength(text) > LIMITS.documentBytes)
+      text === undefined ||
+      (text.length > LIMITS.documentBytes / 3 && Buffer.byteLength(text) > LIMITS.documentBytes)
         ? undefined
         : text;
 
     for await (const chunk of this.chunks()) {
-      const parts: (string | undefined)[] = (endedInReturn ? chunk.replace(/^\n/, '') : chunk).split(/\r\n?|\n/);
+      const parts: (string | undefined)[] = (
+        endedInReturn ? chunk.replace(/^\n/, '') : chunk
+      ).split(/\r\n?|\n/);
       endedInReturn = chunk.endsWith('\r');
       parts[0] = rest === undefined ? undefined : fitting(rest + parts[0]);
       rest = parts.pop();

@@ -39,11 +39,20 @@ export interface RollupRequest extends Walk, Paging {
 }
 
 export function parseTraverse(body: Json | undefined): TraverseRequest {
-  const members = expectObject(body, '', [...WALK_KEYS, 'edgeWhere', 'where', 'edges', 'take', 'after']);
+  const members = expectObject(body, '', [
+    ...WALK_KEYS,
+    'edgeWhere',
+    'where',
+    'edges',
+    'take',
+    'after',
+  ]);
   return {
     ...parseWalk(members, ''),
     ...parsePaging(members, 2),
-    edgeWhere: optional(members, '', 'edgeWhere', (source, pointer) => parseJsonFilter(source, new Place(pointer))),
+    edgeWhere: optional(members, '', 'edgeWhere', (source, pointer) =>
+      parseJsonFilter(source, new Place(pointer)),
+    ),
     where: optional(members, '', 'where', parseWhere) ?? [],
     edges: optional(members, '', 'edges', expectBoolean) ?? false,
   };
@@ -68,5 +77,8 @@ function parsePaging(members: JsonObject, cursorLength: number): Paging {
   const cursor = members.after === null ? undefined : optional(members, '', 'after', expectString);
   const after = cursor === undefined ? undefined : decodeCursor(cursor, expectList(expectNumber));
   if (after && after.length !== cursorLength) throw foreignCursor();
-  return { take: optional(members, '', 'take', expectInteger(0, LIMITS.take)) ?? DEFAULT_LIST_TAKE, after };
+  return {
+    take: optional(members, '', 'take', expectInteger(0, LIMITS.take)) ?? DEFAULT_LIST_TAKE,
+    after,
+  };
 }

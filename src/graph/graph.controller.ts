@@ -4,7 +4,14 @@ import { JsonBody } from '../http/json-body.js';
 import { Operation } from '../http/operation.js';
 import { sendAnswer } from '../http/send-answer.js';
 import type { Json } from '../json/json.js';
-import { BILL_OF_MATERIALS, FIND_PATH, ROLL_UP, SHORTEST_PATH, TRAVERSAL, TRAVERSE } from './graph.openapi.js';
+import {
+  BILL_OF_MATERIALS,
+  FIND_PATH,
+  ROLL_UP,
+  SHORTEST_PATH,
+  TRAVERSAL,
+  TRAVERSE,
+} from './graph.openapi.js';
 import { GraphService } from './graph.service.js';
 import type { Rollup } from './rollup.js';
 

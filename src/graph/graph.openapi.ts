@@ -15,7 +15,10 @@ export const RELATIONSHIP_INPUT = api.component('RelationshipInput', {
 const TYPE_MEMBERS = {
   type: api.CODE,
   acyclic: api.BOOLEAN,
-  group: api.described(api.CODE, "Acyclic types of one group are checked together. By default the type's own name."),
+  group: api.described(
+    api.CODE,
+    "Acyclic types of one group are checked together. By default the type's own name.",
+  ),
 };
 export const TYPE = api.component('RelationshipType', api.objectOf(TYPE_MEMBERS));
 export const TYPE_INPUT = api.component('RelationshipTypeInput', {
@@ -43,7 +46,11 @@ export const TRAVERSE = api.component('Traverse', {
 export const TRAVERSAL = api.component(
   'Traversal',
   api.objectOf(
-    { items: api.listOf(api.objectOf({ depth: api.INTEGER, product: PRODUCT })), total: api.INTEGER, next: api.NEXT },
+    {
+      items: api.listOf(api.objectOf({ depth: api.INTEGER, product: PRODUCT })),
+      total: api.INTEGER,
+      next: api.NEXT,
+    },
     { edges },
   ),
 );

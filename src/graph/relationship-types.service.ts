@@ -12,14 +12,19 @@ import { codeFault } from '../json/text.js';
 import { invalid, notFound, Problem } from '../problem.js';
 import { RelationshipTypeDto, type RelationshipType } from './relationship.js';
 
-const toType = ({ type, acyclic, group }: TypeRow): RelationshipType => ({ type, acyclic, group: group ?? type });
+const toType = ({ type, acyclic, group }: TypeRow): RelationshipType => ({
+  type,
+  acyclic,
+  group: group ?? type,
+});
 
 @Injectable()
 export class RelationshipTypesService {
   constructor(private readonly database: Database) {}
 
   async list({ take, after }: PageRequest): Promise<Page<RelationshipType>> {
-    const where = after === undefined ? undefined : { type: { gt: decodeCursor(after, expectString) } };
+    const where =
+      after === undefined ? undefined : { type: { gt: decodeCursor(after, expectString) } };
     const rows = await this.database.prisma.relationshipType.findMany({
       where,
       orderBy: { type: 'asc' },
@@ -45,17 +50,19 @@ export class RelationshipTypesService {
 
     return this.database.write(async (tx) => {
       const { count } = await tx.prisma.relationshipType.createMany({ data, skipDuplicates: true });
-      const row = await tx.prisma.relationshipType.update({ where: { type }, data }).catch((error: unknown) => {
-        const cycle = cycleIn(error);
-        throw cycle
-          ? new Problem(
-              'cycle',
-              `The stored edges form a cycle: ${describeCycle(cycle)}. Remove one of them first.`,
-              [],
-              { cycle },
-            )
-          : error;
-      });
+      const row = await tx.prisma.relationshipType
+        .update({ where: { type }, data })
+        .catch((error: unknown) => {
+          const cycle = cycleIn(error);
+          throw cycle
+            ? new Problem(
+                'cycle',
+                `The stored edges form a cycle: ${describeCycle(cycle)}. Remove one of them first.`,
+                [],
+                { cycle },
+              )
+            : error;
+        });
       return { relationshipType: toType(row), created: count === 1 };
     });
   }
@@ -63,7 +70,9 @@ export class RelationshipTypesService {
   async delete(type: string): Promise<void> {
     const { count } = await this.database
       .write((tx) => tx.prisma.relationshipType.deleteMany({ where: { type } }))
-      .catch(explainInUse(`There are still relationships of the type "${type}". Delete them first.`));
+      .catch(
+        explainInUse(`There are still relationships of the type "${type}". Delete them first.`),
+      );
     if (count === 0) throw notFound('relationship type', type);
   }
 }

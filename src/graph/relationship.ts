@@ -49,7 +49,12 @@ export const relationshipListing = (condition: Sql, limit: number | null = null)
   longJson: ['properties'],
 });
 
-export const toRelationship = ({ source, type, target, properties }: RelationshipRow): Relationship => ({
+export const toRelationship = ({
+  source,
+  type,
+  target,
+  properties,
+}: RelationshipRow): Relationship => ({
   source,
   type,
   target,

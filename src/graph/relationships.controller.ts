@@ -27,7 +27,10 @@ export class RelationshipsController {
     parameters: LIST,
     answers: { 200: api.pageOf(RELATIONSHIP) },
   })
-  list(@UrlParameters() parameters: Parameters, @ClientLeft() signal: AbortSignal): Promise<object> {
+  list(
+    @UrlParameters() parameters: Parameters,
+    @ClientLeft() signal: AbortSignal,
+  ): Promise<object> {
     const request = { ...parameters.page(), types: parameters.all('type') };
     return sendAnswer(signal, (reader) => this.relationships.listWith(request, reader));
   }

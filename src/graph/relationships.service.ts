@@ -34,14 +34,21 @@ export class RelationshipsService {
   }
 
   /** @internal */
-  listWith<Stored>(request: RelationshipsRequest, reader: RowReader<Stored>): Promise<Page<Relationship | Stored>> {
-    const work = (runner: SqlRunner): Promise<Page<Relationship | Stored>> => readPage(runner, request, reader);
+  listWith<Stored>(
+    request: RelationshipsRequest,
+    reader: RowReader<Stored>,
+  ): Promise<Page<Relationship | Stored>> {
+    const work = (runner: SqlRunner): Promise<Page<Relationship | Stored>> =>
+      readPage(runner, request, reader);
     return reader.needsTransaction
       ? reader.inTransaction(this.database, work)
       : this.database.readOnce(work, reader.signal);
   }
 
-  async put(key: RelationshipKey, body: unknown = {}): Promise<{ relationship: Relationship; created: boolean }> {
+  async put(
+    key: RelationshipKey,
+    body: unknown = {},
+  ): Promise<{ relationship: Relationship; created: boolean }> {
     const { properties = null } = toDto(RelationshipDto, toJson(body));
     const fault = codeFault(key.type);
     if (fault) throw invalid('/type', fault);
@@ -68,9 +75,14 @@ export class RelationshipsService {
 
   async delete({ source, type, target }: RelationshipKey): Promise<void> {
     const where = { source: { sku: source }, type, target: { sku: target } };
-    const { count } = await this.database.write((tx) => tx.prisma.relationship.deleteMany({ where }));
+    const { count } = await this.database.write((tx) =>
+      tx.prisma.relationship.deleteMany({ where }),
+    );
     if (count === 0)
-      throw new Problem('not_found', `There is no ${type} relationship from "${source}" to "${target}".`);
+      throw new Problem(
+        'not_found',
+        `There is no ${type} relationship from "${source}" to "${target}".`,
+      );
   }
 }
 
@@ -82,7 +94,9 @@ async function readPage<Stored>(
   const conditions = [usableEdge({ types: types?.length ? types : undefined })];
   if (after !== undefined) conditions.push(afterSql(after));
   if (sku !== undefined) {
-    const ends = { out: sql`"sourceId"`, in: sql`"targetId"`, both: sql`"sourceId", "targetId"` }[direction];
+    const ends = { out: sql`"sourceId"`, in: sql`"targetId"`, both: sql`"sourceId", "targetId"` }[
+      direction
+    ];
     conditions.push(sql`${await productId(runner, sku)}::int IN (${ends})`);
   }
   const listing = relationshipListing(sqlAnd(conditions), take + 1);

@@ -28,7 +28,8 @@ export async function rollUp(runner: SqlRunner, request: RollupRequest): Promise
   const parts = await readParts(runner, root, request);
   root.quantity = 1;
   for (let part: Part | undefined = root, ready: Part[] = []; part; part = ready.pop()) {
-    if (!Number.isFinite(part.quantity)) throw invalid('/quantity', 'multiplies out to more than a double can hold');
+    if (!Number.isFinite(part.quantity))
+      throw invalid('/quantity', 'multiplies out to more than a double can hold');
     for (const [component, quantity] of part.components) {
       component.quantity += part.quantity * quantity;
       if (--component.waitingFor === 0) ready.push(component);
@@ -45,7 +46,8 @@ export async function rollUp(runner: SqlRunner, request: RollupRequest): Promise
     FROM unnest(${leaves.map(({ id }) => id)}::int[], ${leaves.map(({ quantity }) => String(quantity))}::numeric[]) leaf (id, quantity)
     JOIN "Product" product USING (id) WHERE jsonb_typeof(${value}) = 'number'`,
   );
-  if (!Number.isFinite(Number(totals.sum))) throw invalid('/sum', 'adds up to more than a double can hold');
+  if (!Number.isFinite(Number(totals.sum)))
+    throw invalid('/sum', 'adds up to more than a double can hold');
 
   const [afterId = -Infinity] = request.after ?? [];
   const { items, next } = toPage(
@@ -85,7 +87,11 @@ async function checkTypes(runner: SqlRunner, types: string[] | undefined): Promi
 }
 
 /** Everything below `root`, by id. */
-async function readParts(runner: SqlRunner, root: Part, { types, quantity }: RollupRequest): Promise<Part[]> {
+async function readParts(
+  runner: SqlRunner,
+  root: Part,
+  { types, quantity }: RollupRequest,
+): Promise<Part[]> {
   const stored = jsonAt(sql`properties`, quantity);
   // A long value is no number, and `false` says the same in less memory.
   const short = sql`CASE WHEN pg_column_size(${stored}) > 1000 THEN 'false' ELSE ${stored} END`;
@@ -96,7 +102,8 @@ async function readParts(runner: SqlRunner, root: Part, { types, quantity }: Rol
     sql`reached, LATERAL (SELECT * FROM "Relationship" edge WHERE "sourceId" = reached.id AND ${usableEdge({ types })} OFFSET 0) edge`,
   );
   const parts = new Map([[root.id, root]]);
-  const partOf = (id: number): Part => parts.get(id) ?? (parts.set(id, newPart(id)).get(id) as Part);
+  const partOf = (id: number): Part =>
+    parts.get(id) ?? (parts.set(id, newPart(id)).get(id) as Part);
   for (const [source, target, given] of edges) {
     const amount = typeof given === 'string' ? spelledNumber(given) : (given ?? 1);
     if (typeof amount !== 'number') {

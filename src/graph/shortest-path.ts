@@ -2,7 +2,12 @@ import type { RowReader } from '../database/row-reader.js';
 import { sql, type SqlRunner } from '../database/sql.js';
 import { searchBreadthFirst } from '../query/sql/breadth-first.js';
 import type { PathRequest } from './graph-requests.js';
-import { relationshipListing, toRelationship, type Relationship, type RelationshipRow } from './relationship.js';
+import {
+  relationshipListing,
+  toRelationship,
+  type Relationship,
+  type RelationshipRow,
+} from './relationship.js';
 import { productId, usableEdge } from '../query/sql/walk.sql.js';
 
 export interface ShortestPath<Stored = never> {
@@ -15,7 +20,10 @@ export async function shortestPath<Stored>(
   request: PathRequest,
   reader: RowReader<Stored>,
 ): Promise<ShortestPath<Stored>> {
-  const [start, goal] = [await productId(runner, request.from), await productId(runner, request.to)];
+  const [start, goal] = [
+    await productId(runner, request.from),
+    await productId(runner, request.to),
+  ];
   const { cameFrom } = await searchBreadthFirst(runner, start, request, goal);
   if (!cameFrom.has(goal)) return { path: null, edges: [] };
   const ids = [goal];
@@ -24,7 +32,9 @@ export async function shortestPath<Stored>(
 
   const [heres, theres] = [ids.slice(0, -1), ids.slice(1)];
   const pairs = sql`SELECT * FROM unnest(${heres}::int[], ${theres}::int[]) UNION ALL SELECT * FROM unnest(${theres}::int[], ${heres}::int[])`;
-  const listing = relationshipListing(sql`(edge."sourceId", edge."targetId") IN (${pairs}) AND ${usableEdge(request)}`);
+  const listing = relationshipListing(
+    sql`(edge."sourceId", edge."targetId") IN (${pairs}) AND ${usableEdge(request)}`,
+  );
   const links = await reader.read(runner, listing, (row: RelationshipRow) => ({
     ends: `${row.sourceId}>${row.targetId}`,
     source: row.source,

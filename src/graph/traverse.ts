@@ -8,10 +8,17 @@ import { checkJsonPaths, resolveFilters } from '../query/sql/resolve-filter.js';
 import { filterSql } from '../query/sql/filter.sql.js';
 import { searchBreadthFirst } from '../query/sql/breadth-first.js';
 import type { TraverseRequest } from './graph-requests.js';
-import { relationshipListing, toRelationship, type Relationship, type RelationshipRow } from './relationship.js';
+import {
+  relationshipListing,
+  toRelationship,
+  type Relationship,
+  type RelationshipRow,
+} from './relationship.js';
 import { productId, queryPacked, startingAt, usableEdge } from '../query/sql/walk.sql.js';
 
-export interface Traversal<Stored = never> extends Page<{ depth: number; product: Product } | Stored> {
+export interface Traversal<Stored = never> extends Page<
+  { depth: number; product: Product } | Stored
+> {
   total: number;
   edges?: (Relationship | Stored)[];
 }
@@ -21,7 +28,8 @@ export async function traverse<Stored>(
   request: TraverseRequest,
   reader: RowReader<Stored>,
 ): Promise<Traversal<Stored>> {
-  for (const condition of request.edgeWhere ? leavesOf(request.edgeWhere) : []) await checkJsonPaths(runner, condition);
+  for (const condition of request.edgeWhere ? leavesOf(request.edgeWhere) : [])
+    await checkJsonPaths(runner, condition);
   const start = await productId(runner, request.from);
   const levels = (await searchBreadthFirst(runner, start, request)).levels.slice(1);
   const passes = await filterTest(runner, levels, request.where);
@@ -33,7 +41,8 @@ export async function traverse<Stored>(
     const depth = index + 1;
     for (const id of level.filter(passes)) {
       total++;
-      if (found.length <= request.take && (depth - afterDepth || id - afterId) > 0) found.push([depth, id]);
+      if (found.length <= request.take && (depth - afterDepth || id - afterId) > 0)
+        found.push([depth, id]);
     }
   }
 
@@ -55,10 +64,16 @@ export async function traverse<Stored>(
   return { ...traversal, edges };
 }
 
-async function filterTest(runner: SqlRunner, levels: number[][], where: Filter[]): Promise<(id: number) => boolean> {
+async function filterTest(
+  runner: SqlRunner,
+  levels: number[][],
+  where: Filter[],
+): Promise<(id: number) => boolean> {
   if (where.length === 0) return () => true;
   const condition = sqlAnd((await resolveFilters(runner, where)).map(filterSql));
   const from = sql`reached JOIN "Product" product USING (id) WHERE ${condition}`;
-  const passing = new Set(await queryPacked<number>(runner, startingAt(levels.flat()), sql`id`, from));
+  const passing = new Set(
+    await queryPacked<number>(runner, startingAt(levels.flat()), sql`id`, from),
+  );
   return (id) => passing.has(id);
 }

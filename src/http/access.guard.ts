@@ -24,7 +24,10 @@ export class AccessGuard implements CanActivate {
     const wait = this.access.throttle(caller);
     if (wait > 0) {
       context.switchToHttp().getResponse<Reply>().header('Retry-After', String(wait));
-      throw new Problem('rate_limited', `This key is over its limit of requests a minute. Try again in ${wait} s.`);
+      throw new Problem(
+        'rate_limited',
+        `This key is over its limit of requests a minute. Try again in ${wait} s.`,
+      );
     }
     requireRole(caller, role, 'This route');
     return true;

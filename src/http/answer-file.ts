@@ -57,7 +57,10 @@ export class AnswerFile implements ItemStore<Placeholder> {
   async toJson(answer: unknown): Promise<{ length: number; chunks: AsyncGenerator<Buffer> }> {
     await this.flush();
     const parts = this.partsOf(JSON.stringify(answer));
-    const length = parts.reduce((sum, part) => sum + ('end' in part ? part.end - part.start : part.length), 0);
+    const length = parts.reduce(
+      (sum, part) => sum + ('end' in part ? part.end - part.start : part.length),
+      0,
+    );
     return { length, chunks: this.chunksOf(parts) };
   }
 
@@ -84,7 +87,8 @@ export class AnswerFile implements ItemStore<Placeholder> {
       const between = json.slice(done, match.index);
       const previous = parts.at(-1);
       // Neighbours in a list are mostly neighbours in the file, and can be read as one part.
-      if (between === ',' && previous && 'end' in previous && previous.end + 1 === start) previous.end = end;
+      if (between === ',' && previous && 'end' in previous && previous.end + 1 === start)
+        previous.end = end;
       else parts.push(Buffer.from(between), { start, end });
       done = match.index + match[0].length;
     }

@@ -25,25 +25,43 @@ export const ANY_JSON = {};
 export const ANY_OBJECT = { type: 'object', additionalProperties: true };
 export const CODE = { type: 'string', minLength: 1, maxLength: LIMITS.codeLength };
 
-export const described = (schema: ApiSchema, description: string): ApiSchema => ({ ...schema, description });
-export const oneOfTexts = (values: readonly string[]): ApiSchema => ({ type: 'string', enum: values });
+export const described = (schema: ApiSchema, description: string): ApiSchema => ({
+  ...schema,
+  description,
+});
+export const oneOfTexts = (values: readonly string[]): ApiSchema => ({
+  type: 'string',
+  enum: values,
+});
 export const either = (...schemas: ApiSchema[]): ApiSchema => ({ anyOf: schemas });
 export const nullable = (schema: ApiSchema): ApiSchema => either(schema, { type: 'null' });
 export const listOf = (items: ApiSchema): ApiSchema => ({ type: 'array', items });
-export const mapOf = (values: ApiSchema): ApiSchema => ({ type: 'object', additionalProperties: values });
+export const mapOf = (values: ApiSchema): ApiSchema => ({
+  type: 'object',
+  additionalProperties: values,
+});
 
-export const objectOf = (required: Record<string, ApiSchema>, optional: Record<string, ApiSchema> = {}): ApiSchema => ({
+export const objectOf = (
+  required: Record<string, ApiSchema>,
+  optional: Record<string, ApiSchema> = {},
+): ApiSchema => ({
   type: 'object',
   properties: { ...required, ...optional },
   ...(Object.keys(required).length > 0 && { required: Object.keys(required) }),
   additionalProperties: false,
 });
 
-export const NEXT = described(nullable(STRING), 'Pass it as `after` for the next page. Null on the last page.');
+export const NEXT = described(
+  nullable(STRING),
+  'Pass it as `after` for the next page. Null on the last page.',
+);
 export const pageOf = (item: ApiSchema): ApiSchema => objectOf({ items: listOf(item), next: NEXT });
 
 export const PAGING = {
-  take: described({ ...INTEGER, minimum: 0, maximum: LIMITS.take }, `${DEFAULT_LIST_TAKE} by default.`),
+  take: described(
+    { ...INTEGER, minimum: 0, maximum: LIMITS.take },
+    `${DEFAULT_LIST_TAKE} by default.`,
+  ),
   after: described(STRING, 'The `next` of the previous page.'),
 };
 

@@ -6,4 +6,9 @@ import { ProblemFilter } from './problem.filter.js';
 
 /** Our filter and guards are bound to our controllers, so an application that embeds them keeps its own. */
 export const CatalogController = (tag: string): ClassDecorator =>
-  applyDecorators(Controller(), ApiTags(tag), UseFilters(ProblemFilter), UseGuards(AccessGuard, ParametersGuard));
+  applyDecorators(
+    Controller(),
+    ApiTags(tag),
+    UseFilters(ProblemFilter),
+    UseGuards(AccessGuard, ParametersGuard),
+  );

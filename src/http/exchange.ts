@@ -23,7 +23,8 @@ export const PathCode = createParamDecorator((name: string, context) => {
   const { params } = context.switchToHttp().getRequest<{ params: Record<string, string> }>();
   const code = params[name]?.trim() ?? '';
   const fault = textFault(code);
-  if (fault) throw requestOf(context).method === 'PUT' ? invalid(`/${name}`, fault) : notFound(name, code);
+  if (fault)
+    throw requestOf(context).method === 'PUT' ? invalid(`/${name}`, fault) : notFound(name, code);
   return code;
 });
 

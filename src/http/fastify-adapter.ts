@@ -14,7 +14,10 @@ export function createAdapter(): FastifyAdapter {
     http: { maxHeaderSize: MAX_HEADER_BYTES },
     routerOptions: { maxParamLength: MAX_HEADER_BYTES },
     frameworkErrors: (_error: Error, _request: unknown, reply: Reply) =>
-      sendProblem(reply, new Problem('unreadable', 'The URL is not percent-encoded UTF-8. Write % as %25.')),
+      sendProblem(
+        reply,
+        new Problem('unreadable', 'The URL is not percent-encoded UTF-8. Write % as %25.'),
+      ),
     genReqId: requestIdOf,
     // A request that reaches a closing server on an open connection is served like any other.
     return503OnClosing: false,

@@ -17,23 +17,33 @@ const bodies = new WeakMap<IncomingMessage, Promise<Json | undefined>>();
 
 export function jsonBodyOf(context: ExecutionContext): Promise<Json | undefined> {
   const request = requestOf(context);
-  const body = bodies.get(request) ?? readJson(request, Object.keys(specOf(context).bodies ?? { [JSON_TYPE]: true }));
+  const body =
+    bodies.get(request) ??
+    readJson(request, Object.keys(specOf(context).bodies ?? { [JSON_TYPE]: true }));
   bodies.set(request, body);
   return body;
 }
 
 /** As it was sent; `headers` holds what `BodyClaim` put there. */
-const contentTypeOf = (request: IncomingMessage): string => request.headersDistinct['content-type']?.[0] ?? '';
+const contentTypeOf = (request: IncomingMessage): string =>
+  request.headersDistinct['content-type']?.[0] ?? '';
 
 export const mediaTypeOf = (request: IncomingMessage): string =>
   contentTypeOf(request).split(';')[0]?.trim().toLowerCase() ?? '';
 
-async function readJson(request: IncomingMessage, mediaTypes: readonly string[]): Promise<Json | undefined> {
+async function readJson(
+  request: IncomingMessage,
+  mediaTypes: readonly string[],
+): Promise<Json | undefined> {
   const body = await readBody(request);
   if (body.length === 0) return undefined;
   const charset = /charset="?([\w-]+)/i.exec(contentTypeOf(request))?.[1] ?? 'utf-8';
   const encoding = request.headers['content-encoding'] ?? 'identity';
-  if (!mediaTypes.includes(mediaTypeOf(request)) || !/^(utf-?8|us-ascii)$/i.test(charset) || encoding !== 'identity') {
+  if (
+    !mediaTypes.includes(mediaTypeOf(request)) ||
+    !/^(utf-?8|us-ascii)$/i.test(charset) ||
+    encoding !== 'identity'
+  ) {
     const remedy = `Send uncompressed UTF-8 with the Content-Type ${mediaTypes.join(' or ')}.`;
     throw new Problem('unsupported_media_type', remedy);
   }
@@ -43,7 +53,10 @@ async function readJson(request: IncomingMessage, mediaTypes: readonly string[])
 
 async function readBody(request: IncomingMessage): Promise<Buffer> {
   const tooLarge = (): Problem =>
-    new Problem('too_large', 'The request body is over the limit of 2 MiB. Send files to POST /imports.');
+    new Problem(
+      'too_large',
+      'The request body is over the limit of 2 MiB. Send files to POST /imports.',
+    );
   if (Number(request.headers['content-length']) > LIMITS.documentBytes) throw tooLarge();
   const chunks: Buffer[] = [];
   let size = 0;

@@ -25,7 +25,10 @@ export const asNestLogger = (logger: Logger): LoggerService => ({
   log: (message: unknown) => logger.debug(message),
   warn: (message: unknown) => logger.warn(message),
   error: (error: unknown, requestId?: unknown) =>
-    logger.error({ err: error, requestId }, error instanceof Problem ? error.message : 'Unexpected error'),
+    logger.error(
+      { err: error, requestId },
+      error instanceof Problem ? error.message : 'Unexpected error',
+    ),
 });
 
 /** The caller's own id is kept, so that a request can be followed through a proxy. */

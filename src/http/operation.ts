@@ -1,5 +1,11 @@
 import { STATUS_CODES } from 'node:http';
-import { applyDecorators, HttpCode, RequestMapping, RequestMethod, SetMetadata } from '@nestjs/common';
+import {
+  applyDecorators,
+  HttpCode,
+  RequestMapping,
+  RequestMethod,
+  SetMetadata,
+} from '@nestjs/common';
 import { ApiOperation, ApiParam, ApiQuery, ApiResponse } from '@nestjs/swagger';
 import { PROBLEM, STRING, type ApiSchema } from './api-schema.js';
 import { JSON_TYPE } from './json-body.js';
@@ -27,7 +33,8 @@ export function Operation(route: `${Method} /${string}`, spec: OperationSpec): M
     ...Object.fromEntries(errors.map((status) => [status, PROBLEM])),
     ...spec.answers,
   };
-  const typesOf = (status: number): string[] => (status < 400 ? (spec.answerTypes ?? [JSON_TYPE]) : [PROBLEM_TYPE]);
+  const typesOf = (status: number): string[] =>
+    status < 400 ? (spec.answerTypes ?? [JSON_TYPE]) : [PROBLEM_TYPE];
 
   return applyDecorators(
     RequestMapping({ method: RequestMethod[method], path }),
@@ -36,7 +43,10 @@ export function Operation(route: `${Method} /${string}`, spec: OperationSpec): M
     ApiOperation({
       operationId: spec.id,
       summary: spec.summary,
-      description: [spec.description, spec.role !== 'open' && `With keys, it needs the role \`${spec.role}\`.`]
+      description: [
+        spec.description,
+        spec.role !== 'open' && `With keys, it needs the role \`${spec.role}\`.`,
+      ]
         .filter(Boolean)
         .join('\n\n'),
       security: spec.role === 'open' ? [] : [{ bearer: [] }],
@@ -51,7 +61,11 @@ export function Operation(route: `${Method} /${string}`, spec: OperationSpec): M
       ApiResponse({
         status: Number(status),
         description: STATUS_CODES[status],
-        ...(schema && { content: content(Object.fromEntries(typesOf(Number(status)).map((type) => [type, schema]))) }),
+        ...(schema && {
+          content: content(
+            Object.fromEntries(typesOf(Number(status)).map((type) => [type, schema])),
+          ),
+        }),
       }),
     ),
   );

@@ -56,11 +56,17 @@ export class Parameters {
   integer(name: string, min: number, max: number): number | undefined {
     const value = this.text(name);
     if (value === undefined) return undefined;
-    return expectInteger(min, max)(/^-?\d+$/.test(value) ? Number(value) : value, pointerTo('', name));
+    return expectInteger(min, max)(
+      /^-?\d+$/.test(value) ? Number(value) : value,
+      pointerTo('', name),
+    );
   }
 
   page(): PageRequest {
-    return { take: this.integer('take', 0, LIMITS.take) ?? DEFAULT_LIST_TAKE, after: this.text('after') };
+    return {
+      take: this.integer('take', 0, LIMITS.take) ?? DEFAULT_LIST_TAKE,
+      after: this.text('after'),
+    };
   }
 }
 
@@ -69,6 +75,9 @@ function decode(text: string): string {
   try {
     return decodeURIComponent(text.replaceAll('+', ' '));
   } catch {
-    throw new Problem('unreadable', `The URL holds "${text}", which is not percent-encoded UTF-8. Write % as %25.`);
+    throw new Problem(
+      'unreadable',
+      `The URL holds "${text}", which is not percent-encoded UTF-8. Write % as %25.`,
+    );
   }
 }

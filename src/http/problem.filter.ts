@@ -1,5 +1,11 @@
 import { STATUS_CODES } from 'node:http';
-import { Catch, HttpException, Logger, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
+import {
+  Catch,
+  HttpException,
+  Logger,
+  type ArgumentsHost,
+  type ExceptionFilter,
+} from '@nestjs/common';
 import { databaseProblem, serverError } from '../database/database-errors.js';
 import { DiskFull } from '../disk-full.js';
 import { messageOf, Problem } from '../problem.js';
@@ -18,7 +24,8 @@ export class ProblemFilter implements ExceptionFilter {
     const requestId = http.getRequest<{ id?: string }>().id;
     if (problem.code === 'internal') logger.error(error, requestId);
     else if (problem instanceof DiskFull) logger.error(problem, requestId);
-    else if (problem.code === 'database_unavailable') logger.warn(`The database is not available: ${reasonOf(error)}`);
+    else if (problem.code === 'database_unavailable')
+      logger.warn(`The database is not available: ${reasonOf(error)}`);
     sendProblem(http.getResponse<Reply>(), problem);
   }
 }
@@ -49,8 +56,10 @@ function toProblem(error: unknown): Problem {
       ? new Problem('not_found', `${error.message}. The routes are listed at /docs.`)
       : new Problem('unreadable', error.message);
   }
-  if (error instanceof Error && error.name === 'AbortError') return new Problem('unreadable', 'The client has left.');
+  if (error instanceof Error && error.name === 'AbortError')
+    return new Problem('unreadable', 'The client has left.');
   return (
-    databaseProblem(error) ?? new Problem('internal', "This is a fault in Shelfmark. The server's log has the details.")
+    databaseProblem(error) ??
+    new Problem('internal', "This is a fault in Shelfmark. The server's log has the details.")
   );
 }

@@ -25,7 +25,9 @@ export function plainPathOf(method: string, path: string, prefix: string): strin
     const wanted = [...segmentsOf(prefix), ...route.segments];
     if (wanted.length !== given.length) continue;
     const isParameter = (index: number): boolean => wanted[index]?.startsWith(':') ?? false;
-    const plain = given.map((segment, index) => (isParameter(index) ? segment : decodeUnreserved(segment)));
+    const plain = given.map((segment, index) =>
+      isParameter(index) ? segment : decodeUnreserved(segment),
+    );
     // Express ignores letter case.
     const fits = (segment: string, index: number): boolean =>
       isParameter(index) || segment.toLowerCase() === wanted[index]?.toLowerCase();

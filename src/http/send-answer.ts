@@ -33,7 +33,10 @@ export async function sendAnswer(
 }
 
 function toStream(chunks: AsyncIterable<Buffer>, clientLeft: AbortSignal): Readable {
-  const stall = setTimeout(() => stream.destroy(new Error('The client has stopped reading.')), STALL_MS);
+  const stall = setTimeout(
+    () => stream.destroy(new Error('The client has stopped reading.')),
+    STALL_MS,
+  );
   async function* watched(): AsyncGenerator<Buffer> {
     for await (const chunk of chunks) {
       stall.refresh();

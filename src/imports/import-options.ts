@@ -5,7 +5,16 @@ import type { DecimalMark } from '../formats/cell-numbers.js';
 import { FIELDS_OF_KIND, KINDS, type Kind } from './drafts/drafts.js';
 import { isKnownEncoding } from '../formats/encoding.js';
 
-export const FORMATS = ['json', 'jsonl', 'csv', 'xlsx', 'shopify', 'woocommerce', 'akeneo', 'taxonomy'] as const;
+export const FORMATS = [
+  'json',
+  'jsonl',
+  'csv',
+  'xlsx',
+  'shopify',
+  'woocommerce',
+  'akeneo',
+  'taxonomy',
+] as const;
 export type Format = (typeof FORMATS)[number];
 
 export const ON_ERROR = ['abort', 'skip'] as const;
@@ -39,7 +48,10 @@ export function parseImportOptions(parameters: Parameters): ImportOptions {
   if (fault) throw invalid('/category', fault);
   const encoding = parameters.text('encoding');
   if (encoding !== undefined && !isKnownEncoding(encoding)) {
-    throw invalid('/encoding', 'is not a known encoding; examples are utf-8, utf-16le and windows-1252');
+    throw invalid(
+      '/encoding',
+      'is not a known encoding; examples are utf-8, utf-16le and windows-1252',
+    );
   }
   const decimal = parameters.choice('decimal', ['.', ',', 'point', 'comma']);
   const columns = parameters.all('columns').flatMap((names) => names.split(','));
@@ -78,9 +90,14 @@ function parseMap(entries: string[]): Record<string, string> {
   const map: Record<string, string> = {};
   for (const entry of entries) {
     const [, name = '', source] = /^([^:]*):(.+)$/s.exec(entry) ?? [];
-    const field = MAPPABLE_FIELDS.find((known) => known.toLowerCase() === name.trim().toLowerCase());
+    const field = MAPPABLE_FIELDS.find(
+      (known) => known.toLowerCase() === name.trim().toLowerCase(),
+    );
     if (!field || !source)
-      throw invalid('/map', `must be FIELD:COLUMN, where FIELD is one of ${MAPPABLE_FIELDS.join(', ')}`);
+      throw invalid(
+        '/map',
+        `must be FIELD:COLUMN, where FIELD is one of ${MAPPABLE_FIELDS.join(', ')}`,
+      );
     if (field in map) throw invalid('/map', `names the field ${field} twice`);
     map[field] = source.trim();
   }

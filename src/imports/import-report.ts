@@ -49,7 +49,12 @@ export class ImportLog {
       this.hasSeveralFiles ? { file: this.fileName(file), ...note } : note;
     const { listed, unlisted } = this.warnings.summary();
     const warnings = listed.map(named);
-    if (unlisted > 0) warnings.push({ row: null, column: null, detail: `${unlisted} more warning(s) are not listed.` });
+    if (unlisted > 0)
+      warnings.push({
+        row: null,
+        column: null,
+        detail: `${unlisted} more warning(s) are not listed.`,
+      });
     return {
       format: [...this.formats].join(','),
       ...this.counts,

@@ -39,7 +39,10 @@ export class ImportsController {
     if (Number(request.headers['content-length']) > LIMITS.importBytes) throw importTooLarge();
     const file = await ImportFile.fromStream('upload', bodyChunks(request));
     try {
-      const withFile = idempotency && { ...idempotency, fingerprint: idempotency.fingerprint + (await file.digest()) };
+      const withFile = idempotency && {
+        ...idempotency,
+        fingerprint: idempotency.fingerprint + (await file.digest()),
+      };
       return await this.imports.import([file], options, { ...writer, idempotency: withFile });
     } finally {
       await file.close();

@@ -10,7 +10,10 @@ export const IMPORT_PARAMETERS = {
     api.oneOfTexts(ON_ERROR),
     'abort (default): one bad row stores nothing. skip: store the good rows.',
   ),
-  mode: api.described(api.oneOfTexts(MODES), 'merge (default): keep what the file does not mention. replace: do not.'),
+  mode: api.described(
+    api.oneOfTexts(MODES),
+    'merge (default): keep what the file does not mention. replace: do not.',
+  ),
   dryRun: api.described(api.BOOLEAN, 'Report without storing.'),
   category: api.described(api.STRING, 'For rows that name none.'),
   map: api.described(api.listOf(api.STRING), 'FIELD:COLUMN, such as sku:set_num. Repeatable.'),

@@ -32,7 +32,10 @@ export class ImportsService {
     options: ImportOptions = {},
     control: ImportControl = {},
   ): Promise<ImportReport> {
-    const report = await this.database.bulk((session) => runImport(session, files, options, control), control);
+    const report = await this.database.bulk(
+      (session) => runImport(session, files, options, control),
+      control,
+    );
     if (!options.dryRun && report.created + report.updated >= ANALYZE_FROM) {
       // The rows are committed by now, and autovacuum would catch up anyway.
       await this.database.bulk(refreshStatistics).catch(() => undefined);
@@ -73,7 +76,8 @@ async function readFiles(
   const naming =
     (index: number) =>
     (error: unknown): never => {
-      if (error instanceof Problem && log.hasSeveralFiles) error.message = `${log.fileName(index)}: ${error.message}`;
+      if (error instanceof Problem && log.hasSeveralFiles)
+        error.message = `${log.fileName(index)}: ${error.message}`;
       throw error;
     };
   const warnerFor =
@@ -85,7 +89,8 @@ async function readFiles(
     let isEmpty = true;
     for await (const batch of entries) {
       isEmpty &&= batch.length === 0;
-      for (const entry of batch) if (entry.kind === 'categories' && !entry.implied) context.schemas.update(entry.draft);
+      for (const entry of batch)
+        if (entry.kind === 'categories' && !entry.implied) context.schemas.update(entry.draft);
       await staging.add(index, batch);
     }
     if (isEmpty) warnerFor(index)(null, null, 'The file holds no rows.');
@@ -98,7 +103,9 @@ async function readFiles(
         control.signal?.throwIfAborted();
         control.onProgress?.({ file: file.name, done });
       };
-      readers.push(await openReader(file, { ...context, warn: warnerFor(index) }).catch(naming(index)));
+      readers.push(
+        await openReader(file, { ...context, warn: warnerFor(index) }).catch(naming(index)),
+      );
     }
     const inOrder = [...readers.entries()].sort(
       ([, a], [, b]) => Number(a.usesSchemas ?? false) - Number(b.usesSchemas ?? false),
@@ -114,5 +121,7 @@ async function refreshStatistics(session: Session): Promise<void> {
   await session.execute(sql`
     SELECT gin_clean_pending_list(format('"Product_%s_idx"', name)::regclass)
     FROM unnest(ARRAY['properties', 'words', 'collections']) name`);
-  await session.execute(sql`ANALYZE (SKIP_LOCKED) "Product", "Category", "Collection", "Relationship"`);
+  await session.execute(
+    sql`ANALYZE (SKIP_LOCKED) "Product", "Category", "Collection", "Relationship"`,
+  );
 }

@@ -8,13 +8,25 @@ import type { Session } from '../database/session.js';
 import { identifier, queryRow, sql, type Sql } from '../database/sql.js';
 import { CASTS } from '../query/filter/filter.js';
 import { decodeCursor, toPage, type Page } from '../query/cursor.js';
-import { expectBoolean, expectObject, expectOneOf, expectPath, expectString, optional } from '../json/expect.js';
+import {
+  expectBoolean,
+  expectObject,
+  expectOneOf,
+  expectPath,
+  expectString,
+  optional,
+} from '../json/expect.js';
 import type { Json } from '../json/json.js';
 import type { PageRequest } from '../http/parameters.js';
 import { codeFault } from '../json/text.js';
 import { invalid, notFound, Problem } from '../problem.js';
 import { sortable } from '../query/sql/json-filter.sql.js';
-import { PATH_INDEX_PREFIX, readIndexRelations, readPathIndexes, type PathIndex } from '../query/sql/path-index.js';
+import {
+  PATH_INDEX_PREFIX,
+  readIndexRelations,
+  readPathIndexes,
+  type PathIndex,
+} from '../query/sql/path-index.js';
 
 const INDEX_LOCK = 72707371;
 
@@ -24,7 +36,9 @@ export class IndexesService {
 
   async list({ take, after }: PageRequest): Promise<Page<PathIndex>> {
     const start = after === undefined ? '' : decodeCursor(after, expectString);
-    const indexes = (await readPathIndexes(this.database.direct)).filter(({ name }) => name > start);
+    const indexes = (await readPathIndexes(this.database.direct)).filter(
+      ({ name }) => name > start,
+    );
     return toPage(
       indexes.sort((a, b) => (a.name < b.name ? -1 : 1)),
       take,
@@ -37,7 +51,8 @@ export class IndexesService {
     const index = parseIndex(name, body);
     return this.exclusively(async (session, existing) => {
       const previous = existing.find((other) => other.name === name);
-      if (previous && relationOf(previous, 'asc') === relationOf(index, 'asc')) return { index, created: false };
+      if (previous && relationOf(previous, 'asc') === relationOf(index, 'asc'))
+        return { index, created: false };
       await build(session, index).catch(explainBuildError);
       const comments = [
         ...(previous ? [await commentSql(session, previous, null)] : []),
@@ -58,7 +73,9 @@ export class IndexesService {
   }
 
   /** One change at a time. Before and after it, whatever belongs to no definition is dropped: a failed build, or a killed one. */
-  private exclusively<T>(work: (session: Session, existing: PathIndex[]) => Promise<T>): Promise<T> {
+  private exclusively<T>(
+    work: (session: Session, existing: PathIndex[]) => Promise<T>,
+  ): Promise<T> {
     return this.database.outsideTransaction(async (session) => {
       // A statement that waited for the lock would hold a snapshot, which the build under way would wait for in turn.
       while (
@@ -78,11 +95,14 @@ export class IndexesService {
 
 function parseIndex(name: string, body: Json | undefined): PathIndex {
   const members = expectObject(body, '', ['name', 'path', 'cast', 'unique']);
-  const fault = codeFault(name) ?? ((members.name ?? name) === name ? undefined : 'must be the name in the URL');
+  const fault =
+    codeFault(name) ??
+    ((members.name ?? name) === name ? undefined : 'must be the name in the URL');
   if (fault) throw invalid('/name', fault);
   const path = expectPath(members.path, '/path');
   if (path.length === 0) throw invalid('/path', 'must name at least one key');
-  const cast = members.cast === null ? null : (optional(members, '', 'cast', expectOneOf(CASTS)) ?? null);
+  const cast =
+    members.cast === null ? null : (optional(members, '', 'cast', expectOneOf(CASTS)) ?? null);
   return { name, path, cast, unique: optional(members, '', 'unique', expectBoolean) ?? false };
 }
 
@@ -95,7 +115,10 @@ function relationOf({ name, path, cast, unique }: PathIndex, direction: 'asc' | 
 
 /** DDL takes no parameters, so PostgreSQL itself is asked to quote the text. */
 const literal = async (session: Session, value: Sql): Promise<Sql> =>
-  Prisma.raw((await queryRow<{ quoted: string }>(session, sql`SELECT quote_nullable(${value}) AS quoted`)).quoted);
+  Prisma.raw(
+    (await queryRow<{ quoted: string }>(session, sql`SELECT quote_nullable(${value}) AS quoted`))
+      .quoted,
+  );
 
 const commentSql = async (session: Session, index: PathIndex, text: string | null): Promise<Sql> =>
   sql`COMMENT ON INDEX ${identifier(relationOf(index, 'asc'))} IS ${await literal(session, sql`${text}::text`)}`;
@@ -106,13 +129,18 @@ async function build(session: Session, index: PathIndex): Promise<void> {
     sql`(properties #> ${await literal(session, sql`${index.path}::text[]`)}::text[])`,
     index.cast ?? undefined,
   );
-  const [ascending, descending] = [identifier(relationOf(index, 'asc')), identifier(relationOf(index, 'desc'))];
+  const [ascending, descending] = [
+    identifier(relationOf(index, 'asc')),
+    identifier(relationOf(index, 'desc')),
+  ];
   await session.execute(
     index.unique
       ? sql`CREATE UNIQUE INDEX CONCURRENTLY ${ascending} ON "Product" ((${value}))`
       : sql`CREATE INDEX CONCURRENTLY ${ascending} ON "Product" ((${value}), id)`,
   );
-  await session.execute(sql`CREATE INDEX CONCURRENTLY ${descending} ON "Product" ((${value}) DESC NULLS LAST, id)`);
+  await session.execute(
+    sql`CREATE INDEX CONCURRENTLY ${descending} ON "Product" ((${value}) DESC NULLS LAST, id)`,
+  );
 }
 
 function explainBuildError(error: unknown): never {

@@ -44,7 +44,10 @@ export class InsightController {
     },
     answers: { 200: api.pageOf(PATH_IN_USE) },
   })
-  paths(@UrlParameters() parameters: Parameters, @ClientLeft() signal: AbortSignal): Promise<object> {
+  paths(
+    @UrlParameters() parameters: Parameters,
+    @ClientLeft() signal: AbortSignal,
+  ): Promise<object> {
     const request = {
       ...parameters.page(),
       category: parameters.text('category')?.trim(),
@@ -60,7 +63,10 @@ export class InsightController {
     answers: { 200: api.ANY_OBJECT },
     errors: [404],
   })
-  inferSchema(@PathCode('code') code: string, @ClientLeft() signal: AbortSignal): Promise<JsonObject> {
+  inferSchema(
+    @PathCode('code') code: string,
+    @ClientLeft() signal: AbortSignal,
+  ): Promise<JsonObject> {
     return this.properties.inferSchema(code, signal);
   }
 

@@ -52,11 +52,15 @@ export class PropertiesService {
         SELECT path || key AS path, sum(count)::int AS count, json_object_agg(type, count ORDER BY type) AS types
         FROM counted WHERE path || key > ${start}::text[]
         GROUP BY 1 ORDER BY 1 LIMIT ${take + 1}::int`;
-      return reader.read(tx, { rows, longText: ['path'] }, ({ path, count, types }: PathInUse, index) => ({
-        item: reader.keep({ path, count, types }),
-        // A key may be as long as a product, so only the path that the cursor needs is held.
-        position: index === take - 1 ? path : [],
-      }));
+      return reader.read(
+        tx,
+        { rows, longText: ['path'] },
+        ({ path, count, types }: PathInUse, index) => ({
+          item: reader.keep({ path, count, types }),
+          // A key may be as long as a product, so only the path that the cursor needs is held.
+          position: index === take - 1 ? path : [],
+        }),
+      );
     });
     const { items, next } = toPage(found, take, ({ position }) => position);
     return { items: items.map(({ item }) => item), next };
@@ -65,11 +69,18 @@ export class PropertiesService {
   /** A schema that every product in or below the category satisfies. */
   inferSchema(category: string, signal?: AbortSignal): Promise<JsonObject> {
     // However large the products, the answer is small, so the time limit holds for the whole.
-    return readWhole((reader) => this.database.read((tx) => inferSchema(tx, category, reader), signal), signal);
+    return readWhole(
+      (reader) => this.database.read((tx) => inferSchema(tx, category, reader), signal),
+      signal,
+    );
   }
 }
 
-async function inferSchema(runner: SqlRunner, category: string, reader: RowReader): Promise<JsonObject> {
+async function inferSchema(
+  runner: SqlRunner,
+  category: string,
+  reader: RowReader,
+): Promise<JsonObject> {
   const condition = await inCategory(runner, category);
   if (!condition) throw notFound('category', category);
   const shape = new Shape();
@@ -77,10 +88,14 @@ async function inferSchema(runner: SqlRunner, category: string, reader: RowReade
     const rows: Sql = sql`
       SELECT id, properties FROM "Product"
       WHERE ${condition} AND id > ${last}::bigint ORDER BY id LIMIT ${BATCH}::int`;
-    const ids = await reader.read(runner, { rows, longJson: ['properties'] }, ({ id, properties }: Row) => {
-      shape.add(properties ?? {});
-      return id;
-    });
+    const ids = await reader.read(
+      runner,
+      { rows, longJson: ['properties'] },
+      ({ id, properties }: Row) => {
+        shape.add(properties ?? {});
+        return id;
+      },
+    );
     last = ids[BATCH - 1];
   }
   return shape.toSchema();

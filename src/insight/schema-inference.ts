@@ -24,7 +24,9 @@ export class Shape {
     if (!isJsonObject(value)) return;
     this.objects++;
     for (const [key, member] of Object.entries(value)) {
-      const shape = this.members.get(key) ?? (key === '__proto__' || key.length > 200 ? undefined : this.child());
+      const shape =
+        this.members.get(key) ??
+        (key === '__proto__' || key.length > 200 ? undefined : this.child());
       if (shape) this.members.set(key, shape);
       shape?.add(member);
     }
@@ -32,14 +34,18 @@ export class Shape {
 
   /** The budget only shrinks, so a place either has a shape from its first value on, or never gets one. */
   private child(): Shape | undefined {
-    return this.depth < MAX_DEPTH && this.budget.shapes-- > 0 ? new Shape(this.depth + 1, this.budget) : undefined;
+    return this.depth < MAX_DEPTH && this.budget.shapes-- > 0
+      ? new Shape(this.depth + 1, this.budget)
+      : undefined;
   }
 
   /** A schema that every value seen satisfies. */
   toSchema(): JsonObject {
     const [type = 'object', ...others] = [...this.types].sort();
     const members = [...this.members].sort(([a], [b]) => (a < b ? -1 : 1));
-    const required = members.filter(([, shape]) => shape.count === this.objects).map(([key]) => key);
+    const required = members
+      .filter(([, shape]) => shape.count === this.objects)
+      .map(([key]) => key);
     return {
       type: others.length > 0 ? [type, ...others] : type,
       ...(members.length > 0 && {

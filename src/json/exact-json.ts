@@ -18,4 +18,5 @@ export const hasInexactNumber = (text: string): boolean => markInexact(text).len
 /** With `stringifyExactly`, carries every stored number through an edit with all its digits. */
 export const parseExactly = (text: string): Json => JSON.parse(markInexact(text)) as Json;
 
-export const stringifyExactly = (value: Json): string => JSON.stringify(value).replace(/"\\u0000([-\d.]+)"/g, '$1');
+export const stringifyExactly = (value: Json): string =>
+  JSON.stringify(value).replace(/"\\u0000([-\d.]+)"/g, '$1');

@@ -2,12 +2,22 @@ import jsonPatch from 'fast-json-patch';
 import { LIMITS } from '../limits.js';
 import { invalid, invalidFields, Problem } from '../problem.js';
 import { expectList, expectObject, expectOneOf, expectString, type Expect } from './expect.js';
-import { canonicalJson, isJsonObject, keysOfPointer, member, nestsDeeperThan, pointerTo, type Json } from './json.js';
+import {
+  canonicalJson,
+  isJsonObject,
+  keysOfPointer,
+  member,
+  nestsDeeperThan,
+  pointerTo,
+  type Json,
+} from './json.js';
 import { tooDeep } from './parse-json.js';
 
 /** `at` is the operation's own place in the request. */
 export type PatchOperation = { at: string; path: string } & (
-  { op: 'add' | 'replace' | 'test'; value: Json } | { op: 'move' | 'copy'; from: string } | { op: 'remove' }
+  | { op: 'add' | 'replace' | 'test'; value: Json }
+  | { op: 'move' | 'copy'; from: string }
+  | { op: 'remove' }
 );
 
 export const PATCH_OPS = ['add', 'remove', 'replace', 'move', 'copy', 'test'] as const;
@@ -17,8 +27,10 @@ const MAX_HANDLED_BYTES = 16 * LIMITS.documentBytes;
 
 const expectPointer: Expect<string> = (value, pointer) => {
   const text = expectString(value, pointer);
-  if (/^[^/]|~(?![01])/.test(text)) throw invalid(pointer, 'must be a JSON Pointer, such as /properties/engine/fuel');
-  if (keysOfPointer(text).includes('__proto__')) throw invalid(pointer, 'names a key that JavaScript treats specially');
+  if (/^[^/]|~(?![01])/.test(text))
+    throw invalid(pointer, 'must be a JSON Pointer, such as /properties/engine/fuel');
+  if (keysOfPointer(text).includes('__proto__'))
+    throw invalid(pointer, 'names a key that JavaScript treats specially');
   return text;
 };
 
@@ -28,7 +40,8 @@ export const parseJsonPatch: Expect<PatchOperation[]> = expectList((source, at):
   const op = expectOneOf(PATCH_OPS)(name, pointerTo(at, 'op'));
   const path = expectPointer(target, pointerTo(at, 'path'));
   if (op === 'remove') return { at, op, path };
-  if (op === 'move' || op === 'copy') return { at, op, path, from: expectPointer(from, pointerTo(at, 'from')) };
+  if (op === 'move' || op === 'copy')
+    return { at, op, path, from: expectPointer(from, pointerTo(at, 'from')) };
   if (value === undefined) throw invalid(pointerTo(at, 'value'), 'is required');
   return { at, op, path, value };
 }, Infinity);
@@ -57,7 +70,13 @@ export function applyJsonPatch(document: Json, operations: readonly PatchOperati
     const remove = (key: 'path' | 'from', pointer: string): Json => {
       const value = existing(key, pointer);
       size -= measured(value).length;
-      root = jsonPatch.applyOperation(root, { op: 'remove', path: pointer }, false, true, false).newDocument;
+      root = jsonPatch.applyOperation(
+        root,
+        { op: 'remove', path: pointer },
+        false,
+        true,
+        false,
+      ).newDocument;
       return value;
     };
     const add = (value: Json): void => {
@@ -65,7 +84,10 @@ export function applyJsonPatch(document: Json, operations: readonly PatchOperati
       if (keys.length > 0 && !canHold(find(root, keys.slice(0, -1)), keys.at(-1) ?? '')) {
         throw failed(pointerTo(at, 'path'), `is no place in an object or an array: "${path}"`);
       }
-      if (keys.length > LIMITS.nesting + 1 || nestsDeeperThan(value, LIMITS.nesting + 1 - keys.length))
+      if (
+        keys.length > LIMITS.nesting + 1 ||
+        nestsDeeperThan(value, LIMITS.nesting + 1 - keys.length)
+      )
         throw tooDeep(at);
       const text = measured(value);
       root = jsonPatch.applyOperation(
@@ -80,7 +102,10 @@ export function applyJsonPatch(document: Json, operations: readonly PatchOperati
         (size += text.length) > 2 * LIMITS.documentBytes &&
         (size = measured(root).length) > 2 * LIMITS.documentBytes
       ) {
-        throw new Problem('too_large', `At ${at}, the patch grows the product past the limit of 2 MiB.`);
+        throw new Problem(
+          'too_large',
+          `At ${at}, the patch grows the product past the limit of 2 MiB.`,
+        );
       }
     };
 
@@ -91,7 +116,8 @@ export function applyJsonPatch(document: Json, operations: readonly PatchOperati
         throw failed(at, `is a test that failed: "${path}" holds another value`);
     } else if (op === 'copy') add(existing('from', operation.from));
     else if (op === 'move') {
-      if (path.startsWith(`${operation.from}/`)) throw invalid(at, 'would move a value into itself');
+      if (path.startsWith(`${operation.from}/`))
+        throw invalid(at, 'would move a value into itself');
       add(remove('from', operation.from));
     } else {
       if (op !== 'add') remove('path', path);
@@ -101,7 +127,8 @@ export function applyJsonPatch(document: Json, operations: readonly PatchOperati
   return root;
 }
 
-const failed = (pointer: string, detail: string): Problem => invalidFields([{ pointer, detail }], 'patch_failed');
+const failed = (pointer: string, detail: string): Problem =>
+  invalidFields([{ pointer, detail }], 'patch_failed');
 
 const isIndex = (key: string): boolean => /^(0|[1-9]\d*)$/.test(key);
 
@@ -115,4 +142,6 @@ function find(root: Json, keys: string[]): Json | undefined {
 }
 
 const canHold = (parent: Json | undefined, key: string): boolean =>
-  Array.isArray(parent) ? key === '-' || (isIndex(key) && Number(key) <= parent.length) : isJsonObject(parent);
+  Array.isArray(parent)
+    ? key === '-' || (isIndex(key) && Number(key) <= parent.length)
+    : isJsonObject(parent);

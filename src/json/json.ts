@@ -10,7 +10,8 @@ export type Path = readonly string[];
 export const isJsonObject = (value: unknown): value is JsonObject =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-export const isScalar = (value: Json): value is Scalar => value === null || typeof value !== 'object';
+export const isScalar = (value: Json): value is Scalar =>
+  value === null || typeof value !== 'object';
 
 /** Never an inherited member, so `constructor` is a key like any other. */
 export const member = (object: JsonObject, key: string): Json | undefined =>
@@ -34,7 +35,10 @@ export const samePath = (left: Path, right: Path): boolean =>
 
 /** A JSON Pointer (RFC 6901) below `base`. */
 export const pointerTo = (base: string, ...keys: (string | number)[]): string =>
-  keys.reduce<string>((pointer, key) => `${pointer}/${String(key).replaceAll('~', '~0').replaceAll('/', '~1')}`, base);
+  keys.reduce<string>(
+    (pointer, key) => `${pointer}/${String(key).replaceAll('~', '~0').replaceAll('/', '~1')}`,
+    base,
+  );
 
 export const keysOfPointer = (pointer: string): string[] =>
   pointer
@@ -51,6 +55,8 @@ export function nestsDeeperThan(value: Json, levels: number): boolean {
 export function canonicalJson(value: Json): string {
   if (isScalar(value)) return JSON.stringify(value);
   if (Array.isArray(value)) return `[${value.map(canonicalJson).join(',')}]`;
-  const members = Object.entries(value).map(([key, child]) => `${JSON.stringify(key)}:${canonicalJson(child)}`);
+  const members = Object.entries(value).map(
+    ([key, child]) => `${JSON.stringify(key)}:${canonicalJson(child)}`,
+  );
   return `{${members.sort().join(',')}}`;
 }

@@ -15,7 +15,10 @@ function decimal(text: string): { digits: string; power: number } {
   const all = (whole + fraction).replace(/^0+/, '');
   let end = all.length;
   while (all[end - 1] === '0') end--;
-  return { digits: all.slice(0, end), power: end === 0 ? 0 : Number(exponent) - fraction.length + all.length - end };
+  return {
+    digits: all.slice(0, end),
+    power: end === 0 ? 0 : Number(exponent) - fraction.length + all.length - end,
+  };
 }
 
 /** Whether the nearest double prints as the very same number. */
@@ -32,7 +35,8 @@ export function numberFault(text: string): string | undefined {
   if (text.length <= 15 && !hasExponent) return undefined;
   const size = Math.abs(Number(text));
   const { digits, power } = decimal(text);
-  if (size === Infinity || (size === 0 && digits !== '')) return 'is out of the range of a double; send it as a string';
+  if (size === Infinity || (size === 0 && digits !== ''))
+    return 'is out of the range of a double; send it as a string';
   const isInteger = power >= 0 && !(hasExponent && size >= 1e21);
   return isInteger && !survivesAsDouble(text)
     ? 'is an integer that a double would change; send it as a string'
@@ -44,7 +48,8 @@ export function isMultipleOf(value: number, step: number): boolean {
   if (!Number.isFinite(value)) return false;
   const [dividend, divisor] = [decimal(String(value)), decimal(String(step))];
   const power = Math.min(dividend.power, divisor.power);
-  const scaled = (number: typeof dividend): bigint => BigInt(number.digits) * 10n ** BigInt(number.power - power);
+  const scaled = (number: typeof dividend): bigint =>
+    BigInt(number.digits) * 10n ** BigInt(number.power - power);
   return scaled(dividend) % scaled(divisor) === 0n;
 }
 
@@ -53,5 +58,8 @@ export function withoutExponent(value: number): string {
   const text = String(value);
   if (!text.includes('e')) return text;
   const { digits, power } = decimal(text);
-  return (value < 0 ? '-' : '') + (power >= 0 ? digits + '0'.repeat(power) : `0.${digits.padStart(-power, '0')}`);
+  return (
+    (value < 0 ? '-' : '') +
+    (power >= 0 ? digits + '0'.repeat(power) : `0.${digits.padStart(-power, '0')}`)
+  );
 }

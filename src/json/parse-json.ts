@@ -29,7 +29,8 @@ function findFaults(text: string): FieldError[] {
   const keysSeen: (Set<string> | undefined)[] = [];
   let expectsKey = false;
   const report = (detail: string | undefined): void => {
-    if (detail !== undefined) faults.push({ pointer: pointerTo('', ...path).toWellFormed(), detail });
+    if (detail !== undefined)
+      faults.push({ pointer: pointerTo('', ...path).toWellFormed(), detail });
   };
 
   for (let at = 0; at < text.length && faults.length < MAX_FAULTS; at++) {

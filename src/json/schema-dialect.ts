@@ -28,7 +28,9 @@ export function withoutKeywords(schema: Json, keywords: readonly string[]): Json
   const kept = Object.entries(schema).filter(([keyword]) => !keywords.includes(keyword));
   return mapValues(Object.fromEntries(kept), (value, keyword) => {
     if (DATA_KEYWORDS.has(keyword)) return value;
-    return MAP_KEYWORDS.has(keyword) && isJsonObject(value) ? mapValues(value, strip) : strip(value);
+    return MAP_KEYWORDS.has(keyword) && isJsonObject(value)
+      ? mapValues(value, strip)
+      : strip(value);
   });
 }
 

@@ -21,11 +21,16 @@ export const VALUE_KEYWORDS: Keyword[] = [
     compile: (value: Json) => oneOf([value]),
     error: { message: ({ schema }) => `must be ${brief(schema)}` },
   },
-  { keyword: 'enum', compile: oneOf, error: { message: ({ schema }) => `must be one of ${brief(schema)}` } },
+  {
+    keyword: 'enum',
+    compile: oneOf,
+    error: { message: ({ schema }) => `must be one of ${brief(schema)}` },
+  },
   {
     keyword: 'uniqueItems',
     type: 'array',
-    validate: (unique: boolean, items: Json[]) => !unique || new Set(items.map(canonicalJson)).size === items.length,
+    validate: (unique: boolean, items: Json[]) =>
+      !unique || new Set(items.map(canonicalJson)).size === items.length,
     error: { message: 'must not repeat an item' },
   },
   {
@@ -45,8 +50,12 @@ export function staticDynamicRef(schema: Json, dialect: string): MacroKeywordDef
   return {
     keyword: '$dynamicRef',
     macro(reference: string) {
-      const anchors = text.split(`"$dynamicAnchor":${JSON.stringify(reference.split('#')[1] ?? '')}`).length - 1;
-      if (anchors > 1) throw new Error(`"${reference}" has several $dynamicAnchors, which is not supported; use $ref`);
+      const anchors =
+        text.split(`"$dynamicAnchor":${JSON.stringify(reference.split('#')[1] ?? '')}`).length - 1;
+      if (anchors > 1)
+        throw new Error(
+          `"${reference}" has several $dynamicAnchors, which is not supported; use $ref`,
+        );
       return { $ref: anchors === 0 && reference === '#meta' ? dialect : reference };
     },
   };

@@ -33,9 +33,21 @@ export class Metrics {
         replicaReads.inc(database.replica?.reads ?? 0);
       },
     });
-    this.gauge('pool_connections', 'Open connections to the primary.', () => database.connections.open);
-    this.gauge('pool_idle_connections', 'Open connections that are not in use.', () => database.connections.idle);
-    this.gauge('pool_waiting_requests', 'Requests that wait for a connection.', () => database.connections.waiting);
+    this.gauge(
+      'pool_connections',
+      'Open connections to the primary.',
+      () => database.connections.open,
+    );
+    this.gauge(
+      'pool_idle_connections',
+      'Open connections that are not in use.',
+      () => database.connections.idle,
+    );
+    this.gauge(
+      'pool_waiting_requests',
+      'Requests that wait for a connection.',
+      () => database.connections.waiting,
+    );
   }
 
   gauge(name: string, help: string, read: () => number): void {

@@ -15,7 +15,9 @@ const OPTIONS = {
 };
 const UPDATE = api.component('BulkUpdate', {
   ...api.objectOf({ where: WHERE }, { merge: MERGE_PATCH, patch: JSON_PATCH, ...OPTIONS }),
-  examples: [{ where: { category: 'books' }, merge: { properties: { onSale: true } }, dryRun: true }],
+  examples: [
+    { where: { category: 'books' }, merge: { properties: { onSale: true } }, dryRun: true },
+  ],
 });
 const DELETE = api.component('BulkDelete', {
   ...api.objectOf({ where: WHERE }, { cascade: api.BOOLEAN, ...OPTIONS }),

@@ -15,7 +15,13 @@ import { filterSql } from '../query/sql/filter.sql.js';
 import { BulkRenames } from './bulk-renames.js';
 import { about, checkProducts } from './check-product.js';
 import { deleteProducts } from './delete-products.js';
-import { applyPatch, EXACT_COLUMNS, storePatched, type ExactRow, type Patched } from './patches/apply-patch.js';
+import {
+  applyPatch,
+  EXACT_COLUMNS,
+  storePatched,
+  type ExactRow,
+  type Patched,
+} from './patches/apply-patch.js';
 import { parseMergePatch, parseOperations, type ProductPatch } from './patches/product-patch.js';
 import { explainWriteError } from './write-errors.js';
 
@@ -34,7 +40,9 @@ export class BulkService {
   async update(body: Json | undefined, context: WriteContext = {}): Promise<BulkResult> {
     const members = expectObject(body, '', ['where', 'all', 'merge', 'patch', 'dryRun']);
     const isMerge = exactlyOne(members, '', ['merge', 'patch']) === 'merge';
-    const patch = isMerge ? parseMergePatch(members.merge, '/merge') : parseOperations(members.patch, '/patch');
+    const patch = isMerge
+      ? parseMergePatch(members.merge, '/merge')
+      : parseOperations(members.patch, '/patch');
     return this.run(members, context, (session, condition) => updateAll(session, condition, patch));
   }
 
@@ -63,7 +71,10 @@ export class BulkService {
       throw invalid('/where', 'holds no condition; add "all": true if you mean every product');
     return this.database.bulk(async (session) => {
       await session.execute(sql`SAVEPOINT untouched`);
-      const count = await work(session, sqlAnd((await resolveFilters(session, where)).map(filterSql)));
+      const count = await work(
+        session,
+        sqlAnd((await resolveFilters(session, where)).map(filterSql)),
+      );
       if (dryRun) await session.execute(sql`ROLLBACK TO untouched`);
       return { count };
     }, context);

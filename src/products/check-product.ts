@@ -7,12 +7,20 @@ import { invalid, invalidFields, Problem } from '../problem.js';
 import type { ProductContent } from '../query/product.js';
 
 /** Holds products that are about to be written to the size limit, their references and their categories' schemas. */
-export async function checkProducts(tx: SqlRunner, products: readonly ProductContent[]): Promise<void> {
-  const rules = await CategoryRules.lock(tx, [...new Set(products.flatMap(({ category }) => category ?? []))]);
-  const collections = await lockCollections(tx, [...new Set(products.flatMap((product) => product.collections))]);
+export async function checkProducts(
+  tx: SqlRunner,
+  products: readonly ProductContent[],
+): Promise<void> {
+  const rules = await CategoryRules.lock(tx, [
+    ...new Set(products.flatMap(({ category }) => category ?? [])),
+  ]);
+  const collections = await lockCollections(tx, [
+    ...new Set(products.flatMap((product) => product.collections)),
+  ]);
   for (const product of products) {
     const { sku, category } = product;
-    if (isTooLarge(product)) throw new Problem('too_large', `The product "${sku}" would be over the limit of 2 MiB.`);
+    if (isTooLarge(product))
+      throw new Problem('too_large', `The product "${sku}" would be over the limit of 2 MiB.`);
     if (category !== null && !rules.has(category))
       throw invalid('/category', `names no category; create "${category}" first`);
     const index = product.collections.findIndex((code) => !collections.has(code));
@@ -23,7 +31,8 @@ export async function checkProducts(tx: SqlRunner, products: readonly ProductCon
       );
   }
   const [violation] = await findViolations(products, ({ category }) => rules.of(category));
-  if (violation) throw about(violation.product.sku, invalidFields(violation.errors, 'schema_violation'));
+  if (violation)
+    throw about(violation.product.sku, invalidFields(violation.errors, 'schema_violation'));
 }
 
 /** Says which of many products a problem is about. */
@@ -33,9 +42,20 @@ export function about<Failure>(sku: string, error: Failure): Failure {
 }
 
 /** Only what can be large counts, so that any body within the limit makes a product within it. */
-export function isTooLarge({ name, description, collections, media, properties }: ProductContent): boolean {
-  const texts = [name, description, collections, media, properties].map((value) => JSON.stringify(value));
-  const size = texts.reduce((sum, text) => sum + (text === 'null' || text === '[]' ? 0 : Buffer.byteLength(text)), 0);
+export function isTooLarge({
+  name,
+  description,
+  collections,
+  media,
+  properties,
+}: ProductContent): boolean {
+  const texts = [name, description, collections, media, properties].map((value) =>
+    JSON.stringify(value),
+  );
+  const size = texts.reduce(
+    (sum, text) => sum + (text === 'null' || text === '[]' ? 0 : Buffer.byteLength(text)),
+    0,
+  );
   return size > LIMITS.documentBytes;
 }
 

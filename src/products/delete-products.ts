@@ -4,7 +4,11 @@ import { sql, type Sql, type SqlRunner } from '../database/sql.js';
  * Deletes the products that a condition on `product` matches, and returns their number. With `cascade` their variants at any
  * depth go too, and the edges of them all. It is one statement, so foreign keys are checked against the end result.
  */
-export async function deleteProducts(runner: SqlRunner, condition: Sql, cascade: boolean): Promise<number> {
+export async function deleteProducts(
+  runner: SqlRunner,
+  condition: Sql,
+  cascade: boolean,
+): Promise<number> {
   if (!cascade) return runner.execute(sql`DELETE FROM "Product" product WHERE ${condition}`);
   return runner.execute(sql`
     WITH RECURSIVE doomed (id, sku) AS (

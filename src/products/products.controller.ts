@@ -14,7 +14,13 @@ import type { Json } from '../json/json.js';
 import { Parameters } from '../http/parameters.js';
 import { etagOf } from './etag.js';
 import type { Product } from '../query/product.js';
-import { JSON_PATCH, MERGE_PATCH, PRODUCT, PRODUCT_FIELDS_INPUT, PRODUCT_INPUT } from './product.openapi.js';
+import {
+  JSON_PATCH,
+  MERGE_PATCH,
+  PRODUCT,
+  PRODUCT_FIELDS_INPUT,
+  PRODUCT_INPUT,
+} from './product.openapi.js';
 import { ProductsService } from './products.service.js';
 
 const MERGE_PATCH_TYPE = 'application/merge-patch+json';
@@ -81,7 +87,10 @@ export class ProductsController {
     @Writer() writer: WriteContext,
     @Res({ passthrough: true }) reply: Reply,
   ): Promise<Product> {
-    const { product, created } = await this.products.put(sku, body, { ...preconditions, ...writer });
+    const { product, created } = await this.products.put(sku, body, {
+      ...preconditions,
+      ...writer,
+    });
     return answer(reply, product, created ? request : undefined);
   }
 
@@ -103,7 +112,8 @@ export class ProductsController {
     @Res({ passthrough: true }) reply: Reply,
   ): Promise<Product> {
     const type = mediaTypeOf(request);
-    const method = type === MERGE_PATCH_TYPE ? 'mergePatch' : type === JSON_PATCH_TYPE ? 'jsonPatch' : 'patch';
+    const method =
+      type === MERGE_PATCH_TYPE ? 'mergePatch' : type === JSON_PATCH_TYPE ? 'jsonPatch' : 'patch';
     return answer(reply, await this.products[method](sku, body, { ...preconditions, ...writer }));
   }
 
@@ -111,7 +121,9 @@ export class ProductsController {
     id: 'deleteProduct',
     role: 'write',
     summary: 'Delete a product',
-    parameters: { cascade: described(BOOLEAN, 'Also delete its variants, and their relationships and its own.') },
+    parameters: {
+      cascade: described(BOOLEAN, 'Also delete its variants, and their relationships and its own.'),
+    },
     headers: ['If-Match'],
     answers: { 204: null },
     errors: [404, 409, 412],
@@ -122,14 +134,20 @@ export class ProductsController {
     @PreconditionHeaders() preconditions: Preconditions,
     @Writer() writer: WriteContext,
   ): Promise<void> {
-    return this.products.delete(sku, { ...preconditions, ...writer, cascade: parameters.flag('cascade') });
+    return this.products.delete(sku, {
+      ...preconditions,
+      ...writer,
+      cascade: parameters.flag('cascade'),
+    });
   }
 }
 
 function answer(reply: Reply, product: Product, createdBy?: IncomingMessage): Product {
   reply.header('ETag', etagOf(product));
   // From the request's own path, which has the embedding application's prefix.
-  const base = createdBy?.url?.split('?')[0]?.replace(createdBy.method === 'PUT' ? /\/[^/]+\/?$/ : /\/?$/, '');
+  const base = createdBy?.url
+    ?.split('?')[0]
+    ?.replace(createdBy.method === 'PUT' ? /\/[^/]+\/?$/ : /\/?$/, '');
   if (createdBy) reply.status(201).header('Location', `${base}/${encodeURIComponent(product.sku)}`);
   return product;
 }

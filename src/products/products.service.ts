@@ -17,7 +17,13 @@ import { etagOf } from './etag.js';
 import { applyPatch, EXACT_COLUMNS, storePatched, type ExactRow } from './patches/apply-patch.js';
 import { parseMergePatch, parseOperations, type ProductPatch } from './patches/product-patch.js';
 import { parseProduct, parseProductFields } from '../query/product.dto.js';
-import { PRODUCT_COLUMNS, toProduct, type Product, type ProductContent, type ProductRow } from '../query/product.js';
+import {
+  PRODUCT_COLUMNS,
+  toProduct,
+  type Product,
+  type ProductContent,
+  type ProductRow,
+} from '../query/product.js';
 import { explainWriteError } from './write-errors.js';
 
 export type WriteOptions = Preconditions & WriteContext;
@@ -38,7 +44,11 @@ export class ProductsService {
     return this.database.write((tx) => insert(tx, content), context);
   }
 
-  async put(sku: string, body: unknown, options: WriteOptions = {}): Promise<{ product: Product; created: boolean }> {
+  async put(
+    sku: string,
+    body: unknown,
+    options: WriteOptions = {},
+  ): Promise<{ product: Product; created: boolean }> {
     const fault = codeFault(sku);
     if (fault) throw invalid('/sku', fault);
     const content = parseProduct(toJson(body), sku);
@@ -49,7 +59,8 @@ export class ProductsService {
       const current = row && fromExact(row);
       checkPreconditions('product', sku, current && etagOf(current), options);
       if (current) return { product: await update(tx, current, content), created: false };
-      if (content.sku !== sku) throw invalid('/sku', 'must be the SKU in the URL, since there is no product to rename');
+      if (content.sku !== sku)
+        throw invalid('/sku', 'must be the SKU in the URL, since there is no product to rename');
       return { product: await insert(tx, content), created: true };
     }, options);
   }
@@ -70,10 +81,15 @@ export class ProductsService {
     return this.edit(sku, parseOperations(toJson(body), ''), options);
   }
 
-  async delete(sku: string, { cascade = false, ...options }: WriteOptions & { cascade?: boolean } = {}): Promise<void> {
+  async delete(
+    sku: string,
+    { cascade = false, ...options }: WriteOptions & { cascade?: boolean } = {},
+  ): Promise<void> {
     await this.change(sku, options, async (tx) => {
       await deleteProducts(tx, sql`product.sku = ${sku}`, cascade).catch(
-        explainInUse(`The product "${sku}" has variants or relationships. Remove them first, or add ?cascade=true.`),
+        explainInUse(
+          `The product "${sku}" has variants or relationships. Remove them first, or add ?cascade=true.`,
+        ),
       );
     });
   }
@@ -83,7 +99,9 @@ export class ProductsService {
       const patched = applyPatch(row, patch);
       if (!patched) return fromExact(row);
       await checkProducts(tx, [patched.content]);
-      const [stored] = await storePatched(tx, [patched], true).catch(explainWriteError(patched.content.sku));
+      const [stored] = await storePatched(tx, [patched], true).catch(
+        explainWriteError(patched.content.sku),
+      );
       return fromExact(stored ?? row);
     });
   }
@@ -116,18 +134,34 @@ const fromExact = (row: ExactRow): Product =>
 
 async function insert(tx: Transaction, content: ProductContent): Promise<Product> {
   await checkProducts(tx, [content]);
-  return toProduct(await tx.prisma.product.create({ data: toData(content) }).catch(explainWriteError(content.sku)));
+  return toProduct(
+    await tx.prisma.product.create({ data: toData(content) }).catch(explainWriteError(content.sku)),
+  );
 }
 
-async function update(tx: Transaction, current: Product, fields: Partial<ProductContent>): Promise<Product> {
+async function update(
+  tx: Transaction,
+  current: Product,
+  fields: Partial<ProductContent>,
+): Promise<Product> {
   const next = { ...current, ...fields };
   await checkProducts(tx, [next]);
   return toProduct(
-    await tx.prisma.product.update({ where: { id: current.id }, data: toData(fields) }).catch(explainWriteError(next.sku)),
+    await tx.prisma.product
+      .update({ where: { id: current.id }, data: toData(fields) })
+      .catch(explainWriteError(next.sku)),
   );
 }
 
 /** Undefined leaves the column as it is. */
-function toData<Fields extends Partial<ProductContent>>({ properties, propertiesNull = 'DbNull', ...fields }: Fields) {
-  return { ...fields, properties: properties === null ? Prisma[propertiesNull] : properties && asPrismaJson(properties) };
+function toData<Fields extends Partial<ProductContent>>({
+  properties,
+  propertiesNull = 'DbNull',
+  ...fields
+}: Fields) {
+  return {
+    ...fields,
+    properties:
+      properties === null ? Prisma[propertiesNull] : properties && asPrismaJson(properties),
+  };
 }

@@ -8,7 +8,10 @@ export const explainWriteError =
   (error: unknown): never => {
     const cause = serverError(error);
     if (cause?.state === SQL_STATE.unique && cause.message.includes('Product_sku_key')) {
-      throw new Problem('sku_exists', `A product with the SKU "${sku}" exists. Choose another, or PUT to replace it.`);
+      throw new Problem(
+        'sku_exists',
+        `A product with the SKU "${sku}" exists. Choose another, or PUT to replace it.`,
+      );
     }
     return explainParentError('product', sku)(error);
   };

@@ -8,10 +8,14 @@ export interface Page<T> {
   next: string | null;
 }
 
-export const encodeCursor = (position: Json): string => Buffer.from(JSON.stringify(position)).toString('base64url');
+export const encodeCursor = (position: Json): string =>
+  Buffer.from(JSON.stringify(position)).toString('base64url');
 
 export const foreignCursor = (): Problem =>
-  invalid('/after', 'is not a cursor of this list in this order; pass the "next" of the previous page, or start again');
+  invalid(
+    '/after',
+    'is not a cursor of this list in this order; pass the "next" of the previous page, or start again',
+  );
 
 export function decodeCursor<T>(cursor: string, expect: Expect<T>): T {
   try {
@@ -27,5 +31,8 @@ export function decodeCursor<T>(cursor: string, expect: Expect<T>): T {
 export function toPage<T>(rows: T[], take: number, positionOf: (row: T) => Json): Page<T> {
   const items = rows.slice(0, take);
   const last = items.at(-1);
-  return { items, next: rows.length > take && last !== undefined ? encodeCursor(positionOf(last)) : null };
+  return {
+    items,
+    next: rows.length > take && last !== undefined ? encodeCursor(positionOf(last)) : null,
+  };
 }

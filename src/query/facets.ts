@@ -49,5 +49,12 @@ export function leavesOut(facet: Facet, filter: Filter): boolean {
 }
 
 /** `countOf(n)` is the number of values that have reached `n` of the bounds. */
-export const toRanges = (bounds: readonly number[], countOf: (bucket: number) => number): RangeCount[] =>
-  [null, ...bounds].map((from, bucket) => ({ from, to: bounds[bucket] ?? null, count: countOf(bucket) }));
+export const toRanges = (
+  bounds: readonly number[],
+  countOf: (bucket: number) => number,
+): RangeCount[] =>
+  [null, ...bounds].map((from, bucket) => ({
+    from,
+    to: bounds[bucket] ?? null,
+    count: countOf(bucket),
+  }));

@@ -21,13 +21,25 @@ import type { Query, SortKey } from './query.js';
 import { parseSelection } from './selection.js';
 
 const DEFAULT_TAKE = 24;
-const KEYS = ['q', 'where', 'orderBy', 'facets', 'select', 'take', 'skip', 'after', 'total', 'explain'];
+const KEYS = [
+  'q',
+  'where',
+  'orderBy',
+  'facets',
+  'select',
+  'take',
+  'skip',
+  'after',
+  'total',
+  'explain',
+];
 const BY_ID: SortKey = { kind: 'field', field: 'id', descending: false };
 const BY_RELEVANCE: SortKey = { kind: 'relevance', descending: false };
 
 export function parseQuery(body: Json | undefined = {}): Query {
   const members = expectObject(body, '', KEYS);
-  const read = <T>(key: string, expect: Expect<T>): T | undefined => optional(members, '', key, expect);
+  const read = <T>(key: string, expect: Expect<T>): T | undefined =>
+    optional(members, '', key, expect);
 
   const q = read('q', expectString)?.trim() || undefined;
   if (q && q.length > LIMITS.queryLength)
@@ -51,13 +63,23 @@ export function parseQuery(body: Json | undefined = {}): Query {
 
 const expectSortKey: Expect<SortKey> = (source, pointer) => {
   const members = expectObject(source, pointer, ['field', 'path', 'cast', 'direction']);
-  const descending = optional(members, pointer, 'direction', expectOneOf(['asc', 'desc'])) === 'desc';
+  const descending =
+    optional(members, pointer, 'direction', expectOneOf(['asc', 'desc'])) === 'desc';
   if (exactlyOne(members, pointer, ['field', 'path']) === 'field') {
     expectObject(members, pointer, ['field', 'direction']);
-    return { kind: 'field', field: expectOneOf(FIELDS)(members.field, pointerTo(pointer, 'field')), descending };
+    return {
+      kind: 'field',
+      field: expectOneOf(FIELDS)(members.field, pointerTo(pointer, 'field')),
+      descending,
+    };
   }
   const cast = optional(members, pointer, 'cast', expectOneOf(CASTS));
-  return { kind: 'path', path: expectPath(members.path, pointerTo(pointer, 'path')), cast, descending };
+  return {
+    kind: 'path',
+    path: expectPath(members.path, pointerTo(pointer, 'path')),
+    cast,
+    descending,
+  };
 };
 
 const expectOrder: Expect<SortKey[]> = (source, pointer) =>
@@ -69,6 +91,7 @@ const expectNamed =
   <T>(parse: (name: string, source: Json, pointer: string) => T, limit: number): Expect<T[]> =>
   (source, pointer) => {
     const entries = Object.entries(expectObject(source, pointer));
-    if (entries.length > limit) throw overLimit(pointer, `has ${entries.length} entries; the limit is ${limit}`);
+    if (entries.length > limit)
+      throw overLimit(pointer, `has ${entries.length} entries; the limit is ${limit}`);
     return entries.map(([name, entry]) => parse(name, entry, pointerTo(pointer, name)));
   };

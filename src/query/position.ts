@@ -12,11 +12,16 @@ const fingerprint = (order: readonly SortKey[]): string =>
   createHash('sha256').update(JSON.stringify(order)).digest('base64url').slice(0, 6);
 
 /** A cursor names its order, since its position means nothing in another. */
-export const toCursorJson = (order: readonly SortKey[], position: Position): Json => [fingerprint(order), ...position];
+export const toCursorJson = (order: readonly SortKey[], position: Position): Json => [
+  fingerprint(order),
+  ...position,
+];
 
 export function parsePosition(cursor: string, order: readonly SortKey[]): Position {
   return decodeCursor(cursor, (source) => {
-    const [mark, ...position] = expectList((text) => (text === null ? null : expectString(text, '')))(source, '');
+    const [mark, ...position] = expectList((text) =>
+      text === null ? null : expectString(text, ''),
+    )(source, '');
     if (mark !== fingerprint(order) || position.length !== order.length) throw foreignCursor();
     order.forEach((key, index) => checkValue(key, position[index] ?? null));
     return position;
@@ -34,7 +39,8 @@ function checkValue(key: SortKey, text: string | null): void {
 export const canBeNull = (key: SortKey): boolean =>
   key.kind === 'path' || (key.kind === 'field' && isNullable(key.field));
 
-export const fieldValue = (field: Field, text: string): FieldValue => expectFieldValue(field)(parseJson(text), '');
+export const fieldValue = (field: Field, text: string): FieldValue =>
+  expectFieldValue(field)(parseJson(text), '');
 
 export const fieldPosition = (product: Product, field: Field): string | null =>
   product[field] === null ? null : JSON.stringify(product[field]);
@@ -61,6 +67,8 @@ export function afterPosition<Test, Key extends SortKey>(
   return tests.or([
     ...(value === null ? [] : [tests.beyond(key, value)]),
     ...(value !== null && canBeNull(key) ? [tests.isNull(key)] : []),
-    ...(laterKeys.length > 0 ? [tests.and([tied, afterPosition(laterKeys, laterValues, tests)])] : []),
+    ...(laterKeys.length > 0
+      ? [tests.and([tied, afterPosition(laterKeys, laterValues, tests)])]
+      : []),
   ]);
 }

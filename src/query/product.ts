@@ -50,7 +50,9 @@ export const PRODUCT_FIELDS = [...CONTENT_FIELDS, 'propertiesNull', ...READ_ONLY
 export type ProductField = (typeof PRODUCT_FIELDS)[number];
 
 /** The columns of a `ProductRow`, for a table called `product`. */
-export const PRODUCT_COLUMNS = commaList(PRODUCT_FIELDS.map((field) => sql`product.${identifier(field)}`));
+export const PRODUCT_COLUMNS = commaList(
+  PRODUCT_FIELDS.map((field) => sql`product.${identifier(field)}`),
+);
 
 export const toProduct = (row: ProductRow): Product => ({
   id: row.id,

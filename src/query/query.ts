@@ -3,7 +3,9 @@ import type { Json, Path } from '../json/json.js';
 import type { Selection } from './selection.js';
 
 export type SortKey = { descending: boolean } & (
-  { kind: 'field'; field: Field } | { kind: 'path'; path: Path; cast: Cast | undefined } | { kind: 'relevance' }
+  | { kind: 'field'; field: Field }
+  | { kind: 'path'; path: Path; cast: Cast | undefined }
+  | { kind: 'relevance' }
 );
 
 /** Where a product stands in an order: for each key its value as JSON text, which loses no digit, or null. */
@@ -42,4 +44,5 @@ export interface RangeCount {
 }
 
 export type FacetResult<Stored = never> =
-  { values: (ValueCount | Stored)[] } | { min: number | null; max: number | null; ranges: RangeCount[] };
+  | { values: (ValueCount | Stored)[] }
+  | { min: number | null; max: number | null; ranges: RangeCount[] };

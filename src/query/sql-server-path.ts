@@ -8,19 +8,27 @@ export interface SqlServerPath {
 }
 
 const START = /^\s*(?:(lax|strict)\s+)?\$/i;
-const STEP = /\.([\p{L}\p{M}\p{N}_$-]+)|\.("(?:[^"\\\0-\x1f]|\\["\\/bfnrt]|\\u[\da-fA-F]{4})*")|\[\s*(\d{1,9})\s*\]/uy;
+const STEP =
+  /\.([\p{L}\p{M}\p{N}_$-]+)|\.("(?:[^"\\\0-\x1f]|\\["\\/bfnrt]|\\u[\da-fA-F]{4})*")|\[\s*(\d{1,9})\s*\]/uy;
 const MAX_LENGTH = 10_000;
 
 export function parseSqlServerPath(source: string, pointer: string): SqlServerPath {
   const start = source.length <= MAX_LENGTH && START.exec(source);
   if (!start)
-    throw invalid(pointer, 'must be a path such as $.info.tags[0], with "lax " or "strict " in front if you like');
+    throw invalid(
+      pointer,
+      'must be a path such as $.info.tags[0], with "lax " or "strict " in front if you like',
+    );
   const steps: (string | number)[] = [];
   const end = source.trimEnd().length;
   for (let at = start[0].length; at < end; at = STEP.lastIndex) {
     STEP.lastIndex = at;
     const [matched, key, quoted, index] = STEP.exec(source) ?? [];
-    if (!matched) throw invalid(pointer, `cannot be read from character ${at + 1}; write .key, ."any key" or [0]`);
+    if (!matched)
+      throw invalid(
+        pointer,
+        `cannot be read from character ${at + 1}; write .key, ."any key" or [0]`,
+      );
     steps.push(key ?? (quoted ? (JSON.parse(quoted) as string) : Number(index)));
   }
   return { strict: start[1]?.toLowerCase() === 'strict', steps };

@@ -26,7 +26,9 @@ export async function loadSample(catalog: INestApplicationContext): Promise<bool
     RELATIONSHIPS,
   ];
   const files = await Promise.all(
-    kinds.map((rows) => ImportFile.fromStream('sample', Readable.from([Buffer.from(JSON.stringify(rows))]))),
+    kinds.map((rows) =>
+      ImportFile.fromStream('sample', Readable.from([Buffer.from(JSON.stringify(rows))])),
+    ),
   );
   await catalog
     .get(ImportsService)

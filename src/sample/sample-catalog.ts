@@ -10,7 +10,10 @@ const price = (n: number, from: number, to: number): number =>
   Number(`${from + ((n * n * 31 + n * 17) % (to - from))}.${pick(['00', '50', '90', '99'], n)}`);
 
 const series = (prefix: string, count: number, make: (n: number) => JsonObject): JsonObject[] =>
-  Array.from({ length: count }, (_, n) => ({ sku: `${prefix}-${String(n + 1).padStart(3, '0')}`, ...make(n) }));
+  Array.from({ length: count }, (_, n) => ({
+    sku: `${prefix}-${String(n + 1).padStart(3, '0')}`,
+    ...make(n),
+  }));
 
 const COLORS = words('black, white, blue, green, red, grey, brown');
 
@@ -43,7 +46,9 @@ const cars = series('CAR', 40, (n) => {
       color: pick(COLORS, n),
       engine: {
         fuel,
-        ...(fuel === 'electric' ? { batteryKwh: 48 + n } : { numberOfCylinders: pick([3, 4, 6, 8], n) }),
+        ...(fuel === 'electric'
+          ? { batteryKwh: 48 + n }
+          : { numberOfCylinders: pick([3, 4, 6, 8], n) }),
       },
       firstRegistered: `${2016 + (n % 10)}-0${1 + (n % 9)}-15`,
       price: 9000 + ((n * 7300) % 61000),
@@ -79,7 +84,10 @@ const furniture = series('FURN', 70, (n) => {
 });
 
 const electronics = series('ELEC', 60, (n) => {
-  const [device, isWireless] = [pick(words('Headphones, Speaker, Keyboard, Monitor, Camera'), n), n % 3 !== 0];
+  const [device, isWireless] = [
+    pick(words('Headphones, Speaker, Keyboard, Monitor, Camera'), n),
+    n % 3 !== 0,
+  ];
   return {
     name: `${isWireless ? 'Wireless ' : ''}${device} ${pick(words('Mini, Studio, Pro, Go'), n)} ${n + 2}`,
     category: /Headphones|Speaker/.test(device) ? 'audio' : 'electronics',
@@ -102,7 +110,14 @@ const electronics = series('ELEC', 60, (n) => {
 const bicycleParts = series('PART', 50, (n) => {
   const [part, details] = pick<[string, JsonObject]>(
     [
-      ['Tyre', { wheelSize: pick(['700c', '650b', '26"'], n), widthMm: 25 + (n % 8) * 4, tubeless: n % 2 === 0 }],
+      [
+        'Tyre',
+        {
+          wheelSize: pick(['700c', '650b', '26"'], n),
+          widthMm: 25 + (n % 8) * 4,
+          tubeless: n % 2 === 0,
+        },
+      ],
       ['Cassette', { speeds: 9 + (n % 4), teeth: [11, 28 + (n % 5) * 2] }],
       ['Saddle', { cover: pick(['leather', 'microfibre'], n), widthMm: 135 + (n % 4) * 10 }],
       ['Lamp', { lumens: 100 * (1 + (n % 9)), rechargeable: true }],
@@ -127,7 +142,14 @@ const withoutProperties: JsonObject[] = [
   { sku: 'GIFT-WRAP', name: 'Gift Wrap', properties: null, propertiesNull: 'JsonNull' },
 ];
 
-export const PLAIN_PRODUCTS = [...books, ...cars, ...furniture, ...electronics, ...bicycleParts, ...withoutProperties];
+export const PLAIN_PRODUCTS = [
+  ...books,
+  ...cars,
+  ...furniture,
+  ...electronics,
+  ...bicycleParts,
+  ...withoutProperties,
+];
 
 const priced = { properties: { price: { type: 'number', minimum: 0 } } };
 
@@ -137,7 +159,10 @@ export const CATEGORIES: JsonObject[] = [
     name: 'Books',
     schema: {
       required: ['publicationYear'],
-      properties: { ...priced.properties, publicationYear: { type: 'string', pattern: '^[0-9]{4}$' } },
+      properties: {
+        ...priced.properties,
+        publicationYear: { type: 'string', pattern: '^[0-9]{4}$' },
+      },
     },
   },
   { code: 'vehicles', name: 'Vehicles', schema: priced },

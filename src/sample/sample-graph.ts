@@ -36,7 +36,12 @@ const garments = Object.entries({
 
 /** SKU, name, price, and the parts in it with their quantities. The bearing is shared. */
 const ASSEMBLY: [string, string, number, Record<string, number>?][] = [
-  ['BIKE', 'Touring Bicycle', 1190, { 'BIKE-FRAME': 1, 'BIKE-WHEEL': 2, 'BIKE-CRANK': 1, 'PART-003': 1 }],
+  [
+    'BIKE',
+    'Touring Bicycle',
+    1190,
+    { 'BIKE-FRAME': 1, 'BIKE-WHEEL': 2, 'BIKE-CRANK': 1, 'PART-003': 1 },
+  ],
   ['BIKE-FRAME', 'Steel Frame', 420],
   ['BIKE-WHEEL', 'Wheel', 160, { 'BIKE-RIM': 1, 'BIKE-SPOKE': 32, 'BIKE-HUB': 1, 'PART-001': 1 }],
   ['BIKE-RIM', 'Rim', 38],
@@ -71,7 +76,12 @@ const ACCESSORIES = [
 
 export const RELATIONSHIPS: JsonObject[] = [
   ...ASSEMBLY.flatMap(([source, , , parts = {}]) =>
-    Object.entries(parts).map(([target, quantity]) => ({ source, type: 'CONTAINS', target, quantity })),
+    Object.entries(parts).map(([target, quantity]) => ({
+      source,
+      type: 'CONTAINS',
+      target,
+      quantity,
+    })),
   ),
   ...ACCESSORIES.map(([source, target]) => ({ source, type: 'ACCESSORY', target })),
 ];

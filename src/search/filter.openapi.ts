@@ -19,7 +19,10 @@ const logic = (name: string): Record<string, ApiSchema> =>
 
 export const PATH = api.component(
   'Path',
-  api.described(api.listOf(api.STRING), 'Keys from the root of `properties`. "0" and "-1" index arrays.'),
+  api.described(
+    api.listOf(api.STRING),
+    'Keys from the root of `properties`. "0" and "-1" index arrays.',
+  ),
 );
 export const CAST = api.described(
   api.oneOfTexts(CASTS),
@@ -30,12 +33,27 @@ const MODE = api.oneOfTexts(['default', 'insensitive']);
 const JSON_OPERATORS = {
   path: PATH,
   ...each(
-    ['equals', 'not', 'array_contains', 'array_starts_with', 'array_ends_with', 'contains', 'contained_by'],
+    [
+      'equals',
+      'not',
+      'array_contains',
+      'array_starts_with',
+      'array_ends_with',
+      'contains',
+      'contained_by',
+    ],
     api.ANY_JSON,
   ),
   ...each(COMPARISONS, api.either(api.NUMBER, api.STRING)),
   ...each(
-    ['string_contains', 'string_starts_with', 'string_ends_with', 'has_key', 'path_exists', 'path_match'],
+    [
+      'string_contains',
+      'string_starts_with',
+      'string_ends_with',
+      'has_key',
+      'path_exists',
+      'path_match',
+    ],
     api.STRING,
   ),
   ...each(['is', 'isNot'], api.oneOfTexts(NULL_KINDS)),
@@ -54,7 +72,11 @@ export const JSON_FILTER = api.component(
   api.objectOf({}, { ...JSON_OPERATORS, properties: PROPERTIES_FILTER, ...logic('JsonFilter') }),
 );
 
-function scalarFilter(name: string, value: ApiSchema, extra: Record<string, ApiSchema> = {}): ApiSchema {
+function scalarFilter(
+  name: string,
+  value: ApiSchema,
+  extra: Record<string, ApiSchema> = {},
+): ApiSchema {
   const operators = {
     equals: api.nullable(value),
     not: api.nullable(api.either(value, api.reference(name))),
@@ -72,7 +94,9 @@ const SCALAR_FILTERS = {
   time: scalarFilter('TimeFilter', api.STRING),
 };
 const fieldFilter = (field: Field): ApiSchema =>
-  isNullable(field) ? api.nullable(SCALAR_FILTERS[FIELD_TYPES[field]]) : SCALAR_FILTERS[FIELD_TYPES[field]];
+  isNullable(field)
+    ? api.nullable(SCALAR_FILTERS[FIELD_TYPES[field]])
+    : SCALAR_FILTERS[FIELD_TYPES[field]];
 
 export const WALK = {
   types: api.described(api.listOf(api.STRING), 'All types by default.'),
@@ -87,8 +111,13 @@ export const WHERE = api.component(
     {
       ...logic('Where'),
       ...Object.fromEntries(FIELDS.map((field) => [field, fieldFilter(field)])),
-      category: api.nullable(scalarFilter('CategoryFilter', api.STRING, { ...TEXT_OPERATORS, under: UNDER })),
-      collection: api.either(api.STRING, api.objectOf({}, { under: UNDER, in: api.listOf(api.STRING) })),
+      category: api.nullable(
+        scalarFilter('CategoryFilter', api.STRING, { ...TEXT_OPERATORS, under: UNDER }),
+      ),
+      collection: api.either(
+        api.STRING,
+        api.objectOf({}, { under: UNDER, in: api.listOf(api.STRING) }),
+      ),
       related: api.objectOf({ from: api.CODE }, WALK),
       properties: PROPERTIES_FILTER,
     },

@@ -9,9 +9,19 @@ type Mode = { mode?: 'default' | 'insensitive' };
 type NullKind = 'DbNull' | 'JsonNull' | 'AnyNull';
 type Cast = 'number' | 'date';
 
-type Operators<T> = Ranges<T> & { equals?: T | null; not?: T | null | Operators<T>; in?: T[]; notIn?: T[] };
+type Operators<T> = Ranges<T> & {
+  equals?: T | null;
+  not?: T | null | Operators<T>;
+  in?: T[];
+  notIn?: T[];
+};
 type TextOperators = Omit<Operators<string>, 'not'> &
-  Mode & { not?: string | null | TextOperators; contains?: string; startsWith?: string; endsWith?: string };
+  Mode & {
+    not?: string | null | TextOperators;
+    contains?: string;
+    startsWith?: string;
+    endsWith?: string;
+  };
 
 export type PropertiesFilter = Ranges<number | string> &
   Mode & {
@@ -54,14 +64,21 @@ export interface Where extends Logic<Where> {
   parent?: string | null | TextOperators;
   category?: string | null | (TextOperators & { under?: string });
   collection?: string | { under?: string; in?: string[] };
-  related?: { from: string; types?: string[]; direction?: 'out' | 'in' | 'both'; maxDepth?: number };
+  related?: {
+    from: string;
+    types?: string[];
+    direction?: 'out' | 'in' | 'both';
+    maxDepth?: number;
+  };
   properties?: PropertiesFilter;
 }
 
 export interface SearchBody {
   q?: string;
   where?: Where;
-  orderBy?: OneOrMore<({ field: string } | { path: string[]; cast?: Cast }) & { direction?: 'asc' | 'desc' }>;
+  orderBy?: OneOrMore<
+    ({ field: string } | { path: string[]; cast?: Cast }) & { direction?: 'asc' | 'desc' }
+  >;
   facets?: Record<
     string,
     | { path: string[]; take?: number; ranges?: number[]; narrow?: boolean }
@@ -69,7 +86,10 @@ export interface SearchBody {
   >;
   select?: Record<
     string,
-    { field: string } | { path: string[] } | { value: string; returning?: string } | { query: string }
+    | { field: string }
+    | { path: string[] }
+    | { value: string; returning?: string }
+    | { query: string }
   >;
   take?: number;
   skip?: number;

@@ -2,7 +2,13 @@ import type { Database } from '../database/database.js';
 import type { RowReader } from '../database/row-reader.js';
 import type { SqlRunner } from '../database/sql.js';
 import { containedDocuments } from '../query/filter/containment.js';
-import { COMPARISONS, leavesOf, foldFilter, type Condition, type Filter } from '../query/filter/filter.js';
+import {
+  COMPARISONS,
+  leavesOf,
+  foldFilter,
+  type Condition,
+  type Filter,
+} from '../query/filter/filter.js';
 import { readPathIndexes } from '../query/sql/path-index.js';
 import { samePath } from '../json/json.js';
 import type { EngineAnswer } from './engine.js';
@@ -28,7 +34,8 @@ export async function searchDatabase<Stored>(
   if (usesGin && mayBeOneStatement(query)) {
     // A page that is not full gives the total too, and then no transaction is needed to make the two agree.
     const answer = await database.readOnce(
-      async (runner) => searchWithSql(runner, await resolveQuery(runner, { ...query, total: false }), reader),
+      async (runner) =>
+        searchWithSql(runner, await resolveQuery(runner, { ...query, total: false }), reader),
       reader.signal,
     );
     if (!query.total || answer.total !== undefined) return { answer, isIndexed: true };

@@ -40,7 +40,10 @@ export class SearchController {
     answers: { 200: SEARCH_RESULT },
     errors: [404],
   })
-  list(@UrlParameters() parameters: Parameters, @ClientLeft() signal: AbortSignal): Promise<object> {
+  list(
+    @UrlParameters() parameters: Parameters,
+    @ClientLeft() signal: AbortSignal,
+  ): Promise<object> {
     const query = parseUrlQuery(parameters);
     return sendAnswer(signal, (reader) => this.searches.searchWith(query, reader));
   }

@@ -3,5 +3,9 @@ import { ColumnCache } from './columns/column-cache.js';
 import { SearchController } from './search.controller.js';
 import { SearchService } from './search.service.js';
 
-@Module({ controllers: [SearchController], providers: [SearchService, ColumnCache], exports: [SearchService] })
+@Module({
+  controllers: [SearchController],
+  providers: [SearchService, ColumnCache],
+  exports: [SearchService],
+})
 export class SearchModule {}

@@ -36,7 +36,10 @@ const SELECTION = api.component(
 );
 
 const OPTIONS = {
-  q: api.described(api.STRING, 'Words in the SKU, name, description or properties. The last may be a prefix.'),
+  q: api.described(
+    api.STRING,
+    'Words in the SKU, name, description or properties. The last may be a prefix.',
+  ),
   take: api.described(api.PAGING.take, '24 by default.'),
   skip: { ...api.INTEGER, minimum: 0, maximum: LIMITS.skip },
   after: api.PAGING.after,
@@ -80,7 +83,9 @@ const FACET_RESULT = api.component(
   'FacetResult',
   api.either(
     api.objectOf({
-      values: api.listOf(api.objectOf({ value: { type: ['string', 'number', 'boolean'] }, count: api.INTEGER })),
+      values: api.listOf(
+        api.objectOf({ value: { type: ['string', 'number', 'boolean'] }, count: api.INTEGER }),
+      ),
     }),
     api.objectOf({
       min: bound,
@@ -90,13 +95,23 @@ const FACET_RESULT = api.component(
   ),
 );
 
-const SELECTED = api.component('SelectedValues', { ...api.objectOf({ sku: api.CODE }), additionalProperties: true });
-const PLAN = { ...api.objectOf({ engine: api.oneOfTexts(['prisma', 'sql', 'columns']) }), additionalProperties: true };
+const SELECTED = api.component('SelectedValues', {
+  ...api.objectOf({ sku: api.CODE }),
+  additionalProperties: true,
+});
+const PLAN = {
+  ...api.objectOf({ engine: api.oneOfTexts(['prisma', 'sql', 'columns']) }),
+  additionalProperties: true,
+};
 
 export const SEARCH_RESULT = api.component(
   'SearchResult',
   api.objectOf(
-    { items: api.listOf(api.either(PRODUCT, SELECTED)), next: api.NEXT, facets: api.mapOf(FACET_RESULT) },
+    {
+      items: api.listOf(api.either(PRODUCT, SELECTED)),
+      next: api.NEXT,
+      facets: api.mapOf(FACET_RESULT),
+    },
     { total: api.INTEGER, plan: PLAN },
   ),
 );

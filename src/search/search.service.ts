@@ -42,7 +42,9 @@ export class SearchService {
   async searchWith<Stored>(query: Query, reader: RowReader<Stored>): Promise<SearchResult<Stored>> {
     const { hits, total, facets, plan } = await this.answer(query, reader);
     this.metrics.searches.inc({ engine: plan.engine });
-    const { items, next } = toPage(hits, query.take, (hit) => toCursorJson(query.order, hit.position ?? []));
+    const { items, next } = toPage(hits, query.take, (hit) =>
+      toCursorJson(query.order, hit.position ?? []),
+    );
     return {
       items: items.map(({ product }) => product),
       next,
@@ -52,13 +54,20 @@ export class SearchService {
     };
   }
 
-  private async answer<Stored>(query: Query, reader: RowReader<Stored>): Promise<EngineAnswer<Stored>> {
+  private async answer<Stored>(
+    query: Query,
+    reader: RowReader<Stored>,
+  ): Promise<EngineAnswer<Stored>> {
     const cached = await this.cache.search(query, reader);
     if (cached) return cached;
     const { answer, isIndexed } = await searchDatabase(this.database, query, reader);
-    const leavesNothingOut = !query.where.some((filter) => query.facets?.some((facet) => leavesOut(facet, filter)));
+    const leavesNothingOut = !query.where.some((filter) =>
+      query.facets?.some((facet) => leavesOut(facet, filter)),
+    );
     const found =
-      isIndexed && leavesNothingOut ? (answer.total ?? totalFromPage(query, answer.hits.length)) : undefined;
+      isIndexed && leavesNothingOut
+        ? (answer.total ?? totalFromPage(query, answer.hits.length))
+        : undefined;
     this.cache.learn(query, found).catch(() => undefined);
     return answer;
   }

@@ -10,7 +10,18 @@ import { invalid } from '../problem.js';
 import { parseQuery } from '../query/parse-query.js';
 import type { Query } from '../query/query.js';
 
-const OPTIONS = ['q', 'where', 'sort', 'facets', 'select', 'take', 'skip', 'after', 'total', 'explain'];
+const OPTIONS = [
+  'q',
+  'where',
+  'sort',
+  'facets',
+  'select',
+  'take',
+  'skip',
+  'after',
+  'total',
+  'explain',
+];
 const MODIFIERS = ['mode', 'cast', 'orMissing'];
 const TEXT_OPERANDS = /^(string_|path_|has_key$|is$|isNot$)/;
 const LIST_OPERANDS = ['in', 'notIn', 'has_any_key', 'has_all_keys'];
@@ -49,7 +60,9 @@ function toSearchBody(parameters: Parameters, where: JsonObject): Json | undefin
       .flatMap((value) => value.split(','))
       .filter(Boolean);
   const named = (name: string): JsonObject | undefined =>
-    list(name).length === 0 ? undefined : Object.fromEntries(list(name).map((entry) => [entry, target(entry)]));
+    list(name).length === 0
+      ? undefined
+      : Object.fromEntries(list(name).map((entry) => [entry, target(entry)]));
   const body = {
     q: parameters.text('q'),
     where,
@@ -89,7 +102,9 @@ function toConditions(name: string, parameters: Parameters): JsonObject[] {
     );
   }
   if (operator && MODIFIERS.includes(operator)) {
-    const others = parameters.names().filter((other) => other === subject || other.startsWith(`${subject}[`));
+    const others = parameters
+      .names()
+      .filter((other) => other === subject || other.startsWith(`${subject}[`));
     if (others.length > Object.keys(modifiers).length) return [];
     throw invalid(pointerTo('', name), `needs a condition beside it, such as ${subject}=…`);
   }
@@ -103,10 +118,16 @@ function toConditions(name: string, parameters: Parameters): JsonObject[] {
   }
   // Like a property's, a field's `null` is the null and the text.
   const isNullAsked =
-    field && isNullable(field) && values.includes('null') && /^(equals|not|in)$/.test(operator ?? 'in');
+    field &&
+    isNullable(field) &&
+    values.includes('null') &&
+    /^(equals|not|in)$/.test(operator ?? 'in');
   const nulls = isNullAsked ? [{ [field]: operator === 'not' ? { not: null } : null }] : [];
   if (!field || name === 'category')
-    return combine(operator, [...values.map((code) => ({ [name]: { under: code.trim() } })), ...nulls]);
+    return combine(operator, [
+      ...values.map((code) => ({ [name]: { under: code.trim() } })),
+      ...nulls,
+    ]);
   const operands = values.map((value) => {
     if (FIELD_TYPES[field] === 'integer') return literal(value);
     return (field === 'sku' || field === 'parent') && !operator ? value.trim() : value;
@@ -120,7 +141,9 @@ function toConditions(name: string, parameters: Parameters): JsonObject[] {
 
 /** A repeated parameter means any of its values; for a negation, none of them. */
 const combine = (operator: string | undefined, conditions: JsonObject[]): JsonObject[] =>
-  conditions.length === 1 || operator === 'not' || operator === 'isNot' ? conditions : [{ OR: conditions }];
+  conditions.length === 1 || operator === 'not' || operator === 'isNot'
+    ? conditions
+    : [{ OR: conditions }];
 
 function modifiersOf(subject: string, parameters: Parameters): JsonObject {
   const given = MODIFIERS.flatMap((modifier): [string, Json][] => {
@@ -131,8 +154,11 @@ function modifiersOf(subject: string, parameters: Parameters): JsonObject {
 }
 
 function jsonTests(operator: string, values: string[], isCast: boolean): JsonObject[] {
-  const spellings = isCast ? values : values.flatMap((value) => [...new Set([literal(value), value])]);
-  if (LIST_OPERANDS.includes(operator)) return [{ [operator]: operator === 'in' ? spellings : values }];
+  const spellings = isCast
+    ? values
+    : values.flatMap((value) => [...new Set([literal(value), value])]);
+  if (LIST_OPERANDS.includes(operator))
+    return [{ [operator]: operator === 'in' ? spellings : values }];
   if (TEXT_OPERANDS.test(operator)) return values.map((value) => ({ [operator]: value }));
   const operands = /^[lg]te?$/.test(operator) ? values.map(literal) : spellings;
   return operands.map((operand) => ({ [operator]: operand }));

@@ -25,7 +25,8 @@ export function toTreeNode<Dto extends TreeNodeDto>(
   body: Json | undefined,
 ): Dto & TreeNode {
   const dto = toDto(type, body);
-  const fault = codeFault(code) ?? ((dto.code ?? code) === code ? undefined : 'must be the code in the URL');
+  const fault =
+    codeFault(code) ?? ((dto.code ?? code) === code ? undefined : 'must be the code in the URL');
   if (fault) throw invalid('/code', fault);
   return { ...dto, code, name: dto.name ?? code, parent: dto.parent ?? null };
 }

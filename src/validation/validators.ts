@@ -10,14 +10,21 @@ function rule(
 ): PropertyDecorator {
   const validate = (value: unknown): boolean => faultOf(value) === undefined;
   return ValidateBy(
-    { name, validator: { validate, defaultMessage: (args) => `$property ${faultOf(args?.value)}` } },
+    {
+      name,
+      validator: { validate, defaultMessage: (args) => `$property ${faultOf(args?.value)}` },
+    },
     options,
   );
 }
 
 /** A JSON object: not an array, not a scalar. Add `@IsOptional()` to allow null. */
 export const IsJsonObject = (options?: ValidationOptions): PropertyDecorator =>
-  rule('isJsonObject', (value) => (isJsonObject(value) ? undefined : 'must be a JSON object'), options);
+  rule(
+    'isJsonObject',
+    (value) => (isJsonObject(value) ? undefined : 'must be a JSON object'),
+    options,
+  );
 
 export const IsJsonSchema = (): PropertyDecorator =>
   rule('isJsonSchema', (value) =>
@@ -37,7 +44,10 @@ const faultOfCode = (value: unknown): string | undefined =>
 
 /** A SKU or another code, which is trimmed. */
 export const IsCode = (): PropertyDecorator => (target, key) => {
-  Transform(({ value }: { value: unknown }) => (typeof value === 'string' ? value.trim() : value))(target, key);
+  Transform(({ value }: { value: unknown }) => (typeof value === 'string' ? value.trim() : value))(
+    target,
+    key,
+  );
   rule('isCode', faultOfCode)(target, key);
 };
 

@@ -8,7 +8,10 @@ const api = useCatalog({ keep: true, args: ['--demo'] });
 let browser, page, faults;
 
 beforeAll(async () => {
-  const executablePath = execFileSync('sh', ['-c', 'command -v chromium || command -v chromium-browser'])
+  const executablePath = execFileSync('sh', [
+    '-c',
+    'command -v chromium || command -v chromium-browser',
+  ])
     .toString()
     .trim();
   browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
@@ -36,7 +39,8 @@ afterEach(() => page.context().close());
 const see = (text: string | RegExp) => page.getByText(text, { exact: true }).first().waitFor();
 /** With SCREENSHOTS set to a folder, the tests leave pictures there. */
 const shoot = (name: string) =>
-  process.env.SCREENSHOTS && page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`) });
+  process.env.SCREENSHOTS &&
+  page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`) });
 
 it('searches as you type, narrows by a facet, keeps that in the URL, and copies it as curl', async () => {
   await page.goto(api.origin);
@@ -103,7 +107,10 @@ it('imports a dropped file after a dry run, and shows markup as text', async () 
 
 it('asks for a key, and fits a narrow screen', async () => {
   const secret = 'a-secret-for-this-test';
-  const server = await startServer({ DATABASE_URL: api.databaseUrl, API_KEYS: `me:read:${secret}` });
+  const server = await startServer({
+    DATABASE_URL: api.databaseUrl,
+    API_KEYS: `me:read:${secret}`,
+  });
   try {
     await page.setViewportSize({ width: 360, height: 720 });
     await page.goto(`${server.origin}/?category=cars`);

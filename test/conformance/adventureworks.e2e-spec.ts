@@ -14,7 +14,8 @@ it('AdventureWorks has its bills of materials', async () => {
     { length: 25 },
     (_, n) => ({ 0: 'sku', 1: 'name', 2: 'number', 8: 'cost' })[n] ?? `c${n + 1}`,
   );
-  const importProducts = () => api.import(dataFile('adventureworks/Product.csv'), `columns=${columns}`);
+  const importProducts = () =>
+    api.import(dataFile('adventureworks/Product.csv'), `columns=${columns}`);
   expect(await importProducts()).toMatchObject({ created: 504 });
   expect(await importProducts()).toMatchObject({ unchanged: 504 });
   const current = rowsOf('BillOfMaterials').filter((cells) => cells[1] && !cells[4]);
@@ -34,6 +35,9 @@ it('AdventureWorks has its bills of materials', async () => {
   });
   expect(totals).toEqual({ total: 74, sum: 190.2598, missing: 0, next: null });
   expect(items.filter(({ leaf }) => leaf)).toHaveLength(48);
-  expect(items.filter(({ sku }) => sku === '2' || sku === '527')).toMatchObject([{ quantity: 100 }, { quantity: 72 }]);
+  expect(items.filter(({ sku }) => sku === '2' || sku === '527')).toMatchObject([
+    { quantity: 100 },
+    { quantity: 72 },
+  ]);
   expect((await api.ok('POST', '/graph/traverse', { from: '2', direction: 'in' })).total).toBe(101);
 });

@@ -9,7 +9,11 @@ const VARIANTS = { parent: { not: null } };
 
 async function importTwice(name: string) {
   const report = await api.import(dataFile(name));
-  expect(await api.import(dataFile(name))).toMatchObject({ created: 0, updated: 0, unchanged: report.created });
+  expect(await api.import(dataFile(name))).toMatchObject({
+    created: 0,
+    updated: 0,
+    unchanged: report.created,
+  });
   return report;
 }
 
@@ -35,7 +39,8 @@ it.each([
 it("the bicycle shop's repeated SKUs are kept", async () => {
   await api.import(dataFile('shopify/bicycles.csv'));
   expect(
-    (await api.search({ facets: { source: { path: ['sourceSku'], take: 1000 } } })).facets.source.values,
+    (await api.search({ facets: { source: { path: ['sourceSku'], take: 1000 } } })).facets.source
+      .values,
   ).toHaveLength(30);
 });
 
@@ -73,7 +78,9 @@ it("Google's taxonomy", async () => {
     format: 'taxonomy',
     created: 5595,
   });
-  const parents = new Map((await api.all('/categories?take=1000')).map(({ code, parent }) => [code, parent]));
+  const parents = new Map(
+    (await api.all('/categories?take=1000')).map(({ code, parent }) => [code, parent]),
+  );
   const depth = (code) => (code ? 1 + depth(parents.get(code)) : 0);
   const depths = [...parents.keys()].map(depth);
   expect([depths.filter((level) => level === 1).length, Math.max(...depths)]).toEqual([21, 7]);
@@ -90,7 +97,7 @@ it.each(readdirSync(dataPath('csv-spectrum/csvs')))('csv-spectrum: %s', async (n
   }).rows())
     rows.push(...batch);
   const [header, ...body] = rows.map(({ cells }) => cells).filter((cells) => cells.join('') !== '');
-  expect(body.map((cells) => Object.fromEntries(header.map((key, at) => [key, cells[at]])))).toEqual(
-    dataJson(`csv-spectrum/json/${name.replace('.csv', '.json')}`),
-  );
+  expect(
+    body.map((cells) => Object.fromEntries(header.map((key, at) => [key, cells[at]]))),
+  ).toEqual(dataJson(`csv-spectrum/json/${name.replace('.csv', '.json')}`));
 });

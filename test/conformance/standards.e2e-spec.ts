@@ -15,10 +15,16 @@ describe('JSON Patch', () => {
     await api.ok('PUT', '/products/A', { name: 'a', properties: { doc } });
     const { status } = await api.edit(
       'A',
-      patch.map((operation) => ({ ...operation, path: below(operation.path), from: below(operation.from) })),
+      patch.map((operation) => ({
+        ...operation,
+        path: below(operation.path),
+        from: below(operation.from),
+      })),
     );
     expect(error ? [409, 422] : [200]).toContain(status);
-    expect((await api.product('A')).properties).toEqual({ doc: error || expected === undefined ? doc : expected });
+    expect((await api.product('A')).properties).toEqual({
+      doc: error || expected === undefined ? doc : expected,
+    });
   });
 });
 
@@ -28,7 +34,10 @@ describe('JSON Schema 2020-12', () => {
       tests.map(({ data, valid }) => {
         const group = `${file}: ${description}`;
         try {
-          return { group, outcome: (compileSchema(schema, '')(data).length === 0) === valid ? 'right' : 'wrong' };
+          return {
+            group,
+            outcome: (compileSchema(schema, '')(data).length === 0) === valid ? 'right' : 'wrong',
+          };
         } catch (error) {
           return {
             group,
@@ -42,12 +51,16 @@ describe('JSON Schema 2020-12', () => {
     outcomes.filter(({ outcome }) => outcome === wanted).map(({ group }) => group);
 
   it('is met, but for the exceptions in docs/categories.md', () => {
-    expect(['right', 'remote', 'refused', 'wrong'].map((outcome) => casesThatAre(outcome).length)).toEqual([
-      1207, 49, 29, 14,
-    ]);
-    expect(casesThatAre('refused').filter((group) => !/dynamicRef|^ref\.json/.test(group))).toEqual([]);
     expect(
-      casesThatAre('wrong').filter((group) => !/^unevaluated|Javascript object property names/.test(group)),
+      ['right', 'remote', 'refused', 'wrong'].map((outcome) => casesThatAre(outcome).length),
+    ).toEqual([1207, 49, 29, 14]);
+    expect(casesThatAre('refused').filter((group) => !/dynamicRef|^ref\.json/.test(group))).toEqual(
+      [],
+    );
+    expect(
+      casesThatAre('wrong').filter(
+        (group) => !/^unevaluated|Javascript object property names/.test(group),
+      ),
     ).toEqual([]);
   });
 });

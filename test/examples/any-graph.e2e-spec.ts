@@ -11,7 +11,9 @@ beforeAll(async () => {
     repository: ['web', 'app'],
     'pull-request': ['pr1', 'pr2', 'pr3'],
   };
-  await api.import(Object.entries(classes).flatMap(([category, skus]) => skus.map((sku) => ({ sku, category }))));
+  await api.import(
+    Object.entries(classes).flatMap(([category, skus]) => skus.map((sku) => ({ sku, category }))),
+  );
   for (const type of ['HAS', 'APPROVED', 'OPENED'])
     await api.ok('PUT', `/relationship-types/${type}`, { group: 'code' });
   for (const edge of [
@@ -28,7 +30,9 @@ beforeAll(async () => {
 });
 
 it('finds all pull requests under one account', async () => {
-  expect(await api.skus({ where: { related: { from: 'acme' }, category: 'pull-request' } })).toEqual(['pr1', 'pr2']);
+  expect(
+    await api.skus({ where: { related: { from: 'acme' }, category: 'pull-request' } }),
+  ).toEqual(['pr1', 'pr2']);
 });
 
 it('refuses a self-edge, and a cycle across the types of one group', async () => {

@@ -16,7 +16,8 @@ async function putCatalog() {
     media,
     properties: { size: 'M', color: 'blue' },
   });
-  for (const name of ['SHORTS', 'CAP']) await api.ok('PUT', `/products/${name}`, { name, collections });
+  for (const name of ['SHORTS', 'CAP'])
+    await api.ok('PUT', `/products/${name}`, { name, collections });
   await api.ok('PUT', '/products/BUTTON', { name: 'Spare button', parent: 'SHIRT' });
 }
 
@@ -26,7 +27,11 @@ it('a catalog holds its items at any depth, and putting it twice makes no duplic
   await putCatalog();
   expect(await api.search()).toEqual(before);
   expect(await api.all('/collections')).toHaveLength(2);
-  expect(await api.skus({ where: { collection: { under: 'C001' } } })).toEqual(['SHIRT', 'SHORTS', 'CAP']);
+  expect(await api.skus({ where: { collection: { under: 'C001' } } })).toEqual([
+    'SHIRT',
+    'SHORTS',
+    'CAP',
+  ]);
   expect(await api.skus({ where: { parent: 'SHIRT' } })).toEqual(['BUTTON']);
   expect((await api.product('SHIRT')).media).toEqual(media);
 });

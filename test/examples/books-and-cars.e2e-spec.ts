@@ -6,19 +6,28 @@ const car = { brand: 'Audi', engine: { fuel: 'petrol', numberOfCylinders: 6 } };
 
 beforeAll(async () => {
   for (const [category, properties] of Object.entries({ books: book, cars: car })) {
-    await api.ok('PUT', `/categories/${category}`, { name: category, schema: { required: Object.keys(properties) } });
+    await api.ok('PUT', `/categories/${category}`, {
+      name: category,
+      schema: { required: Object.keys(properties) },
+    });
     await api.ok('POST', '/products', { sku: category, name: category, category, properties });
   }
 });
 
 it("each category refuses the other's shape", async () => {
-  expect((await api.post('/products', { name: 'x', category: 'books', properties: car })).status).toBe(422);
-  expect((await api.post('/products', { name: 'x', category: 'cars', properties: book })).status).toBe(422);
+  expect(
+    (await api.post('/products', { name: 'x', category: 'books', properties: car })).status,
+  ).toBe(422);
+  expect(
+    (await api.post('/products', { name: 'x', category: 'cars', properties: book })).status,
+  ).toBe(422);
 });
 
 it('a year held as text is found only with a cast', async () => {
   expect(await api.matching({ path: ['publicationYear'], lt: 2000 })).toEqual([]);
-  expect(await api.matching({ path: ['publicationYear'], lt: 2000, cast: 'number' })).toEqual(['books']);
+  expect(await api.matching({ path: ['publicationYear'], lt: 2000, cast: 'number' })).toEqual([
+    'books',
+  ]);
 });
 
 it('the first author is selected', async () => {

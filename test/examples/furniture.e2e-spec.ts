@@ -22,7 +22,9 @@ beforeEach(() =>
 it('is found by value and by key', async () => {
   expect(await api.matching(brown)).toEqual(['Chair', 'Side Table']);
   expect(await api.matching({ has_key: 'drawers' })).toEqual(['Desk']);
-  expect(Object.fromEntries((await api.all('/properties')).map(({ path, count }) => [path, count]))).toEqual({
+  expect(
+    Object.fromEntries((await api.all('/properties')).map(({ path, count }) => [path, count])),
+  ).toEqual({
     color: 4,
     material: 4,
     drawers: 1,
@@ -51,6 +53,8 @@ it('has a key set where there are no properties', async () => {
 });
 
 it('loses all that is brown', async () => {
-  expect(await api.ok('POST', '/bulk/delete', { where: { properties: brown } })).toEqual({ count: 2 });
+  expect(await api.ok('POST', '/bulk/delete', { where: { properties: brown } })).toEqual({
+    count: 2,
+  });
   expect(await api.skus()).toEqual(['Desk', 'Small Table']);
 });

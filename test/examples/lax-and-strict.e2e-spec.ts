@@ -16,7 +16,8 @@ it.each([
   ['$.info.none', MISS, MISS],
 ])('%s', async (path, value, query) => {
   for (const [kind, expected] of Object.entries({ value, query })) {
-    const select = (mode: string) => api.post('/search', { select: { found: { [kind]: mode + path } } });
+    const select = (mode: string) =>
+      api.post('/search', { select: { found: { [kind]: mode + path } } });
     const items = [{ sku: 'SKU-1', found: expected === MISS ? null : expected }];
     expect((await select('')).body.items).toEqual(items);
     expect((await select('lax ')).body.items).toEqual(items);

@@ -20,7 +20,10 @@ it('an order is found by the value of one item, and its items are edited', async
 
 it('the ten dearest over 800 are selected with their price as a number', async () => {
   await api.import(
-    [...Array(20).keys()].map((n) => ({ sku: `P${n}`, price: n % 2 ? String(700 + 20 * n) : 700 + 20 * n })),
+    [...Array(20).keys()].map((n) => ({
+      sku: `P${n}`,
+      price: n % 2 ? String(700 + 20 * n) : 700 + 20 * n,
+    })),
   );
   const { items, total } = await api.search({
     where: { properties: { path: ['price'], cast: 'number', gt: 800 } },
@@ -30,6 +33,10 @@ it('the ten dearest over 800 are selected with their price as a number', async (
   });
   expect([total, items]).toEqual([
     14,
-    [...Array(10).keys()].map((n) => ({ sku: `P${19 - n}`, name: `P${19 - n}`, price: 1080 - 20 * n })),
+    [...Array(10).keys()].map((n) => ({
+      sku: `P${19 - n}`,
+      name: `P${19 - n}`,
+      price: 1080 - 20 * n,
+    })),
   ]);
 });

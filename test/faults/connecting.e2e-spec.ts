@@ -39,17 +39,25 @@ async function expectWorking(api: Client, sku: string) {
   expect((await api.product(sku)).createdAt).toBe(createdAt);
   expect(await api.import([{ sku, name: 'Cup' }])).toMatchObject({ updated: 1 });
   expect(await api.skus({ where: { sku } })).toEqual([sku]);
-  expect(JSON.parse(String(await api.export({ where: { sku } })))).toMatchObject({ name: 'Cup', createdAt });
+  expect(JSON.parse(String(await api.export({ where: { sku } })))).toMatchObject({
+    name: 'Cup',
+    createdAt,
+  });
   expect((await api.ok('GET', '/changes')).items.map((change) => change.sku)).toContain(sku);
 }
 
 describe('a role that has a schema of its own name', () => {
   const schemasIn = async (url: string) =>
-    (await queryOnce(url, `SELECT schemaname FROM pg_tables WHERE tablename = 'Product'`)).map((row) => row.schemaname);
+    (await queryOnce(url, `SELECT schemaname FROM pg_tables WHERE tablename = 'Product'`)).map(
+      (row) => row.schemaname,
+    );
 
   async function expectWritableByOthers(database: string) {
     const superuserUrl = postgres.superuserUrl.replace(/postgres$/, database);
-    const rows = await queryOnce(superuserUrl, `UPDATE shop."Product" SET name = 'Bowl' RETURNING version`);
+    const rows = await queryOnce(
+      superuserUrl,
+      `UPDATE shop."Product" SET name = 'Bowl' RETURNING version`,
+    );
     expect(rows).toEqual([{ version: 3 }]);
   }
 
@@ -93,11 +101,16 @@ describe('PgBouncer', () => {
     return started.url;
   }
 
-  it.each(['', 'options'])('works in session mode, with ignore_startup_parameters=%s', async (ignored) => {
-    const url = await bouncer('pool_mode = session', `ignore_startup_parameters = ${ignored}`);
-    await expectWorking(await serve(`${url}?schema=pooled`), `A${ignored}`);
-    expect(await queryOnce(postgres.url, `SELECT FROM pooled."Product" WHERE sku = 'A${ignored}'`)).toHaveLength(1);
-  });
+  it.each(['', 'options'])(
+    'works in session mode, with ignore_startup_parameters=%s',
+    async (ignored) => {
+      const url = await bouncer('pool_mode = session', `ignore_startup_parameters = ${ignored}`);
+      await expectWorking(await serve(`${url}?schema=pooled`), `A${ignored}`);
+      expect(
+        await queryOnce(postgres.url, `SELECT FROM pooled."Product" WHERE sku = 'A${ignored}'`),
+      ).toHaveLength(1);
+    },
+  );
 
   it('passes on that a client has left', async () => {
     const api = await serve(await bouncer('pool_mode = session'));
@@ -105,7 +118,10 @@ describe('PgBouncer', () => {
     const holder = await connectTo(postgres.url);
     cleanUps.push(() => holder.end());
     await holder.query('BEGIN; LOCK "Product"');
-    const download = request(`${api.origin}/exports`, { method: 'POST' }).on('error', () => undefined);
+    const download = request(`${api.origin}/exports`, { method: 'POST' }).on(
+      'error',
+      () => undefined,
+    );
     download.end();
     await until(waiting);
     download.destroy();
@@ -121,14 +137,21 @@ describe('PgBouncer', () => {
     await Promise.all([1, 2].map(() => queryOnce(url, 'SELECT pg_sleep(0.1)')));
     expect(await migrate(url)).toMatchObject({
       code: 1,
-      stderr: expect.stringMatching(/DATABASE_URL leads to a pooler in transaction.*pool_mode = session/),
+      stderr: expect.stringMatching(
+        /DATABASE_URL leads to a pooler in transaction.*pool_mode = session/,
+      ),
     });
     expect(await queryOnce(url, 'SHOW jit')).toEqual([{ jit: 'on' }]);
   });
 
   it('is refused in transaction mode before a replica too', async () => {
-    const env = { DATABASE_URL: postgres.url, DATABASE_REPLICA_URL: await bouncer('pool_mode = transaction') };
-    expect((await runCli(['search'], env)).stderr).toContain('DATABASE_REPLICA_URL leads to a pooler');
+    const env = {
+      DATABASE_URL: postgres.url,
+      DATABASE_REPLICA_URL: await bouncer('pool_mode = transaction'),
+    };
+    expect((await runCli(['search'], env)).stderr).toContain(
+      'DATABASE_REPLICA_URL leads to a pooler',
+    );
   });
 });
 
@@ -141,7 +164,8 @@ it('a Unix socket may be named in each of the usual ways', async () => {
     `postgresql:///shop?host=${folder}&port=${port}&user=shop`,
     `postgresql://shop@${encodeURIComponent(folder)}:${port}/shop`,
   ];
-  for (const url of urls) expect([url, await migrate(url)]).toMatchObject([url, { code: 0, stderr: '' }]);
+  for (const url of urls)
+    expect([url, await migrate(url)]).toMatchObject([url, { code: 0, stderr: '' }]);
   await expectWorking(await serve(`${urls[0]}&schema=socket`), 'A');
 });
 
@@ -172,7 +196,10 @@ describe('a server without TLS', () => {
     ['sslmode=require', 1, /does not support SSL/],
     ['user=nobody', 1, /role "nobody" does not exist\. Check/],
   ])('with %s', async (query, code, stderr) => {
-    expect(await migrate(`${postgres.url}?${query}`)).toMatchObject({ code, stderr: expect.stringMatching(stderr) });
+    expect(await migrate(`${postgres.url}?${query}`)).toMatchObject({
+      code,
+      stderr: expect.stringMatching(stderr),
+    });
   });
 });
 
@@ -185,15 +212,30 @@ describe('a server that demands TLS, with a self-signed certificate for localhos
     for (const name of ['server', 'other']) {
       const files = ['-keyout', fileOf(`${name}.key`), '-out', fileOf(`${name}.crt`)];
       const key = ['-newkey', 'ec', '-pkeyopt', 'ec_paramgen_curve:prime256v1', '-nodes'];
-      execFileSync('openssl', ['req', '-x509', '-subj', '/CN=localhost', ...key, ...files], { stdio: 'ignore' });
+      execFileSync('openssl', ['req', '-x509', '-subj', '/CN=localhost', ...key, ...files], {
+        stdio: 'ignore',
+      });
     }
     if (account) chownSync(fileOf('server.key'), account.uid, account.gid);
     postgres.psql('ALTER SYSTEM SET ssl = on');
     // The other certificate doubles as a client's, for the role of its name.
-    postgres.psql('CREATE ROLE localhost LOGIN IN ROLE shop', `ALTER SYSTEM SET ssl_ca_file = 'other.crt'`);
-    const identity = ['-in', fileOf('other.crt'), '-inkey', fileOf('other.key'), '-out', fileOf('other.p12')];
+    postgres.psql(
+      'CREATE ROLE localhost LOGIN IN ROLE shop',
+      `ALTER SYSTEM SET ssl_ca_file = 'other.crt'`,
+    );
+    const identity = [
+      '-in',
+      fileOf('other.crt'),
+      '-inkey',
+      fileOf('other.key'),
+      '-out',
+      fileOf('other.p12'),
+    ];
     execFileSync('openssl', ['pkcs12', '-export', '-passout', 'pass:secret', ...identity]);
-    const rules = ['hostssl all localhost 127.0.0.1/32 cert', 'hostssl all shop 127.0.0.1/32 trust'];
+    const rules = [
+      'hostssl all localhost 127.0.0.1/32 cert',
+      'hostssl all shop 127.0.0.1/32 trust',
+    ];
     writeFileSync(fileOf('pg_hba.conf'), `${rules.join('\n')}\n`);
     postgres.stop();
     postgres.start();
@@ -221,7 +263,10 @@ describe('a server that demands TLS, with a self-signed certificate for localhos
     ['sslaccept=maybe', 1, /sslaccept must be/],
     ['sslrootcert=missing.crt', 1, /sslrootcert cannot be read/],
   ])('with "%s"', async (query, code, stderr) => {
-    expect(await migrate(urlWith(query))).toMatchObject({ code, stderr: expect.stringMatching(stderr) });
+    expect(await migrate(urlWith(query))).toMatchObject({
+      code,
+      stderr: expect.stringMatching(stderr),
+    });
   });
 
   it.each(['sslmode=verify-full&sslrootcert=server.crt', 'sslaccept=strict&sslcert=server.crt'])(
@@ -236,17 +281,24 @@ describe('a server that demands TLS, with a self-signed certificate for localhos
   });
 
   it('is not given up for another certificate once it has been verified', async () => {
-    const env = { DATABASE_URL: urlWith('sslmode=require', 'localhost'), NODE_EXTRA_CA_CERTS: fileOf('server.crt') };
+    const env = {
+      DATABASE_URL: urlWith('sslmode=require', 'localhost'),
+      NODE_EXTRA_CA_CERTS: fileOf('server.crt'),
+    };
     const server = await startServer(env);
     cleanUps.push(() => server.stop());
     const api = await new Client().connect(server.origin);
     expect([(await api.get('/products')).status, server.output.stderr]).toEqual([200, '']);
 
     if (account) chownSync(fileOf('other.key'), account.uid, account.gid);
-    appendFileSync(fileOf('postgresql.conf'), "ssl_cert_file = 'other.crt'\nssl_key_file = 'other.key'\n");
+    appendFileSync(
+      fileOf('postgresql.conf'),
+      "ssl_cert_file = 'other.crt'\nssl_key_file = 'other.key'\n",
+    );
     postgres.stop();
     postgres.start();
-    for (const path of ['/products', '/products', '/categories']) expect((await api.get(path)).status).toBe(503);
+    for (const path of ['/products', '/products', '/categories'])
+      expect((await api.get(path)).status).toBe(503);
     await server.waitFor(/not available: .*self-signed/);
   });
 });

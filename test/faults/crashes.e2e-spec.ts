@@ -19,7 +19,8 @@ beforeAll(async () => {
 });
 afterAll(() => server.stop());
 
-const postmaster = () => parseInt(readFileSync(join(env.DATA_DIR, 'postgres/postmaster.pid'), 'utf8'));
+const postmaster = () =>
+  parseInt(readFileSync(join(env.DATA_DIR, 'postgres/postmaster.pid'), 'utf8'));
 const childrenOf = (pid: number) =>
   readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').trim().split(' ').map(Number);
 
@@ -44,7 +45,12 @@ it.each(Object.entries(FAULTS))(
   'kill -9 of %s loses no acknowledged write and leaves no half import',
   async (category, strike) => {
     await api.ok('PUT', `/categories/${encodeURIComponent(category)}`, {});
-    const search = { where: { category }, facets: { all: { field: 'category' } }, take: 0, explain: true };
+    const search = {
+      where: { category },
+      facets: { all: { field: 'category' } },
+      take: 0,
+      explain: true,
+    };
     await until(async () => (await api.search(search)).plan.engine === 'columns');
 
     const acknowledged = [];
@@ -61,7 +67,10 @@ it.each(Object.entries(FAULTS))(
       }
     });
     const upload = api
-      .post('/imports', [...Array(40_000).keys()].map((n) => `{"sku":"half ${n}","n":${n}}`).join('\n'))
+      .post(
+        '/imports',
+        [...Array(40_000).keys()].map((n) => `{"sku":"half ${n}","n":${n}}`).join('\n'),
+      )
       .catch(() => undefined);
     await until(
       async () =>
@@ -79,9 +88,9 @@ it.each(Object.entries(FAULTS))(
     await until(() => acknowledged.length > before + 30, 60_000).finally(() => (isWriting = false));
     await Promise.all(writers);
 
-    const stored = (await queryOnce(url, 'SELECT sku FROM "Product" WHERE category = $1', [category])).map(
-      ({ sku }) => sku,
-    );
+    const stored = (
+      await queryOnce(url, 'SELECT sku FROM "Product" WHERE category = $1', [category])
+    ).map(({ sku }) => sku);
     expect(before).toBeGreaterThan(0);
     expect(stored).toEqual(expect.arrayContaining(acknowledged));
     expect((await api.search({ where: { sku: { startsWith: 'half' } } })).total).toBe(0);

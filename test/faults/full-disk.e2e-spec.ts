@@ -13,7 +13,14 @@ const MIB = 1024 ** 2;
 /** Only root may mount, and not in every container. */
 function mountDisk(mebibytes: number) {
   const folder = scratchFolder();
-  const { status } = spawnSync('mount', ['-t', 'tmpfs', '-o', `size=${mebibytes}m`, 'tmpfs', folder]);
+  const { status } = spawnSync('mount', [
+    '-t',
+    'tmpfs',
+    '-o',
+    `size=${mebibytes}m`,
+    'tmpfs',
+    folder,
+  ]);
   if (status !== 0) return undefined;
   const ballast = join(folder, 'ballast');
   return {
@@ -32,7 +39,10 @@ probe?.unmount();
 const describeIfMountable = probe ? describe : describe.skip;
 
 const incompressible = (count: number) =>
-  Array.from({ length: count }, (_, n) => ({ sku: `P${n}`, noise: randomBytes(15_000).toString('base64') }));
+  Array.from({ length: count }, (_, n) => ({
+    sku: `P${n}`,
+    noise: randomBytes(15_000).toString('base64'),
+  }));
 
 function expectDiskFull(answer, status: number, code: string) {
   expect(answer).toMatchObject(problem(status, code));
@@ -77,7 +87,9 @@ describeIfMountable('a full temporary folder', () => {
     const env = { DATABASE_URL: api.databaseUrl };
     const spooling = { ...env, TMPDIR: disk.folder };
     expectPlainFailure(await runCli(['export', 'all.xlsx'], spooling));
-    expectPlainFailure(await runCli(['import', '-'], spooling, { input: JSON.stringify(incompressible(20)) }));
+    expectPlainFailure(
+      await runCli(['import', '-'], spooling, { input: JSON.stringify(incompressible(20)) }),
+    );
 
     const output = join(disk.folder, 'all.csv');
     expectPlainFailure(await runCli(['export', output], env));

@@ -22,7 +22,11 @@ function createDatabase(name: string) {
   const [url, superuserUrl] = [postgres.url, postgres.superuserUrl].map(
     (base) => Object.assign(new URL(base), { pathname: name }).href,
   );
-  return { url, superuserUrl, asSuperuser: (statement: string) => queryOnce(superuserUrl, statement) };
+  return {
+    url,
+    superuserUrl,
+    asSuperuser: (statement: string) => queryOnce(superuserUrl, statement),
+  };
 }
 
 async function serve(url: string, env = {}) {
@@ -82,7 +86,9 @@ it.each([
   await source.seed({ A: { colour: 'blue' }, B: { colour: 'blue' } });
   await expectToArrive(['created B 1', 'updated A 3'], { blue: 2 });
   const versions = await source.all('/products/A/versions');
-  expect(await copy.all('/products/A/versions')).toEqual(versions.slice(0, name === 'products' ? 2 : 3));
+  expect(await copy.all('/products/A/versions')).toEqual(
+    versions.slice(0, name === 'products' ? 2 : 3),
+  );
 
   // The source's pruning is not the copy's.
   await queryOnce(from.url, 'DELETE FROM "ProductChange"');
@@ -103,7 +109,9 @@ it('the data of a dump can be loaded into migrated tables under the replica role
   const { next } = await source.ok('GET', '/changes');
 
   await runCli(['migrate'], { DATABASE_URL: to.url });
-  const dump = runPostgresTool('pg_dump', ['--data-only', '-T', '_prisma_migrations', from.url], { stdio: 'pipe' });
+  const dump = runPostgresTool('pg_dump', ['--data-only', '-T', '_prisma_migrations', from.url], {
+    stdio: 'pipe',
+  });
   runPostgresTool('psql', [to.superuserUrl, '-v', 'ON_ERROR_STOP=1'], {
     input: `SET session_replication_role = replica;\n${dump}`,
   });

@@ -3,7 +3,18 @@ import { SEED } from './seed.js';
 
 /** Few keys and values, so that random filters often meet random data. */
 const key = fc.constantFrom('a', 'b', '0', '-1', "it's", 'a.b');
-const text = fc.constantFrom('', 'red', 'Red', 'dark red', 'é', 'É', '5', '10', 'null', '2024-01-31');
+const text = fc.constantFrom(
+  '',
+  'red',
+  'Red',
+  'dark red',
+  'é',
+  'É',
+  '5',
+  '10',
+  'null',
+  '2024-01-31',
+);
 /** Doubles that are often written with 17 digits, each between its two neighbours. */
 export const LONG_DOUBLES = [
   [0.3, 0.30000000000000004, 0.3000000000000001],
@@ -43,7 +54,10 @@ export const productContent = fc
     properties: fc.oneof(fc.constant(null), {
       weight: 15,
       arbitrary: fc
-        .tuple(fc.dictionary(key, json, { maxKeys: 3 }), fc.record({ a: json, b: json }, { requiredKeys: [] }))
+        .tuple(
+          fc.dictionary(key, json, { maxKeys: 3 }),
+          fc.record({ a: json, b: json }, { requiredKeys: [] }),
+        )
         .map(([x, y]) => ({ ...x, ...y })),
     }),
     isJsonNull: fc.boolean(),
@@ -54,18 +68,24 @@ export const productContent = fc
   }));
 
 export const sampleProducts = (count: number) =>
-  fc.sample(productContent, { numRuns: count, seed: SEED }).map((content, n) => ({ sku: `P${n}`, ...content }));
+  fc
+    .sample(productContent, { numRuns: count, seed: SEED })
+    .map((content, n) => ({ sku: `P${n}`, ...content }));
 
 const operator = (names: string[], operand) =>
   fc.tuple(fc.constantFrom(...names), operand).map(([name, value]) => ({ [name]: value }));
 const withMode = (arbitrary) =>
-  fc.tuple(arbitrary, fc.boolean()).map(([test, on]) => (on ? { ...test, mode: 'insensitive' } : test));
+  fc
+    .tuple(arbitrary, fc.boolean())
+    .map(([test, on]) => (on ? { ...test, mode: 'insensitive' } : test));
 const ordered = fc.oneof(text, number);
 
 /** What Prisma's JSON filter can say. */
 export const prismaTest = fc.oneof(
   operator(['equals', 'not', 'array_contains', 'array_starts_with', 'array_ends_with'], json),
-  withMode(operator(['equals', 'not', 'string_contains', 'string_starts_with', 'string_ends_with'], text)),
+  withMode(
+    operator(['equals', 'not', 'string_contains', 'string_starts_with', 'string_ends_with'], text),
+  ),
   operator(['lt', 'lte', 'gt', 'gte'], ordered),
   fc.record({ gte: ordered, lt: ordered }),
   operator(['is', 'isNot'], fc.constantFrom('DbNull', 'JsonNull', 'AnyNull')),
@@ -90,8 +110,14 @@ export const fieldCondition = fc.oneof(
     ['name', 'description'],
     withMode(operator(['equals', 'not', 'lt', 'gte', 'contains', 'startsWith', 'endsWith'], text)),
   ),
-  operator(['name', 'description'], withMode(operator(['in', 'notIn'], fc.array(text, { maxLength: 3 })))),
-  operator(['description'], fc.constantFrom(null, { not: null }, {}, { not: { contains: 'e', startsWith: 'd' } })),
+  operator(
+    ['name', 'description'],
+    withMode(operator(['in', 'notIn'], fc.array(text, { maxLength: 3 }))),
+  ),
+  operator(
+    ['description'],
+    fc.constantFrom(null, { not: null }, {}, { not: { contains: 'e', startsWith: 'd' } }),
+  ),
   operator(['version'], operator(['equals', 'gt', 'lte'], fc.integer({ min: 0, max: 2 }))),
 );
 
@@ -103,7 +129,10 @@ export const whereOf = (leaf) =>
     where: fc.oneof(
       { maxDepth: 3 },
       { weight: 3, arbitrary: leaf },
-      { weight: 2, arbitrary: operator(['AND', 'OR', 'NOT'], fc.array(tie('where'), { maxLength: 3 })) },
+      {
+        weight: 2,
+        arbitrary: operator(['AND', 'OR', 'NOT'], fc.array(tie('where'), { maxLength: 3 })),
+      },
       operator(['NOT'], tie('where')),
     ),
   })).where;
@@ -123,7 +152,23 @@ const awkwardKey = fc.constantFrom(
     'value',
     '_ref',
   ],
-  ...['', '0', 'a.b', 'a/b~', ' a ', 'name', 'Name', 'sku', 'price', 'ean', 'properties', 'é', '=1', 'set', 'equals'],
+  ...[
+    '',
+    '0',
+    'a.b',
+    'a/b~',
+    ' a ',
+    'name',
+    'Name',
+    'sku',
+    'price',
+    'ean',
+    'properties',
+    'é',
+    '=1',
+    'set',
+    'equals',
+  ],
 );
 export const awkwardText = fc.oneof(
   fc.constantFrom(

@@ -12,7 +12,10 @@ export class Catalog extends Client {
 
   async start(env = {}, args: string[] = []) {
     ({ url: this.databaseUrl, drop: this.drop } = await createDatabase());
-    this.server = await startServer({ DATABASE_URL: this.databaseUrl, COLUMN_CACHE_MB: '0', ...env }, args);
+    this.server = await startServer(
+      { DATABASE_URL: this.databaseUrl, COLUMN_CACHE_MB: '0', ...env },
+      args,
+    );
     this.connection = await connectTo(this.databaseUrl);
     return this.connect(this.server.origin);
   }
@@ -23,19 +26,27 @@ export class Catalog extends Client {
     await this.drop?.();
   }
 
-  sql = async (text: string, values?: unknown[]) => (await this.connection.query(text, values)).rows;
+  sql = async (text: string, values?: unknown[]) =>
+    (await this.connection.query(text, values)).rows;
   /** How many statements wait for a lock. */
   waiting = async () =>
-    (await this.sql(`SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`))
-      .length;
+    (
+      await this.sql(
+        `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`,
+      )
+    ).length;
   cli = (args: string[], options?) => runCli(args, { DATABASE_URL: this.databaseUrl }, options);
-  empty = () => this.sql('TRUNCATE "Product", "Category", "Collection", "RelationshipType" CASCADE');
+  empty = () =>
+    this.sql('TRUNCATE "Product", "Category", "Collection", "RelationshipType" CASCADE');
 }
 
 /** A catalog for this file or `describe`, emptied before each test unless told to `keep` its data. */
 export const useCatalog = (options = {}) => useInTests(new Catalog(), options);
 
-export function useInTests<Kind extends Catalog>(catalog: Kind, { keep = false, env = {}, args = [] as string[] }) {
+export function useInTests<Kind extends Catalog>(
+  catalog: Kind,
+  { keep = false, env = {}, args = [] as string[] },
+) {
   beforeAll(() => catalog.start(env, args));
   afterAll(() => catalog.stop());
   if (!keep) beforeEach(() => catalog.empty());

@@ -22,20 +22,30 @@ export class Client {
     const response = await fetch(this.origin + url, {
       method,
       body: isRaw ? (body as string) : JSON.stringify(body),
-      headers: { ...(body !== undefined && { 'content-type': 'application/json' }), ...this.headers, ...headers },
+      headers: {
+        ...(body !== undefined && { 'content-type': 'application/json' }),
+        ...this.headers,
+        ...headers,
+      },
     });
     const bytes = Buffer.from(await response.arrayBuffer());
     const type = response.headers.get('content-type')?.split(';')[0] ?? '';
     const parsed =
-      bytes.length === 0 && !type ? undefined : /[/+]json$/.test(type) ? JSON.parse(bytes.toString()) : bytes;
+      bytes.length === 0 && !type
+        ? undefined
+        : /[/+]json$/.test(type)
+          ? JSON.parse(bytes.toString())
+          : bytes;
     this.check(method, url, response.status, type, parsed);
     return { status: response.status, headers: response.headers, body: parsed, bytes };
   }
 
   get = (url: string, headers?: Headers) => this.request('GET', url, undefined, headers);
-  post = (url: string, body?: unknown, headers?: Headers) => this.request('POST', url, body, headers);
+  post = (url: string, body?: unknown, headers?: Headers) =>
+    this.request('POST', url, body, headers);
   put = (url: string, body?: unknown, headers?: Headers) => this.request('PUT', url, body, headers);
-  patch = (url: string, body?: unknown, headers?: Headers) => this.request('PATCH', url, body, headers);
+  patch = (url: string, body?: unknown, headers?: Headers) =>
+    this.request('PATCH', url, body, headers);
   delete = (url: string, headers?: Headers) => this.request('DELETE', url, undefined, headers);
 
   /** The body of an answer that must be a success. */
@@ -58,29 +68,42 @@ export class Client {
 
   /** Stores a product for each key, with that SKU and those properties. */
   seed = (products: Record<string, unknown>) =>
-    this.import(Object.entries(products).map(([sku, properties]) => ({ sku, name: sku, properties })));
+    this.import(
+      Object.entries(products).map(([sku, properties]) => ({ sku, name: sku, properties })),
+    );
 
   export = async (body: object = {}) => (await this.post('/exports', body)).bytes;
 
   /** What was written, without ids, versions and times. */
   contents = async () =>
-    (await this.all('/products?take=1000')).map(({ id, version, createdAt, updatedAt, ...content }) => content);
+    (await this.all('/products?take=1000')).map(
+      ({ id, version, createdAt, updatedAt, ...content }) => content,
+    );
 
   /** Every route of the OpenAPI document. */
   operations = () =>
     Object.entries(this.document.paths).flatMap(([path, methods]) =>
-      Object.entries(methods).map(([method, operation]) => ({ path, method: method.toUpperCase(), ...operation })),
+      Object.entries(methods).map(([method, operation]) => ({
+        path,
+        method: method.toUpperCase(),
+        ...operation,
+      })),
     );
 
   async metric(name: string) {
-    return Number((await this.get('/metrics')).bytes.toString().split(`\nshelfmark_${name} `)[1].split('\n')[0]);
+    return Number(
+      (await this.get('/metrics')).bytes.toString().split(`\nshelfmark_${name} `)[1].split('\n')[0],
+    );
   }
 
   /** Every item of a list, page by page. */
   async all(url: string) {
     const items = [];
     for (let after = ''; after !== null;) {
-      const page = await this.ok('GET', after ? `${url}${url.includes('?') ? '&' : '?'}after=${after}` : url);
+      const page = await this.ok(
+        'GET',
+        after ? `${url}${url.includes('?') ? '&' : '?'}after=${after}` : url,
+      );
       items.push(...page.items);
       after = page.next;
     }
@@ -95,6 +118,8 @@ export const problem = (status: number, code: string, pointer?: string) => ({
   status,
   body: {
     code,
-    ...(pointer !== undefined && { errors: expect.arrayContaining([expect.objectContaining({ pointer })]) }),
+    ...(pointer !== undefined && {
+      errors: expect.arrayContaining([expect.objectContaining({ pointer })]),
+    }),
   },
 });

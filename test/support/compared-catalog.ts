@@ -7,7 +7,11 @@ import { Client } from './client.js';
 import { startServer, until } from './processes.js';
 
 /** The engines may spell the same position differently. */
-const comparable = ({ status, body: { plan, next, ...body } }) => ({ status, body, hasNext: Boolean(next) });
+const comparable = ({ status, body: { plan, next, ...body } }) => ({
+  status,
+  body,
+  hasNext: Boolean(next),
+});
 
 /**
  * Two servers on one database: one without the column cache, and one with it, as in production.
@@ -38,7 +42,9 @@ export class ComparedCatalog extends Catalog {
     const isSearch = ['POST /search', 'GET /products'].includes(`${method} ${path}`);
     if (!isSearch || !this.isCompared) return answer;
     if (answer.status !== 200) {
-      expect(comparable(await this.cached.request(method, url, body, headers))).toEqual(comparable(answer));
+      expect(comparable(await this.cached.request(method, url, body, headers))).toEqual(
+        comparable(answer),
+      );
       return answer;
     }
 

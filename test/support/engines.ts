@@ -4,7 +4,8 @@ import { parseQuery } from '../../src/query/parse-query.js';
 import { resolveQuery } from '../../src/query/sql/resolve-filter.js';
 import { searchWithSql } from '../../src/search/sql/sql.engine.js';
 
-export const openDatabase = (url: string) => new Database({ databaseUrl: url, poolSize: 2, readTimeoutMs: 30_000 });
+export const openDatabase = (url: string) =>
+  new Database({ databaseUrl: url, poolSize: 2, readTimeoutMs: 30_000 });
 
 /** Each engine's answer to one search body. Prisma's is undefined where it declines. */
 export const askEngines = (database: Database, body) =>

@@ -20,8 +20,14 @@ class NotesController {
 }
 Reflect.defineMetadata('design:paramtypes', [NoteDto], NotesController.prototype, 'add');
 Body()(NotesController.prototype, 'add', 0);
-Post('notes')(NotesController.prototype, 'add', Object.getOwnPropertyDescriptor(NotesController.prototype, 'add'));
-[ProductsService, SearchService].forEach((service, index) => Inject(service)(NotesController, undefined, index));
+Post('notes')(
+  NotesController.prototype,
+  'add',
+  Object.getOwnPropertyDescriptor(NotesController.prototype, 'add'),
+);
+[ProductsService, SearchService].forEach((service, index) =>
+  Inject(service)(NotesController, undefined, index),
+);
 Controller()(NotesController);
 
 class OwnFilter {

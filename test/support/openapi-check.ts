@@ -4,7 +4,10 @@ const escape = (key: string) => encodeURIComponent(key.replaceAll('~', '~0').rep
 
 /** Gives a function that throws unless an answer is one that the OpenAPI document describes. */
 export function createAnswerCheck(document) {
-  const ajv = new Ajv2020({ strict: false, validateFormats: false, ownProperties: true }).addSchema(document, 'api');
+  const ajv = new Ajv2020({ strict: false, validateFormats: false, ownProperties: true }).addSchema(
+    document,
+    'api',
+  );
   const routes = Object.keys(document.paths).map((path) => ({
     path,
     pattern: new RegExp(`^${path.replace(/\{\w+\}/g, '[^/]*')}$`),
@@ -19,11 +22,21 @@ export function createAnswerCheck(document) {
         `${method} ${url.slice(0, 200)} answered ${status} ${type}, ${reason}: ${JSON.stringify(body)?.slice(0, 1000)}`,
       );
     };
-    const described = operation.responses[status] ?? fail('which the OpenAPI document does not list');
+    const described =
+      operation.responses[status] ?? fail('which the OpenAPI document does not list');
     if (!described.content) return body === undefined || fail('with a body');
     if (!described.content[type]) fail('a type that the OpenAPI document does not list');
     if (Buffer.isBuffer(body) || path === '/exports') return;
-    const keys = ['paths', path, method.toLowerCase(), 'responses', String(status), 'content', type, 'schema'];
+    const keys = [
+      'paths',
+      path,
+      method.toLowerCase(),
+      'responses',
+      String(status),
+      'content',
+      type,
+      'schema',
+    ];
     const validate = ajv.getSchema(`api#/${keys.map(escape).join('/')}`)!;
     if (!validate(body)) fail(ajv.errorsText(validate.errors));
   };

@@ -18,7 +18,10 @@ export function scratchFile(name: string, content: string | Uint8Array) {
 /** Node, in a folder of its own and with none of the developer's settings. */
 export function spawnNode(args: string[], env: Record<string, string>, cwd = scratchFolder()) {
   const { PATH, HOME, TMPDIR, SystemRoot } = process.env;
-  const child = spawn(process.execPath, args, { cwd, env: { PATH, HOME, TMPDIR, SystemRoot, ...env } });
+  const child = spawn(process.execPath, args, {
+    cwd,
+    env: { PATH, HOME, TMPDIR, SystemRoot, ...env },
+  });
   const output = { stdout: '', stderr: '' };
   child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text));
   child.stderr.setEncoding('utf8').on('data', (text) => (output.stderr += text));
@@ -55,7 +58,11 @@ export async function startServer(env: Record<string, string>, args: string[] = 
 
 export async function runPrisma(url: string, ...args: string[]) {
   const env = { ...process.env, DATABASE_URL: url, CHECKPOINT_DISABLE: '1' };
-  return (await promisify(execFile)(process.execPath, ['node_modules/prisma/build/index.js', ...args], { env })).stdout;
+  return (
+    await promisify(execFile)(process.execPath, ['node_modules/prisma/build/index.js', ...args], {
+      env,
+    })
+  ).stdout;
 }
 
 export async function until(holds: () => unknown, timeoutMs = 20_000) {

@@ -36,7 +36,10 @@ const SHOPIFY = {
   columns: {
     Title: { ...field('name', text), ofProduct: true },
     'Body (HTML)': { ...field('description', text), ofProduct: true },
-    Type: { ...field('category', (n) => ({ cell: `Type ${n}`, value: `type-${n}` })), ofProduct: true },
+    Type: {
+      ...field('category', (n) => ({ cell: `Type ${n}`, value: `type-${n}` })),
+      ofProduct: true,
+    },
     Vendor: { ...property('vendor', digits), ofProduct: true },
     Status: { ...property('status', text), ofProduct: true },
     Tags: { ...property('tags', list), ofProduct: true },
@@ -62,7 +65,12 @@ const SHOPIFY = {
         const [first, second] = variants > 0 ? OPTIONS[n] : ['Default Title', ''];
         const given = hasSkus ? `S${style}-${n}` : '';
         const sku = given || (variants > 1 ? slug(`${handle} ${first} ${second}`) : handle);
-        const variant = { 'Variant SKU': given, 'Variant Price': '9', 'Variant Grams': '90', 'Variant Barcode': '007' };
+        const variant = {
+          'Variant SKU': given,
+          'Variant Price': '9',
+          'Variant Grams': '90',
+          'Variant Barcode': '007',
+        };
         return {
           sku,
           productSku: variants > 1 ? handle : sku,
@@ -89,7 +97,14 @@ const SHOPIFY = {
 const WOOCOMMERCE = {
   format: 'woocommerce',
   delimiter: ',',
-  keySets: [['ID', 'Type', 'SKU', 'Parent'], ['ID', 'SKU'], ['Type', 'SKU'], ['SKU'], ['ID', 'Type'], ['ID']],
+  keySets: [
+    ['ID', 'Type', 'SKU', 'Parent'],
+    ['ID', 'SKU'],
+    ['Type', 'SKU'],
+    ['SKU'],
+    ['ID', 'Type'],
+    ['ID'],
+  ],
   columns: {
     Name: field('name', text),
     Description: field('description', text),
@@ -105,7 +120,11 @@ const WOOCOMMERCE = {
     styles.flatMap(({ variants, hasSkus, hasOwnValues }, style) => {
       const row = (id: number, cells) => {
         const given = hasSkus ? `W${id}` : '';
-        return { sku: given || `${id}`, needs: hasSkus ? [] : ['ID'], cells: { ID: `${id}`, SKU: given, ...cells } };
+        return {
+          sku: given || `${id}`,
+          needs: hasSkus ? [] : ['ID'],
+          cells: { ID: `${id}`, SKU: given, ...cells },
+        };
       };
       const id = 10 * (style + 1);
       const prices = { 'Regular price': '9', 'Sale price': '7' };
@@ -142,7 +161,13 @@ const WOOCOMMERCE = {
 const AKENEO = {
   format: 'akeneo',
   delimiter: ';',
-  keySets: [['code', 'family_variant', 'parent'], ['code'], ['sku', 'family', 'parent', 'enabled'], ['sku'], ['uuid']],
+  keySets: [
+    ['code', 'family_variant', 'parent'],
+    ['code'],
+    ['sku', 'family', 'parent', 'enabled'],
+    ['sku'],
+    ['uuid'],
+  ],
   columns: {
     'name-en_US': { paths: [['name'], ['properties', 'name', 'en_US']], make: text },
     'name-de_DE': property('name.de_DE', text),
@@ -158,17 +183,37 @@ const AKENEO = {
     const models = [];
     const products = [];
     const model = (code: string, cells) =>
-      models.push({ sku: code, needs: ['code'], cells: { code, family_variant: 'by_size', ...cells } });
+      models.push({
+        sku: code,
+        needs: ['code'],
+        cells: { code, family_variant: 'by_size', ...cells },
+      });
     for (const [style, { variants, hasSkus, hasOwnValues }] of styles.entries()) {
-      const shared = { 'name-en_US': `Style ${style}`, 'name-de_DE': 'Stil', material: 'cotton', 'price-EUR': '9.5' };
+      const shared = {
+        'name-en_US': `Style ${style}`,
+        'name-de_DE': 'Stil',
+        material: 'cotton',
+        'price-EUR': '9.5',
+      };
       const parent = variants > 2 ? `m${style}_red` : `m${style}`;
       if (variants > 0) model(`m${style}`, { ...shared, 'price-USD': '11' });
-      if (variants > 2) model(parent, { parent: `m${style}`, ...(hasOwnValues && { material: 'wool' }) });
+      if (variants > 2)
+        model(parent, { parent: `m${style}`, ...(hasOwnValues && { material: 'wool' }) });
       for (const n of range(Math.max(1, variants))) {
         const uuid = `00000000-0000-4000-8000-0000000000${style}${n}`;
         const sku = hasSkus ? `A${style}-${n}` : '';
-        const own = variants === 0 ? shared : { parent, ...(hasOwnValues && { 'price-EUR': '12' }) };
-        const cells = { uuid, sku, family: 'tees', enabled: '1', size: 'm', depth: '2', 'depth-unit': 'METER', ...own };
+        const own =
+          variants === 0 ? shared : { parent, ...(hasOwnValues && { 'price-EUR': '12' }) };
+        const cells = {
+          uuid,
+          sku,
+          family: 'tees',
+          enabled: '1',
+          size: 'm',
+          depth: '2',
+          'depth-unit': 'METER',
+          ...own,
+        };
         products.push({ sku: sku || uuid, cells, needs: [hasSkus && n > 0 ? 'sku' : 'uuid'] });
       }
     }

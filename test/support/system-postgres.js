@@ -11,7 +11,12 @@ const idOf = (flag) => Number(execFileSync('id', [flag, 'postgres']));
 export const account = process.getuid() === 0 ? { uid: idOf('-u'), gid: idOf('-g') } : undefined;
 
 export const runPostgresTool = (program, args, options = {}) =>
-  execFileSync(join(PROGRAMS, program), args, { ...account, cwd: '/', maxBuffer: 2 ** 28, ...options });
+  execFileSync(join(PROGRAMS, program), args, {
+    ...account,
+    cwd: '/',
+    maxBuffer: 2 ** 28,
+    ...options,
+  });
 
 export async function freePort() {
   const probe = createServer().listen(0, '127.0.0.1');
@@ -32,7 +37,8 @@ export class SystemPostgres {
     cluster.port = await freePort();
 
     const { folder } = cluster;
-    if (account) for (const path of [folder, cluster.socketFolder]) chownSync(path, account.uid, account.gid);
+    if (account)
+      for (const path of [folder, cluster.socketFolder]) chownSync(path, account.uid, account.gid);
     if (primary)
       runPostgresTool('pg_basebackup', [
         '-d',
@@ -58,7 +64,8 @@ export class SystemPostgres {
     const settings = `port = ${cluster.port}\nlisten_addresses = '127.0.0.1'\nunix_socket_directories = '${cluster.socketFolder}'\ntimezone = 'America/St_Johns'\n`;
     appendFileSync(join(folder, 'postgresql.conf'), settings);
     cluster.start();
-    if (!primary) cluster.psql('CREATE ROLE shop LOGIN CREATEDB', 'CREATE DATABASE shop OWNER shop');
+    if (!primary)
+      cluster.psql('CREATE ROLE shop LOGIN CREATEDB', 'CREATE DATABASE shop OWNER shop');
     return cluster;
   }
 
@@ -71,15 +78,23 @@ export class SystemPostgres {
   }
 
   psql(...statements) {
-    return runPostgresTool('psql', [this.superuserUrl, '-At', ...statements.flatMap((statement) => ['-c', statement])])
+    return runPostgresTool('psql', [
+      this.superuserUrl,
+      '-At',
+      ...statements.flatMap((statement) => ['-c', statement]),
+    ])
       .toString()
       .trim();
   }
 
   start() {
-    runPostgresTool('pg_ctl', ['start', '-D', this.folder, '-l', join(this.folder, 'log'), '--wait'], {
-      stdio: 'ignore',
-    });
+    runPostgresTool(
+      'pg_ctl',
+      ['start', '-D', this.folder, '-l', join(this.folder, 'log'), '--wait'],
+      {
+        stdio: 'ignore',
+      },
+    );
   }
 
   stop() {
@@ -106,6 +121,7 @@ export class SystemPostgres {
     } catch {
       // A test has already stopped it.
     }
-    for (const path of [this.folder, this.socketFolder]) rmSync(path, { recursive: true, force: true });
+    for (const path of [this.folder, this.socketFolder])
+      rmSync(path, { recursive: true, force: true });
   }
 }

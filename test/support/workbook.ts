@@ -7,11 +7,16 @@ export const styled = (style: keyof typeof FORMATS, value: number) => ({
 });
 
 /** A workbook as Excel lays one out: shared texts, styles, and no element for an empty cell. `{xml}` is a cell's own markup. */
-export function workbook(sheets: Record<string, unknown[][]>, workbookProperties = '', afterData = '') {
+export function workbook(
+  sheets: Record<string, unknown[][]>,
+  workbookProperties = '',
+  afterData = '',
+) {
   const texts = [];
   const cell = (value, reference) => {
     if (value === '') return '';
-    if (typeof value === 'string') return `<c r="${reference}" t="s"><v>${texts.push(value) - 1}</v></c>`;
+    if (typeof value === 'string')
+      return `<c r="${reference}" t="s"><v>${texts.push(value) - 1}</v></c>`;
     return `<c r="${reference}" ${value.xml ?? `${typeof value === 'boolean' ? 't="b"' : ''}><v>${Number(value)}</v>`}</c>`;
   };
   const row = (cells, y) =>

@@ -1,7 +1,17 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
-import { chown, mkdir, mkdtemp, open, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import {
+  chown,
+  mkdir,
+  mkdtemp,
+  open,
+  readFile,
+  rename,
+  rm,
+  stat,
+  writeFile,
+} from 'node:fs/promises';
 import { tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
 import { canReach, findPrograms, unprivilegedAccount } from './binaries.js';
@@ -49,14 +59,25 @@ export class Cluster {
   async checkVersion(): Promise<void> {
     const version = (await readFile(join(this.folder, 'PG_VERSION'), 'utf8')).trim();
     if (version === MAJOR_VERSION) return;
-    throw new Error(`DATA_DIR holds PostgreSQL ${version} data, not ${MAJOR_VERSION}. Move it with pg_dump and psql.`);
+    throw new Error(
+      `DATA_DIR holds PostgreSQL ${version} data, not ${MAJOR_VERSION}. Move it with pg_dump and psql.`,
+    );
   }
 
   /** Starts the server in a session of its own, so that Ctrl-C in one terminal does not take it from another. */
   async start(port: number): Promise<void> {
     await this.forgetDeadServer();
-    const settings = Object.entries({ port, ...tuning() }).map(([name, value]) => `-c ${name}=${value}`);
-    await this.run('pg_ctl', this.folder, ['start', '--wait', '--timeout=3600', '--silent', '-o', settings.join(' ')]);
+    const settings = Object.entries({ port, ...tuning() }).map(
+      ([name, value]) => `-c ${name}=${value}`,
+    );
+    await this.run('pg_ctl', this.folder, [
+      'start',
+      '--wait',
+      '--timeout=3600',
+      '--silent',
+      '-o',
+      settings.join(' '),
+    ]);
   }
 
   /** A fast shutdown: open transactions are rolled back and a checkpoint is written. */
@@ -86,7 +107,9 @@ export class Cluster {
     const { uid, gid } = await stat(folder);
     const account = this.account && { uid, gid };
     if (account?.uid === 0)
-      throw new Error(`PostgreSQL cannot run as root. Run: chown -R ${this.account?.uid} ${folder}`);
+      throw new Error(
+        `PostgreSQL cannot run as root. Run: chown -R ${this.account?.uid} ${folder}`,
+      );
     // An open descriptor leads into the folder even when the account may not pass through its parents.
     const door = account && !canReach(account, folder) ? await open(folder) : undefined;
     const log = await open(this.logFile, 'a', 0o600);
@@ -102,8 +125,14 @@ export class Cluster {
       });
       const [exitCode] = (await once(child, 'exit')) as [number | null];
       if (exitCode === 0) return;
-      const lastLines = (await readFile(this.logFile, 'utf8')).trimEnd().split('\n').slice(-6).join('\n');
-      throw new Error(`The embedded database in DATA_DIR failed (${program}). ${this.logFile} ends:\n${lastLines}`);
+      const lastLines = (await readFile(this.logFile, 'utf8'))
+        .trimEnd()
+        .split('\n')
+        .slice(-6)
+        .join('\n');
+      throw new Error(
+        `The embedded database in DATA_DIR failed (${program}). ${this.logFile} ends:\n${lastLines}`,
+      );
     } finally {
       await Promise.all([log.close(), door?.close()]);
     }

@@ -70,7 +70,9 @@ export class EmbeddedDatabase {
     await this.cluster.checkVersion();
     const lease = await this.reach(address);
     await lease.query('SELECT pg_advisory_lock_shared($1)', [LEASE_LOCK]);
-    const { rowCount } = await lease.query('SELECT FROM pg_database WHERE datname = $1', [DATABASE]);
+    const { rowCount } = await lease.query('SELECT FROM pg_database WHERE datname = $1', [
+      DATABASE,
+    ]);
     if (rowCount === 0) await lease.query(`CREATE DATABASE ${DATABASE}`);
     this.lease = lease.once('end', () => void this.rejoin());
     this.url = urlOf(address, DATABASE);
@@ -82,12 +84,14 @@ export class EmbeddedDatabase {
       try {
         if (!(await this.cluster.isRunning())) {
           // A running pool knows one port, so the port may move only before the first start.
-          if (!this.url) await this.save(Object.assign(address, { port: await freePort(address.port) }));
+          if (!this.url)
+            await this.save(Object.assign(address, { port: await freePort(address.port) }));
           await this.cluster.start(address.port);
         }
         return await connect(urlOf(address, 'postgres'));
       } catch (error) {
-        if (/starting up|recovery|not yet accepting|shutting down/.test(messageOf(error))) attempt--;
+        if (/starting up|recovery|not yet accepting|shutting down/.test(messageOf(error)))
+          attempt--;
         else if (attempt === START_ATTEMPTS) throw error;
         await sleep(250);
       }
@@ -111,14 +115,18 @@ export class EmbeddedDatabase {
   }
 
   private async address(): Promise<Address> {
-    if (!this.cluster.exists()) return this.save({ port: 0, password: randomBytes(24).toString('hex') });
+    if (!this.cluster.exists())
+      return this.save({ port: 0, password: randomBytes(24).toString('hex') });
     try {
       return JSON.parse(await readFile(this.addressFile, 'utf8')) as Address;
     } catch (error) {
       const remedy = 'Run as the user who made DATA_DIR, or restore that file';
-      throw new Error(`Cannot read the embedded database's password: ${messageOf(error)}. ${remedy}.`, {
-        cause: error,
-      });
+      throw new Error(
+        `Cannot read the embedded database's password: ${messageOf(error)}. ${remedy}.`,
+        {
+          cause: error,
+        },
+      );
     }
   }
 
@@ -143,11 +151,18 @@ export class EmbeddedDatabase {
   }
 
   private async underLock<T>(work: () => Promise<T>): Promise<T> {
-    const options = { lockfilePath: join(this.dataDir, 'lock'), stale: 5000, onCompromised: () => undefined };
+    const options = {
+      lockfilePath: join(this.dataDir, 'lock'),
+      stale: 5000,
+      onCompromised: () => undefined,
+    };
     for (;;) {
-      const release = await lockfile.lock(this.dataDir, options).catch((error: NodeJS.ErrnoException) => {
-        if (error.code !== 'ELOCKED') throw new Error(`DATA_DIR cannot be written to: ${error.message}`);
-      });
+      const release = await lockfile
+        .lock(this.dataDir, options)
+        .catch((error: NodeJS.ErrnoException) => {
+          if (error.code !== 'ELOCKED')
+            throw new Error(`DATA_DIR cannot be written to: ${error.message}`);
+        });
       if (release) return work().finally(() => release().catch(() => undefined));
       await sleep(50);
     }

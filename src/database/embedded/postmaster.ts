@@ -37,12 +37,15 @@ async function isServerIn(pid: number, folder: BigIntStats): Promise<boolean> {
   const owner = await ownerOfLivePostgres(pid);
   if (owner?.uid !== Number(folder.uid)) return false;
   const link = `/proc/${pid}/cwd`;
-  const workingDirectory = await stat(link, { bigint: true }).then(identityOf, () => identityAs(owner, link));
+  const workingDirectory = await stat(link, { bigint: true }).then(identityOf, () =>
+    identityAs(owner, link),
+  );
   if (workingDirectory) return workingDirectory === identityOf(folder);
   if (!(await ownerOfLivePostgres(pid))) return false;
   // Either guess could do harm: two servers on one folder, or writes to another folder.
   throw new Error(
-    `Cannot tell whether the PostgreSQL process ${pid} belongs to DATA_DIR. ` + 'Stop it, and try again.',
+    `Cannot tell whether the PostgreSQL process ${pid} belongs to DATA_DIR. ` +
+      'Stop it, and try again.',
   );
 }
 
@@ -50,13 +53,18 @@ async function ownerOfLivePostgres(pid: number): Promise<Account | undefined> {
   const status = await readFile(`/proc/${pid}/status`, 'utf8').catch(() => '');
   // A zombie, or a process that is ending, has no memory left.
   if (!/^Name:\tpostgres$/m.test(status) || !/^VmSize:/m.test(status)) return undefined;
-  const idOf = (label: string): number => Number(new RegExp(`^${label}:\\t(\\d+)`, 'm').exec(status)?.[1]);
+  const idOf = (label: string): number =>
+    Number(new RegExp(`^${label}:\\t(\\d+)`, 'm').exec(status)?.[1]);
   return { uid: idOf('Uid'), gid: idOf('Gid') };
 }
 
 /** In a container, root may not look into another user's process, though that user may. */
 function identityAs(account: Account, path: string): string | undefined {
   if (process.getuid?.() !== 0) return undefined;
-  const { status, stdout } = spawnSync('stat', ['-L', '-c', '%d:%i', path], { ...account, cwd: '/', encoding: 'utf8' });
+  const { status, stdout } = spawnSync('stat', ['-L', '-c', '%d:%i', path], {
+    ...account,
+    cwd: '/',
+    encoding: 'utf8',
+  });
   return status === 0 ? stdout.trim() : undefined;
 }

@@ -39,12 +39,19 @@ class ApiError extends Error {
 const KEY = 'shelfmark-key';
 const hasKey = (): boolean => sessionStorage.getItem(KEY) !== null;
 
-export async function call<Answer>(path: string, body?: object, signal?: AbortSignal): Promise<Answer> {
+export async function call<Answer>(
+  path: string,
+  body?: object,
+  signal?: AbortSignal,
+): Promise<Answer> {
   for (;;) {
     const key = sessionStorage.getItem(KEY);
     const response = await fetch(path, {
       method: body ? 'POST' : 'GET',
-      headers: { 'Content-Type': 'application/json', ...(key && { Authorization: `Bearer ${key}` }) },
+      headers: {
+        'Content-Type': 'application/json',
+        ...(key && { Authorization: `Bearer ${key}` }),
+      },
       body: body instanceof File ? body : JSON.stringify(body),
       signal,
     });
@@ -54,7 +61,12 @@ export async function call<Answer>(path: string, body?: object, signal?: AbortSi
     const wantsKey = response.status === 401 || (response.status === 403 && key !== null);
     if (
       !wantsKey ||
-      !(hasNewKey || (await askForKey(response.status === 403 ? answer.detail : key && 'That key was not accepted.')))
+      !(
+        hasNewKey ||
+        (await askForKey(
+          response.status === 403 ? answer.detail : key && 'That key was not accepted.',
+        ))
+      )
     )
       throw new ApiError(answer);
   }

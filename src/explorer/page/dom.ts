@@ -15,7 +15,8 @@ export function fill(element: Element, ...children: Child[]): void {
   element.replaceChildren(...children.filter((child): child is Node | string => Boolean(child)));
 }
 
-export const byId = <Type extends HTMLElement>(id: string): Type => document.getElementById(id) as Type;
+export const byId = <Type extends HTMLElement>(id: string): Type =>
+  document.getElementById(id) as Type;
 
 export const dialogHead = (dialog: HTMLDialogElement, title: string): HTMLElement =>
   h(
@@ -39,4 +40,5 @@ export const shortened = (text: string, length: number): string =>
   text.length > length ? `${text.slice(0, length - 1)}…` : text;
 
 /** `engine.numberOfCylinders` reads "engine number of cylinders". */
-export const labelOf = (path: string): string => path.replace(/(?<=\p{Ll})(?=\p{Lu})|[._]/gu, ' ').toLowerCase();
+export const labelOf = (path: string): string =>
+  path.replace(/(?<=\p{Ll})(?=\p{Lu})|[._]/gu, ' ').toLowerCase();

@@ -27,7 +27,11 @@ export async function readNeighbourhood(product: Product): Promise<Neighbourhood
     edges,
     total = 0,
   } = await call<Page<{ product: Product }> & { edges: Edge[] }>('graph/traverse', body);
-  return { nodes: [product, ...items.map((item) => item.product)], edges, hidden: total - items.length };
+  return {
+    nodes: [product, ...items.map((item) => item.product)],
+    edges,
+    hidden: total - items.length,
+  };
 }
 
 const labelOf = ({ type, properties }: Edge): string =>
@@ -52,9 +56,14 @@ function spread(graph: createGraph.Core): void {
   const margin = { x: 64, y: 32 };
   const along = (axis: 'x' | 'y', room: number, at: number, all: number[]): number => {
     const [low, high] = [Math.min(...all), Math.max(...all)];
-    return high - low < 1 ? room / 2 : margin[axis] + ((at - low) / (high - low)) * (room - 2 * margin[axis]);
+    return high - low < 1
+      ? room / 2
+      : margin[axis] + ((at - low) / (high - low)) * (room - 2 * margin[axis]);
   };
-  const [xs, ys] = [graph.nodes().map((node) => node.position('x')), graph.nodes().map((node) => node.position('y'))];
+  const [xs, ys] = [
+    graph.nodes().map((node) => node.position('x')),
+    graph.nodes().map((node) => node.position('y')),
+  ];
   graph.nodes().positions((node) => ({
     x: along('x', graph.width(), node.position('x'), xs),
     y: along('y', graph.height(), node.position('y'), ys),
@@ -63,7 +72,10 @@ function spread(graph: createGraph.Core): void {
 }
 
 /** The container must be on the page already, since the layout needs its size. */
-export function drawGraph(container: HTMLElement, { nodes, edges }: Neighbourhood): createGraph.Core {
+export function drawGraph(
+  container: HTMLElement,
+  { nodes, edges }: Neighbourhood,
+): createGraph.Core {
   const color = (name: string): string => getComputedStyle(container).getPropertyValue(`--${name}`);
   const idOf = (sku: string): string => `n${nodes.findIndex((node) => node.sku === sku)}`;
   const onPaper = {
@@ -75,9 +87,15 @@ export function drawGraph(container: HTMLElement, { nodes, edges }: Neighbourhoo
     container,
     userZoomingEnabled: false,
     elements: [
-      ...nodes.map(({ sku, name }) => ({ data: { id: idOf(sku), sku, label: shortened(name, 24) } })),
+      ...nodes.map(({ sku, name }) => ({
+        data: { id: idOf(sku), sku, label: shortened(name, 24) },
+      })),
       ...edges.map((edge) => ({
-        data: { source: idOf(edge.source), target: idOf(edge.target), label: labelOf(edge).toLowerCase() },
+        data: {
+          source: idOf(edge.source),
+          target: idOf(edge.target),
+          label: labelOf(edge).toLowerCase(),
+        },
       })),
     ],
     style: [
@@ -94,7 +112,15 @@ export function drawGraph(container: HTMLElement, { nodes, edges }: Neighbourhoo
           ...onPaper,
         },
       },
-      { selector: '#n0', style: { width: 24, height: 24, 'font-weight': 'bold', 'background-color': color('accent') } },
+      {
+        selector: '#n0',
+        style: {
+          width: 24,
+          height: 24,
+          'font-weight': 'bold',
+          'background-color': color('accent'),
+        },
+      },
       {
         selector: 'edge',
         style: {

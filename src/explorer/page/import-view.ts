@@ -8,7 +8,11 @@ interface Note {
 }
 
 const COUNTS = ['created', 'updated', 'unchanged', 'rejected'] as const;
-type Report = Record<(typeof COUNTS)[number], number> & { format: string; errors: Note[]; warnings: Note[] };
+type Report = Record<(typeof COUNTS)[number], number> & {
+  format: string;
+  errors: Note[];
+  warnings: Note[];
+};
 
 const LISTED_NOTES = 8;
 const dialog = byId<HTMLDialogElement>('import');
@@ -54,7 +58,9 @@ const reportView = (report: Report): (Node | false)[] => [
   h(
     'ul',
     { className: 'counts' },
-    ...COUNTS.map((name) => h('li', {}, h('strong', {}, report[name].toLocaleString()), ` ${name}`)),
+    ...COUNTS.map((name) =>
+      h('li', {}, h('strong', {}, report[name].toLocaleString()), ` ${name}`),
+    ),
   ),
   noteList('Errors', report.errors, 'bad'),
   noteList('Warnings', report.warnings, 'quiet'),

@@ -35,7 +35,11 @@ async function refresh(): Promise<void> {
     suggestionsByScope.set(scope, suggestions);
     signal.throwIfAborted();
     showChoices(suggestions);
-    const answer = await call<SearchResult>('search', (search = searchOf(current, suggestions)), signal);
+    const answer = await call<SearchResult>(
+      'search',
+      (search = searchOf(current, suggestions)),
+      signal,
+    );
     const isEmptyCatalog = answer.total === 0 && shownState === '';
     fill(
       status,
@@ -57,7 +61,11 @@ function addPage({ items, next }: SearchResult, signal: AbortSignal): void {
   more.onclick = () => {
     more.onclick = null;
     const first = results.children.length;
-    call<SearchResult>('search', { ...search, facets: undefined, total: false, after: next }, signal).then(
+    call<SearchResult>(
+      'search',
+      { ...search, facets: undefined, total: false, after: next },
+      signal,
+    ).then(
       (answer) => {
         addPage(answer, signal);
         results.children[first]?.querySelector('a')?.focus();

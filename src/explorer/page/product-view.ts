@@ -28,14 +28,20 @@ export async function showProduct(sku: string | null): Promise<void> {
     if (sku !== shown) return;
     const canvas =
       neighbourhood.edges.length > 0 &&
-      h('div', { className: 'drawing', role: 'img', ariaLabel: 'Drawing of the relationships listed below' });
+      h('div', {
+        className: 'drawing',
+        role: 'img',
+        ariaLabel: 'Drawing of the relationships listed below',
+      });
     open(
       product.name,
       h(
         'p',
         { className: 'quiet' },
         [product.sku, product.category, ...product.collections].filter(Boolean).join(' · '),
-        ...(product.parent ? [' · variant of ', h('a', linkTo(product.parent), product.parent)] : []),
+        ...(product.parent
+          ? [' · variant of ', h('a', linkTo(product.parent), product.parent)]
+          : []),
       ),
       product.description && h('p', {}, product.description),
       h(
@@ -70,7 +76,8 @@ function open(title: string, ...content: (Node | string | null)[]): void {
   dialog.querySelector('button')?.focus();
 }
 
-const section = (title: string, ...content: Node[]): HTMLElement => h('section', {}, h('h3', {}, title), ...content);
+const section = (title: string, ...content: Node[]): HTMLElement =>
+  h('section', {}, h('h3', {}, title), ...content);
 
 const flattened = (object: object, prefix = ''): [string, unknown][] =>
   Object.entries(object).flatMap(([key, value]: [string, unknown]) =>
@@ -80,7 +87,10 @@ const flattened = (object: object, prefix = ''): [string, unknown][] =>
   );
 
 function propertyList({ properties }: Product): HTMLElement {
-  const rows = flattened(properties ?? {}).flatMap(([path, value]) => [h('dt', {}, path), h('dd', {}, asText(value))]);
+  const rows = flattened(properties ?? {}).flatMap(([path, value]) => [
+    h('dt', {}, path),
+    h('dd', {}, asText(value)),
+  ]);
   return rows.length > 0 ? h('dl', {}, ...rows) : h('p', { className: 'quiet' }, 'None.');
 }
 
@@ -94,7 +104,9 @@ const mediaList = ({ media }: Product): HTMLElement =>
         'li',
         {},
         `${kind}: `,
-        /^https?:\/\//i.test(url) ? h('a', { href: url, target: '_blank', rel: 'noreferrer' }, title ?? url) : url,
+        /^https?:\/\//i.test(url)
+          ? h('a', { href: url, target: '_blank', rel: 'noreferrer' }, title ?? url)
+          : url,
       ),
     ),
   );
@@ -118,7 +130,9 @@ const versionEntry = (product: Product): HTMLElement =>
       h(
         'span',
         { className: 'quiet' },
-        [new Date(product.updatedAt).toLocaleString(), product.changedBy].filter(Boolean).join(' by '),
+        [new Date(product.updatedAt).toLocaleString(), product.changedBy]
+          .filter(Boolean)
+          .join(' by '),
       ),
     ),
     h('pre', {}, JSON.stringify(product, null, 2)),

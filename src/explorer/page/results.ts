@@ -10,12 +10,16 @@ function describeRange(range: string): string {
   return from && to ? `${from} to ${to}` : from ? `${from} and over` : to ? `under ${to}` : 'any';
 }
 
-const describe = (name: string, value: string): string => (name.startsWith('range.') ? describeRange(value) : value);
+const describe = (name: string, value: string): string =>
+  name.startsWith('range.') ? describeRange(value) : value;
 
 export function productCard({ sku, name, category, properties }: Product): HTMLElement {
   const { price, ...others } = properties ?? {};
-  const shownPrice = typeof price === 'number' && price.toLocaleString(undefined, { minimumFractionDigits: 2 });
-  const facts = Object.entries(others).filter(([, value]) => typeof value === 'string' || typeof value === 'number');
+  const shownPrice =
+    typeof price === 'number' && price.toLocaleString(undefined, { minimumFractionDigits: 2 });
+  const facts = Object.entries(others).filter(
+    ([, value]) => typeof value === 'string' || typeof value === 'number',
+  );
   return h(
     'li',
     {},
@@ -35,7 +39,11 @@ export function productCard({ sku, name, category, properties }: Product): HTMLE
         ...facts
           .slice(0, 4)
           .map(([key, value]) =>
-            h('span', {}, shortened(typeof value === 'number' ? `${labelOf(key)} ${value}` : asText(value), 30)),
+            h(
+              'span',
+              {},
+              shortened(typeof value === 'number' ? `${labelOf(key)} ${value}` : asText(value), 30),
+            ),
           ),
       ),
     ),
@@ -54,7 +62,8 @@ export function showFacets(facets: Record<string, FacetResult>): void {
     const boxes = options.map(({ value, count }) => {
       const [text, checked] = [String(value), current.has(name, String(value))];
       // One range at a time, since two would have to be met both.
-      const onchange = (): void => (ranges ? go(urlWith(name, checked ? '' : text)) : toggle(name, text));
+      const onchange = (): void =>
+        ranges ? go(urlWith(name, checked ? '' : text)) : toggle(name, text);
       const box = h('input', { type: 'checkbox', id: `${name}=${text}`, checked, onchange });
       return h(
         'label',
@@ -85,7 +94,9 @@ export function showChoices(suggestions: Suggestion[]): void {
     }),
   );
 
-  const prices = suggestions.filter(({ ranges }) => ranges).map(({ name }) => name.replace('range.', 'properties.'));
+  const prices = suggestions
+    .filter(({ ranges }) => ranges)
+    .map(({ name }) => name.replace('range.', 'properties.'));
   const orders = [
     ['', 'Best match'],
     ['name', 'Name'],
@@ -97,6 +108,8 @@ export function showChoices(suggestions: Suggestion[]): void {
   ];
   fill(
     byId('sort'),
-    ...orders.map(([value, label]) => h('option', { value, selected: value === (state().get('sort') ?? '') }, label)),
+    ...orders.map(([value, label]) =>
+      h('option', { value, selected: value === (state().get('sort') ?? '') }, label),
+    ),
   );
 }

@@ -6,7 +6,8 @@ import type { Suggestion } from './suggestions.js';
  */
 export const state = (): URLSearchParams => new URLSearchParams(location.search);
 
-export const isChoice = (name: string): boolean => /^(category$|collection$|properties\.|range\.)/.test(name);
+export const isChoice = (name: string): boolean =>
+  /^(category$|collection$|properties\.|range\.)/.test(name);
 
 export function urlWith(name: string, value: string): string {
   const next = state();
@@ -41,14 +42,23 @@ const pathOf = (name: string): string[] => name.split('.').slice(1);
 
 function spellings(text: string): unknown[] {
   if (text === 'true' || text === 'false') return [text, text === 'true'];
-  return String(Number(text)) === text && Number.isFinite(Number(text)) ? [text, Number(text)] : [text];
+  return String(Number(text)) === text && Number.isFinite(Number(text))
+    ? [text, Number(text)]
+    : [text];
 }
 
 function toCondition(name: string, values: string[]): object {
-  if (name.startsWith('properties.')) return { properties: { path: pathOf(name), in: values.flatMap(spellings) } };
+  if (name.startsWith('properties.'))
+    return { properties: { path: pathOf(name), in: values.flatMap(spellings) } };
   if (!name.startsWith('range.')) return { OR: values.map((under) => ({ [name]: { under } })) };
   const [from, to] = (values[0] ?? '').split('..');
-  return { properties: { path: pathOf(name), ...(from && { gte: Number(from) }), ...(to && { lt: Number(to) }) } };
+  return {
+    properties: {
+      path: pathOf(name),
+      ...(from && { gte: Number(from) }),
+      ...(to && { lt: Number(to) }),
+    },
+  };
 }
 
 /** The part of the search that decides which kind of products is looked at. */
@@ -57,7 +67,9 @@ export const scopeOf = (current: URLSearchParams): object =>
 
 function whereOf(current: URLSearchParams, isWanted: (name: string) => boolean): object {
   const names = [...new Set(current.keys())].filter(isWanted);
-  return names.length > 0 ? { where: { AND: names.map((name) => toCondition(name, current.getAll(name))) } } : {};
+  return names.length > 0
+    ? { where: { AND: names.map((name) => toCondition(name, current.getAll(name))) } }
+    : {};
 }
 
 export function searchOf(current: URLSearchParams, suggestions: Suggestion[]): object {
@@ -71,7 +83,10 @@ export function searchOf(current: URLSearchParams, suggestions: Suggestion[]): o
       category: { field: 'category', take: 10 },
       collection: { field: 'collection', take: 6 },
       ...Object.fromEntries(
-        suggestions.map(({ name, ranges }) => [name, { path: pathOf(name), ...(ranges ? { ranges } : { take: 8 }) }]),
+        suggestions.map(({ name, ranges }) => [
+          name,
+          { path: pathOf(name), ...(ranges ? { ranges } : { take: 8 }) },
+        ]),
       ),
     },
   };

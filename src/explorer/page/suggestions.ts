@@ -18,7 +18,8 @@ const MAX_VALUE_FACETS = 6;
 /** Common paths whose values repeat, and a price. A sample tells, so that a barcode is never counted over the whole catalog. */
 export async function suggestFacets(current: URLSearchParams): Promise<Suggestion[]> {
   const categories = current.getAll('category');
-  const inCategory = categories.length === 1 ? `&category=${encodeURIComponent(categories[0] ?? '')}` : '';
+  const inCategory =
+    categories.length === 1 ? `&category=${encodeURIComponent(categories[0] ?? '')}` : '';
   const [paths, sample] = await Promise.all([
     call<Page<PathInUse>>(`properties?sample=2000&take=1000${inCategory}`),
     call<Page<Product>>('search', { ...scopeOf(current), take: 400, total: false }),
@@ -26,7 +27,10 @@ export async function suggestFacets(current: URLSearchParams): Promise<Suggestio
   const valuesAt = (path: string[]): unknown[] =>
     sample.items.flatMap(
       ({ properties }) =>
-        path.reduce<unknown>((inner, key) => (inner as Record<string, unknown> | null)?.[key], properties) ?? [],
+        path.reduce<unknown>(
+          (inner, key) => (inner as Record<string, unknown> | null)?.[key],
+          properties,
+        ) ?? [],
     );
 
   const common = paths.items
@@ -44,8 +48,12 @@ export async function suggestFacets(current: URLSearchParams): Promise<Suggestio
     return distinct > 1 && distinct <= Math.max(3, 0.7 * values.length);
   });
   return [
-    ...(price ? [{ name: `range.${price.path.join('.')}`, ranges: roundBounds(valuesAt(price.path)) }] : []),
-    ...repeating.slice(0, MAX_VALUE_FACETS).map(({ path }) => ({ name: `properties.${path.join('.')}` })),
+    ...(price
+      ? [{ name: `range.${price.path.join('.')}`, ranges: roundBounds(valuesAt(price.path)) }]
+      : []),
+    ...repeating
+      .slice(0, MAX_VALUE_FACETS)
+      .map(({ path }) => ({ name: `properties.${path.join('.')}` })),
   ];
 }
 

@@ -9,7 +9,8 @@ const MAX_MERGES = 1_000_000;
 /** `A1` gives 0, and `AB7` 27. */
 export function columnIndex(reference: string): number {
   let index = 0;
-  for (let at = 0; reference.charCodeAt(at) >= 65; at++) index = index * 26 + (reference.charCodeAt(at) & 31);
+  for (let at = 0; reference.charCodeAt(at) >= 65; at++)
+    index = index * 26 + (reference.charCodeAt(at) & 31);
   return index - 1;
 }
 
@@ -25,7 +26,12 @@ export async function readMergedRanges(workbook: Package, path: string): Promise
     let searchedTo = Math.max(0, text.length - LONGEST_TAG);
     for (const match of text.matchAll(MERGE_CELL)) {
       const [tag, left = '', top, right = '', bottom] = match;
-      ranges.push({ top: Number(top), bottom: Number(bottom), left: columnIndex(left), right: columnIndex(right) });
+      ranges.push({
+        top: Number(top),
+        bottom: Number(bottom),
+        left: columnIndex(left),
+        right: columnIndex(right),
+      });
       searchedTo = Math.max(searchedTo, match.index + tag.length);
     }
     unsearched = text.slice(searchedTo);

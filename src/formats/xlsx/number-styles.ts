@@ -10,7 +10,9 @@ const DAY_MS = 86_400_000;
 /** The built-in formats for dates and times, which a workbook does not spell out. */
 function builtInFormat(id: number): string {
   if ((id >= 18 && id <= 21) || (id >= 45 && id <= 47) || id === 32 || id === 33) return 'h:mm';
-  return (id >= 14 && id <= 22) || (id >= 27 && id <= 36) || (id >= 50 && id <= 58) ? 'yyyy-mm-dd' : '';
+  return (id >= 14 && id <= 22) || (id >= 27 && id <= 36) || (id >= 50 && id <= 58)
+    ? 'yyyy-mm-dd'
+    : '';
 }
 
 /** By a cell's style number. */
@@ -36,7 +38,9 @@ function toStyle(format: string, countsFrom1904: boolean): NumberStyle | undefin
   // How a spreadsheet keeps the zeros in front of a code.
   if (/^00+$/.test(format))
     return (value) =>
-      Number.isInteger(value) && value >= 0 && value < 1e15 ? String(value).padStart(format.length, '0') : value;
+      Number.isInteger(value) && value >= 0 && value < 1e15
+        ? String(value).padStart(format.length, '0')
+        : value;
   if (!format || !isDateFormat(format)) return undefined;
   const { year, month, day } = getFormatDateInfo(format);
   return (value) => {
@@ -47,6 +51,8 @@ function toStyle(format: string, countsFrom1904: boolean): NumberStyle | undefin
     }
     // Day 60 is 29 February 1900, which never was.
     const epoch = countsFrom1904 ? Date.UTC(1904, 0, 1) : Date.UTC(1899, 11, value < 61 ? 31 : 30);
-    return new Date(epoch + milliseconds).toISOString().slice(0, milliseconds % DAY_MS === 0 ? 10 : 19);
+    return new Date(epoch + milliseconds)
+      .toISOString()
+      .slice(0, milliseconds % DAY_MS === 0 ? 10 : 19);
   };
 }

@@ -61,7 +61,10 @@ export class Package {
     } catch (error) {
       throw damaged(messageOf(error));
     }
-    throw new Problem('too_large', 'The workbook is over the limit of 2 GiB, after decompression. Split it.');
+    throw new Problem(
+      'too_large',
+      'The workbook is over the limit of 2 GiB, after decompression. Split it.',
+    );
   }
 
   /** A part's text, chunk by chunk. */
@@ -71,7 +74,9 @@ export class Package {
     const decoder = new TextDecoder('utf-8', { fatal: true });
     let bytesRead = 0;
     try {
-      for await (const chunk of (await this.zip.openReadStreamPromise(entry)) as AsyncIterable<Buffer>) {
+      for await (const chunk of (await this.zip.openReadStreamPromise(
+        entry,
+      )) as AsyncIterable<Buffer>) {
         bytesRead += chunk.length;
         this.onRead(bytesRead / entry.uncompressedSize);
         yield decoder.decode(chunk, { stream: true });
@@ -117,7 +122,11 @@ export class Package {
     await this.read(posix.join(folder, '_rels', `${posix.basename(path)}.rels`), {
       open(name, { Id = '', Type = '', Target = '' }) {
         if (name === 'Relationship')
-          relations.push({ id: Id, type: posix.basename(Type), path: posix.resolve('/', folder, Target).slice(1) });
+          relations.push({
+            id: Id,
+            type: posix.basename(Type),
+            path: posix.resolve('/', folder, Target).slice(1),
+          });
       },
     });
     return relations;

@@ -39,7 +39,13 @@ interface Choice {
   others: Worksheet[];
 }
 
-export async function xlsxSheet({ fd, sheet, scratch, onRead, isKnownHeader }: XlsxSource): Promise<Sheet> {
+export async function xlsxSheet({
+  fd,
+  sheet,
+  scratch,
+  onRead,
+  isKnownHeader,
+}: XlsxSource): Promise<Sheet> {
   const workbook = await Package.open(fd, onRead);
   const main = (await workbook.relationsOf('')).find(({ type }) => type === 'officeDocument')?.path;
   if (!main) throw damaged('it has no workbook');
@@ -47,15 +53,22 @@ export async function xlsxSheet({ fd, sheet, scratch, onRead, isKnownHeader }: X
   const { sheets, countsFrom1904, awaitsCalculation } = await readContents(workbook, main, parts);
   if (sheets.length === 0) throw damaged('it has no sheet');
 
-  const context: CellContext = { strings: new SharedStrings(scratch), styles: [], awaitsCalculation };
+  const context: CellContext = {
+    strings: new SharedStrings(scratch),
+    styles: [],
+    awaitsCalculation,
+  };
   for (const { type, path } of parts) {
     if (type === 'sharedStrings') await context.strings.load(workbook, path);
     if (type === 'styles') context.styles = await readNumberStyles(workbook, path, countsFrom1904);
   }
-  const rowsOf = ({ path }: Worksheet): AsyncGenerator<SheetRow[]> => sheetRows(workbook, path, context);
+  const rowsOf = ({ path }: Worksheet): AsyncGenerator<SheetRow[]> =>
+    sheetRows(workbook, path, context);
 
   const { chosen, others } =
-    sheet === undefined ? await chooseByContent(sheets, rowsOf, isKnownHeader) : chooseByName(sheets, sheet);
+    sheet === undefined
+      ? await chooseByContent(sheets, rowsOf, isKnownHeader)
+      : chooseByName(sheets, sheet);
   if (!chosen) throw invalid('/sheet', `must be one of ${namesOf(sheets)}`);
   const passedOver = `Only the sheet "${chosen.name}" was read, not ${namesOf(others)}.`;
   return {
@@ -104,7 +117,8 @@ async function chooseByContent(
     const rows = await firstFilledRows(rowsOf(sheet), ROWS_OF_A_LIST);
     const filled = rows.map(({ cells }) => cells.filter(isFilled));
     const certainty = headerCertainty(filled, isKnownHeader);
-    const isTable = certainty > 0 || rows.length === ROWS_OF_A_LIST || filled.some((cells) => cells.length > 1);
+    const isTable =
+      certainty > 0 || rows.length === ROWS_OF_A_LIST || filled.some((cells) => cells.length > 1);
     if (isTable) tables.push({ sheet, certainty });
   }
   const [likeliest] = tables.toSorted((a, b) => b.certainty - a.certainty);
@@ -115,7 +129,9 @@ async function chooseByContent(
 /** 2 for a known header, 1 where a cover's line such as `Name | Acme Ltd` may pass for one, else 0. */
 function headerCertainty(rows: Cell[][], isKnownHeader: (cell: Cell) => boolean): number {
   const wideRows = rows.filter((cells) => cells.length > 1);
-  const header = (wideRows.length > 0 ? wideRows : rows.slice(0, 1)).find((cells) => cells.some(isKnownHeader));
+  const header = (wideRows.length > 0 ? wideRows : rows.slice(0, 1)).find((cells) =>
+    cells.some(isKnownHeader),
+  );
   if (!header) return 0;
   const [label, value] = header;
   const mayBeLabel = /^(name|title|description|type|source)$/i.test(String(label));

@@ -6,7 +6,9 @@ const IN_MEMORY_BYTES = 32 * 1024 ** 2;
 
 /** XLSX spells a character that XML cannot hold as `_x000D_`. Padding is dropped, unless it is spelt that way. */
 export const decodeText = (text: string): string =>
-  text.trim().replace(/_x([\da-fA-F]{4})_/g, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
+  text
+    .trim()
+    .replace(/_x([\da-fA-F]{4})_/g, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
 
 /** A workbook's table of texts. What does not fit a fixed share of memory waits in a scratch file. */
 export class SharedStrings {
@@ -49,7 +51,10 @@ export class SharedStrings {
   get(index: number): string {
     const text = this.first[index];
     if (text !== undefined) return text;
-    const [start = 0, end] = [this.ends[index - this.first.length - 1], this.ends[index - this.first.length]];
+    const [start = 0, end] = [
+      this.ends[index - this.first.length - 1],
+      this.ends[index - this.first.length],
+    ];
     if (end === undefined) throw damaged('a cell refers to a text that is not there');
     const bytes = Buffer.allocUnsafe(end - start);
     readSync(this.overflow.fd, bytes, 0, bytes.length, start);

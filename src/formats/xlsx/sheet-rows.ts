@@ -18,7 +18,11 @@ export interface CellContext {
   awaitsCalculation: boolean;
 }
 
-export async function* sheetRows(workbook: Package, path: string, context: CellContext): AsyncGenerator<SheetRow[]> {
+export async function* sheetRows(
+  workbook: Package,
+  path: string,
+  context: CellContext,
+): AsyncGenerator<SheetRow[]> {
   const listener = new RowListener(context);
   const chunks = workbook.stream(path, listener);
   try {
@@ -119,7 +123,8 @@ class RowListener implements XmlListener {
 
 function faultOf({ attributes, text, isFormula }: OpenCell): string | undefined {
   if (attributes.t === 'e') return `holds the spreadsheet error ${text}; correct the cell`;
-  if (isFormula && text === '' && attributes.t !== 'str') return `holds a formula without its result; ${RECALCULATE}`;
+  if (isFormula && text === '' && attributes.t !== 'str')
+    return `holds a formula without its result; ${RECALCULATE}`;
   return undefined;
 }
 

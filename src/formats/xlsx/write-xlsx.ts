@@ -30,8 +30,11 @@ const fixedParts = (sheetName: string): Record<string, string> => ({
 export function writeXlsx(sheetName: string, rows: AsyncIterable<Cell[][]>): AsyncIterable<Buffer> {
   const zip = new yazl.ZipFile();
   const output = zip.outputStream as Readable;
-  for (const [path, xml] of Object.entries(fixedParts(sheetName))) zip.addBuffer(Buffer.from(DECLARATION + xml), path);
-  const sheet = Readable.from(sheetXml(rows), { objectMode: false }).on('error', (error) => output.destroy(error));
+  for (const [path, xml] of Object.entries(fixedParts(sheetName)))
+    zip.addBuffer(Buffer.from(DECLARATION + xml), path);
+  const sheet = Readable.from(sheetXml(rows), { objectMode: false }).on('error', (error) =>
+    output.destroy(error),
+  );
   zip.addReadStream(sheet, 'xl/worksheets/sheet1.xml', { compressionLevel: 3 });
   zip.end();
   return output.on('close', () => sheet.destroy());
@@ -47,9 +50,13 @@ async function* sheetXml(batches: AsyncIterable<Cell[][]>): AsyncGenerator<strin
     const xml = rows.map((cells) => {
       header ??= cells;
       if (++number > MAX_ROWS) throw cannotHold(`more than ${MAX_ROWS} rows`);
-      const long = cells.findIndex((cell) => typeof cell === 'string' && cell.length > MAX_CELL_CHARS);
+      const long = cells.findIndex(
+        (cell) => typeof cell === 'string' && cell.length > MAX_CELL_CHARS,
+      );
       if (long >= 0)
-        throw cannotHold(`the ${header[long]} of "${cells[0]}", which is over ${MAX_CELL_CHARS} characters`);
+        throw cannotHold(
+          `the ${header[long]} of "${cells[0]}", which is over ${MAX_CELL_CHARS} characters`,
+        );
       return `<row r="${number}">${cells.map((cell, index) => cellXml(cell, `${columnName(index)}${number}`)).join('')}</row>`;
     });
     yield xml.join('');
@@ -61,7 +68,8 @@ const cannotHold = (what: string): Problem =>
   new Problem('limit_exceeded', `XLSX cannot hold ${what}. Export as CSV or JSON Lines instead.`);
 
 const columnName = (index: number): string =>
-  (index >= 26 ? columnName(Math.floor(index / 26) - 1) : '') + String.fromCharCode(65 + (index % 26));
+  (index >= 26 ? columnName(Math.floor(index / 26) - 1) : '') +
+  String.fromCharCode(65 + (index % 26));
 
 function cellXml(cell: Cell, reference: string): string {
   if (cell === '') return '';

@@ -12,7 +12,8 @@ export interface KeyColumns {
 const TOTAL_WORD =
   '(?:grand |sub[- ]?|sous-)?totals?|sum|(?:zwischen|gesamt|end)?summe|gesamt(?:betrag|wert)?|insgesamt|' +
   'totale|totaal|totalt|suma|summa|razem|celkem|toplam|итого|всего|合計|合计|小計|总计|합계';
-const AFTER_TOTAL = 'net|gross|netto|brutto|excl|incl|for|of|all|amount|value|price|sum|général|ht|ttc|eur|usd|gbp|chf';
+const AFTER_TOTAL =
+  'net|gross|netto|brutto|excl|incl|for|of|all|amount|value|price|sum|général|ht|ttc|eur|usd|gbp|chf';
 /** `Total`, `Total: 3`, `Total (net)`, `VAT 19%`, and `Cups Total` as Excel labels a subtotal. */
 const TOTALS_LABEL = new RegExp(
   `^(?:(?:${TOTAL_WORD})(?: ?:.*| \\(.*\\)| (?:${AFTER_TOTAL})\\b.*)?|.+ total|subtotal .+|` +
@@ -28,7 +29,8 @@ function figureOf(cell: Cell | undefined): number | undefined {
   return readNumber(text, '.') ?? readNumber(text, ',');
 }
 
-const isTotalsLabel = (cell: Cell | undefined): boolean => typeof cell === 'string' && TOTALS_LABEL.test(cell.trim());
+const isTotalsLabel = (cell: Cell | undefined): boolean =>
+  typeof cell === 'string' && TOTALS_LABEL.test(cell.trim());
 
 /**
  * Price lists that are made for people have rows that are no products: totals, headings, footnotes,
@@ -51,7 +53,12 @@ export class NonProductRows {
   ) {
     const fullRows = firstRows
       .map(({ cells }) => cells)
-      .filter((cells) => cells.filter(isFilled).length > 1 && !cells.some(isTotalsLabel) && !this.repeatsHeader(cells));
+      .filter(
+        (cells) =>
+          cells.filter(isFilled).length > 1 &&
+          !cells.some(isTotalsLabel) &&
+          !this.repeatsHeader(cells),
+      );
     const skus = fullRows.map((cells) => String(cells[keys.sku] ?? '').trim()).filter(Boolean);
     this.usualSkus = 2 * skus.length >= fullRows.length ? skus : [];
     this.needsSums = this.usualSkus.length === 0 || keys.name < 0;
@@ -107,7 +114,10 @@ export class NonProductRows {
     const { all, section, rowCount } = this.sums;
     const isSum = (cell: Cell, index: number): boolean => {
       const figure = figureOf(cell);
-      return Boolean(figure) && [all[index], section[index]].some((sum = 0) => Math.abs(sum - (figure ?? 0)) < 0.01);
+      return (
+        Boolean(figure) &&
+        [all[index], section[index]].some((sum = 0) => Math.abs(sum - (figure ?? 0)) < 0.01)
+      );
     };
     return rowCount > 1 && cells.some(isSum);
   }
@@ -115,10 +125,13 @@ export class NonProductRows {
   private isLoneText(cells: Cell[]): boolean {
     const at = cells.findIndex(isFilled);
     const cell = cells[at];
-    if (typeof cell !== 'string' || cells.findLastIndex(isFilled) !== at || this.headers.length < 2) return false;
+    if (typeof cell !== 'string' || cells.findLastIndex(isFilled) !== at || this.headers.length < 2)
+      return false;
     if (FOOTNOTE.test(cell.trim())) return true;
     if (this.usualSkus.length === 0) return false;
-    return at === this.keys.sku ? this.isUnlikeSkus(cell.trim()) : at === 0 || at === this.keys.name;
+    return at === this.keys.sku
+      ? this.isUnlikeSkus(cell.trim())
+      : at === 0 || at === this.keys.name;
   }
 
   private isUnlikeSkus(text: string): boolean {

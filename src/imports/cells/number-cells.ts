@@ -23,19 +23,27 @@ export class NumberCells {
     const [number, other] = this.readings(text, this.type.numbers.mark);
     if (number !== undefined && this.type.named === 'number') this.explainMark();
     if (other === undefined) return number;
-    throw new RowFault(this.header, `is "${text}", which may be ${number} or ${other}. Set "decimal" to "." or ","`);
+    throw new RowFault(
+      this.header,
+      `is "${text}", which may be ${number} or ${other}. Set "decimal" to "." or ","`,
+    );
   }
 
   /** Where its header or the stored values say that it should. An odd cell gets a warning. */
   expected(text: string, row: number): number | undefined {
     const isList = this.type.commaMeansList && text.includes(',');
     const mark = this.type.numbers.mark ?? this.decimalOption;
-    const [number, other] = isList || hasLeadingZero(text) ? [] : this.readings(withoutCentsDash(text), mark);
+    const [number, other] =
+      isList || hasLeadingZero(text) ? [] : this.readings(withoutCentsDash(text), mark);
     if (number !== undefined && other === undefined) {
       this.explainMark();
       return number;
     }
-    this.warn(row, this.header, `${quoted(text)} was kept as text, because ${this.whyText(text, other)}.`);
+    this.warn(
+      row,
+      this.header,
+      `${quoted(text)} was kept as text, because ${this.whyText(text, other)}.`,
+    );
     return undefined;
   }
 
@@ -47,7 +55,11 @@ export class NumberCells {
     if (!amount) return [];
     if (!this.hasNamedCurrency) {
       this.hasNamedCurrency = true;
-      this.warn(null, this.header, `was read as numbers. Its currency, ${amount.currency}, was not stored.`);
+      this.warn(
+        null,
+        this.header,
+        `was read as numbers. Its currency, ${amount.currency}, was not stored.`,
+      );
     }
     return readEitherWay(amount.numberText, mark);
   }

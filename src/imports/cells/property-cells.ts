@@ -1,9 +1,21 @@
-import { isJsonObject, samePath, valueAt, type Json, type JsonObject, type Path } from '../../json/json.js';
+import {
+  isJsonObject,
+  samePath,
+  valueAt,
+  type Json,
+  type JsonObject,
+  type Path,
+} from '../../json/json.js';
 import { isFilled, type SheetRow } from '../../formats/sheet.js';
 import type { ReaderContext } from '../readers/reader.js';
 import { EmptiedCells } from '../stored/emptied-cells.js';
 import type { StoredProduct } from '../stored/stored-products.js';
-import { PropertyFinder, StoredValues, typeOfValue, type StoredValue } from '../stored/stored-values.js';
+import {
+  PropertyFinder,
+  StoredValues,
+  typeOfValue,
+  type StoredValue,
+} from '../stored/stored-values.js';
 import { isExportedColumn, type ValueType } from '../../formats/column-types.js';
 import type { TypedCells } from './typed-cells.js';
 
@@ -93,7 +105,8 @@ export class PropertyCells {
       const stored = typeOfValue(own?.value) ?? inCategory?.type;
       const value = this.cells.value(row, index, declared, stored);
       if (value === undefined) continue;
-      if (isJsonObject(own?.value) && !isJsonObject(value)) this.warnOfLostObject(row, column, own.value);
+      if (isJsonObject(own?.value) && !isJsonObject(value))
+        this.warnOfLostObject(row, column, own.value);
       take(path, value, column);
     }
   }
@@ -145,9 +158,14 @@ export class PropertyCells {
     return facts;
   }
 
-  private schemaTypeOf(facts: CategoryFacts, column: PropertyColumn, path: Path): ValueType | undefined {
+  private schemaTypeOf(
+    facts: CategoryFacts,
+    column: PropertyColumn,
+    path: Path,
+  ): ValueType | undefined {
     if (path !== column.path) return facts.schemaType(path);
-    if (facts.schemaTypes[column.index] === undefined) facts.schemaTypes[column.index] = facts.schemaType(path) ?? null;
+    if (facts.schemaTypes[column.index] === undefined)
+      facts.schemaTypes[column.index] = facts.schemaType(path) ?? null;
     return facts.schemaTypes[column.index] ?? undefined;
   }
 
@@ -163,7 +181,9 @@ export class PropertyCells {
   }
 
   private findValue(finder: PropertyFinder, column: PropertyColumn): StoredValue | undefined {
-    const found = this.adapting.has(column) ? finder.find(column.path, column.alternatives) : undefined;
+    const found = this.adapting.has(column)
+      ? finder.find(column.path, column.alternatives)
+      : undefined;
     if (!found) return undefined;
     if (samePath(found.path, column.path)) return { path: column.path, value: found.value };
     // A file with both `price` and `Price` means two keys.

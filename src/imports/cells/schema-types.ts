@@ -27,7 +27,9 @@ export class SchemaTypes {
 
   static async load(runner: SqlRunner): Promise<SchemaTypes> {
     const types = new SchemaTypes();
-    for (const category of await runner.query<CategoryDraft>(sql`SELECT code, parent, schema FROM "Category"`))
+    for (const category of await runner.query<CategoryDraft>(
+      sql`SELECT code, parent, schema FROM "Category"`,
+    ))
       types.update(category);
     return types;
   }
@@ -82,14 +84,22 @@ function withParts(schemas: (Json | undefined)[], root: JsonObject): JsonObject[
   const all = new Set(schemas.filter(isJsonObject));
   for (const { allOf, $ref } of all) {
     const referred =
-      typeof $ref === 'string' && $ref.startsWith('#/') ? valueAt(root, keysOfPointer($ref.slice(1))) : undefined;
-    for (const part of [allOf, referred].flat()) if (isJsonObject(part) && all.size < MAX_PARTS) all.add(part);
+      typeof $ref === 'string' && $ref.startsWith('#/')
+        ? valueAt(root, keysOfPointer($ref.slice(1)))
+        : undefined;
+    for (const part of [allOf, referred].flat())
+      if (isJsonObject(part) && all.size < MAX_PARTS) all.add(part);
   }
   return [...all];
 }
 
 function typesOf(schema: JsonObject): string[] {
-  if (schema.type !== undefined) return [schema.type].flat().filter((name) => typeof name === 'string');
-  const values = Array.isArray(schema.enum) ? schema.enum : schema.const === undefined ? [] : [schema.const];
+  if (schema.type !== undefined)
+    return [schema.type].flat().filter((name) => typeof name === 'string');
+  const values = Array.isArray(schema.enum)
+    ? schema.enum
+    : schema.const === undefined
+      ? []
+      : [schema.const];
   return values.map((value) => (value === null ? 'null' : typeof value));
 }

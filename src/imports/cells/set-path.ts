@@ -7,7 +7,8 @@ export function setPath(root: JsonObject, path: Path, value: Json, column: strin
   for (const [depth, key] of path.entries()) {
     const present = member(object, key);
     const isLast = depth === path.length - 1;
-    if (key === '__proto__') throw new RowFault(column, 'is a key that JavaScript treats specially; rename it');
+    if (key === '__proto__')
+      throw new RowFault(column, 'is a key that JavaScript treats specially; rename it');
     if (present !== undefined && (isLast || !isJsonObject(present))) {
       throw new RowFault(
         column,

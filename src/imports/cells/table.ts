@@ -15,7 +15,8 @@ const SAMPLE_ROWS = 200;
 /** Readers look up the stored products of one batch at a time. */
 const BATCH_ROWS = 1000;
 
-const NOT_TOTALS = 'is labelled like a row of totals, but does not add up, and was read as a product.';
+const NOT_TOTALS =
+  'is labelled like a row of totals, but does not add up, and was read as a product.';
 
 /** A sheet whose header has been found. */
 export class Table {
@@ -55,7 +56,11 @@ export class Table {
     }
     if (header !== rows[0]) {
       const remedy = 'If that is wrong, remove them.';
-      warn(header.number, null, `was taken for the header, and the rows above it were left out. ${remedy}`);
+      warn(
+        header.number,
+        null,
+        `was taken for the header, and the rows above it were left out. ${remedy}`,
+      );
     }
     const names = header.cells.slice(0, header.cells.findLastIndex(isFilled) + 1).map(String);
     const headers = distinctNames(names, header.number, warn);
@@ -99,12 +104,14 @@ export class Table {
 
   private async *read(warn: Warn): AsyncGenerator<SheetRow[]> {
     const merged = this.sheet.merges?.length ? new MergedCells(this.sheet.merges) : undefined;
-    const nonProducts = this.keyColumns && new NonProductRows(this.headers, this.keyColumns, this.firstRows);
+    const nonProducts =
+      this.keyColumns && new NonProductRows(this.headers, this.keyColumns, this.firstRows);
     for await (const rows of this.sheet.rows()) {
       const kept: SheetRow[] = [];
       for (const row of rows) {
         if (row.number <= this.headerRow.number) continue;
-        for (const { index, detail } of row.unread ?? []) warn(row.number, this.headers[index] ?? null, detail);
+        for (const { index, detail } of row.unread ?? [])
+          warn(row.number, this.headers[index] ?? null, detail);
         if (!row.fault && !row.cells.some(isFilled)) continue;
         merged?.fill(row);
         const what = nonProducts?.describe(row);
@@ -112,7 +119,8 @@ export class Table {
         else kept.push(row);
         if (!what && nonProducts?.mayBeTotals(row)) warn(row.number, null, NOT_TOTALS);
       }
-      for (let start = 0; start < kept.length; start += BATCH_ROWS) yield kept.slice(start, start + BATCH_ROWS);
+      for (let start = 0; start < kept.length; start += BATCH_ROWS)
+        yield kept.slice(start, start + BATCH_ROWS);
     }
   }
 
@@ -140,15 +148,28 @@ export class Table {
 
   private warnOfLayout(row: SheetRow): void {
     const { number, cells, isHidden } = row;
-    if (isHidden) this.warn(number, null, 'is hidden in the sheet, but was imported. Delete it to leave it out.');
+    if (isHidden)
+      this.warn(
+        number,
+        null,
+        'is hidden in the sheet, but was imported. Delete it to leave it out.',
+      );
     if (this.sheet.format !== 'csv') return;
     const surplus = this.surplusCells(row);
     if (surplus) {
       this.warn(number, null, `${surplus}.`);
     } else if (cells.length < this.headers.length) {
-      this.warn(number, null, 'has fewer cells than the header. Its last columns were taken as empty.');
+      this.warn(
+        number,
+        null,
+        'has fewer cells than the header. Its last columns were taken as empty.',
+      );
     } else if (cells.length < this.usualWidth && this.usualWidth > this.headerRow.cells.length) {
-      this.warn(number, null, 'has fewer cells than most rows, which have more than the header. Check those.');
+      this.warn(
+        number,
+        null,
+        'has fewer cells than most rows, which have more than the header. Check those.',
+      );
     }
   }
 }
@@ -163,6 +184,8 @@ function leftOut({ cells }: SheetRow, what: string): string {
 function commonestWidth(rows: SheetRow[]): number {
   const counts = new Map<number, number>();
   for (const { cells } of rows) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
-  const ranked = [...counts].sort(([widthA, countA], [widthB, countB]) => countB - countA || widthA - widthB);
+  const ranked = [...counts].sort(
+    ([widthA, countA], [widthB, countB]) => countB - countA || widthA - widthB,
+  );
   return ranked[0]?.[0] ?? 0;
 }

@@ -7,7 +7,13 @@ import { ColumnProfile, isJsonText } from '../../formats/column-profile.js';
 import { isFilled, type SheetRow } from '../../formats/sheet.js';
 import { RowFault } from '../drafts/drafts.js';
 import type { ImportOptions } from '../import-options.js';
-import { decideTypes, quoted, type ColumnType, type Dialect, type ValueType } from '../../formats/column-types.js';
+import {
+  decideTypes,
+  quoted,
+  type ColumnType,
+  type Dialect,
+  type ValueType,
+} from '../../formats/column-types.js';
 import { NumberCells } from './number-cells.js';
 import type { Table } from './table.js';
 
@@ -41,7 +47,11 @@ export class TypedCells {
     private readonly dateOrder: ImportOptions['dates'],
   ) {}
 
-  static async profile(table: Table, { decimal, dates }: ImportOptions, dialect: CellDialect): Promise<TypedCells> {
+  static async profile(
+    table: Table,
+    { decimal, dates }: ImportOptions,
+    dialect: CellDialect,
+  ): Promise<TypedCells> {
     const { unescape } = dialect;
     const profiles = table.headers.map(() => new ColumnProfile());
     for await (const rows of table.soundRows()) {
@@ -52,12 +62,23 @@ export class TypedCells {
         });
       }
     }
-    const types = decideTypes(table.headers, profiles, { ...dialect, delimiter: table.sheet.delimiter, decimal });
+    const types = decideTypes(table.headers, profiles, {
+      ...dialect,
+      delimiter: table.sheet.delimiter,
+      decimal,
+    });
     const columns = types.map((type, index): TableColumn => {
       const header = table.headers[index] ?? '';
       const profile = profiles[index] ?? new ColumnProfile();
       const numbers = new NumberCells(header, profile, type, decimal, table.warn);
-      return { header, profile, type, numbers, isBarcode: isBarcodeColumn(header), hasWarned: false };
+      return {
+        header,
+        profile,
+        type,
+        numbers,
+        isBarcode: isBarcodeColumn(header),
+        hasWarned: false,
+      };
     });
     return new TypedCells(table, columns, unescape, dates);
   }
@@ -133,11 +154,15 @@ export class TypedCells {
     const cell = row.cells[index];
     switch (type) {
       case 'number':
-        return typeof cell === 'number' ? cell : (this.columns[index]?.numbers.declared(text.trim()) ?? text);
+        return typeof cell === 'number'
+          ? cell
+          : (this.columns[index]?.numbers.declared(text.trim()) ?? text);
       case 'boolean':
         return BOOLEANS.get(text.trim().toLowerCase()) ?? text;
       case 'json':
-        return /^(null|true|false)$/.test(text.trim()) || isJsonText(text.trim()) ? this.json(text, index) : text;
+        return /^(null|true|false)$/.test(text.trim()) || isJsonText(text.trim())
+          ? this.json(text, index)
+          : text;
       case 'text':
         return this.isoDate(text, index);
     }
@@ -146,20 +171,30 @@ export class TypedCells {
   private expectNumber(row: SheetRow, index: number, text: string): Json {
     const cell = row.cells[index];
     if (typeof cell === 'number') return cell;
-    return this.columns[index]?.numbers.expected(text.trim(), row.number) ?? this.isoDate(text, index);
+    return (
+      this.columns[index]?.numbers.expected(text.trim(), row.number) ?? this.isoDate(text, index)
+    );
   }
 
-  private warnOfCode({ number, cells }: SheetRow, index: number, stored: ValueType | undefined): void {
-    const warn = (detail: string): void => this.table.warn(number, this.table.headers[index] ?? null, detail);
-    if (isMangledCode(cells[index] ?? '')) warn('looks as if a spreadsheet has turned it into a number.');
-    if (stored === 'number') warn('is a code, and was stored as text, though the stored values are numbers.');
+  private warnOfCode(
+    { number, cells }: SheetRow,
+    index: number,
+    stored: ValueType | undefined,
+  ): void {
+    const warn = (detail: string): void =>
+      this.table.warn(number, this.table.headers[index] ?? null, detail);
+    if (isMangledCode(cells[index] ?? ''))
+      warn('looks as if a spreadsheet has turned it into a number.');
+    if (stored === 'number')
+      warn('is a code, and was stored as text, though the stored values are numbers.');
   }
 
   private warnOfInference(column: TableColumn): void {
     if (column.hasWarned) return;
     column.hasWarned = true;
     const { warning } = column.type;
-    if (warning && !this.rewritesDates(column)) this.table.warn(warning.row, column.header, warning.detail);
+    if (warning && !this.rewritesDates(column))
+      this.table.warn(warning.row, column.header, warning.detail);
   }
 
   private rewritesDates({ profile }: TableColumn): boolean {

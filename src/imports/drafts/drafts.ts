@@ -4,7 +4,13 @@ import type { Json, JsonObject } from '../../json/json.js';
 import { CONTENT_FIELDS, type ProductContent } from '../../query/product.js';
 import type { Note } from '../notes.js';
 
-export const KINDS = ['products', 'categories', 'collections', 'relationship-types', 'relationships'] as const;
+export const KINDS = [
+  'products',
+  'categories',
+  'collections',
+  'relationship-types',
+  'relationships',
+] as const;
 export type Kind = (typeof KINDS)[number];
 
 export const FIELDS_OF_KIND: Record<Kind, readonly string[]> = {

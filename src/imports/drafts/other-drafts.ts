@@ -18,9 +18,12 @@ export function detectKind(record: SourceRecord): Kind {
     fields.every((field) => record.has(field)) && record.rest().length === fields.length;
   if (hasExactly(FIELDS_OF_KIND.categories)) return 'categories';
   if (hasExactly(FIELDS_OF_KIND.collections)) return 'collections';
-  if (hasExactly(FIELDS_OF_KIND['relationship-types']) || hasExactly(['type', 'acyclic'])) return 'relationship-types';
+  if (hasExactly(FIELDS_OF_KIND['relationship-types']) || hasExactly(['type', 'acyclic']))
+    return 'relationship-types';
   const isEdge = ['source', 'type', 'target'].every((field) => record.has(field));
-  return isEdge && !['sku', 'name', 'title'].some((field) => record.has(field)) ? 'relationships' : 'products';
+  return isEdge && !['sku', 'name', 'title'].some((field) => record.has(field))
+    ? 'relationships'
+    : 'products';
 }
 
 /** These kinds have no place for a value that does not fit its field. */
@@ -34,14 +37,19 @@ const strictly =
 
 const code = strictly(fitCode, 'text');
 const fitSchema = strictly(
-  (value) => (value === null || typeof value === 'boolean' || isJsonObject(value) ? value : undefined),
+  (value) =>
+    value === null || typeof value === 'boolean' || isJsonObject(value) ? value : undefined,
   'a JSON Schema',
 );
-const fitBoolean = strictly((value) => (typeof value === 'boolean' ? value : undefined), 'true or false');
+const fitBoolean = strictly(
+  (value) => (typeof value === 'boolean' ? value : undefined),
+  'true or false',
+);
 
 function requiredCode(record: SourceRecord, field: string): string {
   const value = record.take(field, code);
-  if (!value) throw new RowFault(field, `is required; use map=${field}:COLUMN if it has another name`);
+  if (!value)
+    throw new RowFault(field, `is required; use map=${field}:COLUMN if it has another name`);
   return value;
 }
 

@@ -1,17 +1,37 @@
-import { isJsonObject, member, nestsDeeperThan, type Json, type JsonObject } from '../../json/json.js';
+import {
+  isJsonObject,
+  member,
+  nestsDeeperThan,
+  type Json,
+  type JsonObject,
+} from '../../json/json.js';
 import { LIMITS } from '../../limits.js';
 import { MEDIA_KINDS, READ_ONLY_FIELDS, STORED_NULLS, type Media } from '../../query/product.js';
 import { RowFault, type Members, type ProductDraft } from './drafts.js';
-import { checkedCode, fitAnything, fitCode, fitText, type Fit, type SourceRecord } from './record.js';
+import {
+  checkedCode,
+  fitAnything,
+  fitCode,
+  fitText,
+  type Fit,
+  type SourceRecord,
+} from './record.js';
 import { slug } from './slug.js';
 
 /** Reads any record as a product. Nothing is dropped: what is no field, or does not fit its field, is a property. */
-export function toProductDraft(record: SourceRecord, defaultCategory: string | undefined): ProductDraft {
+export function toProductDraft(
+  record: SourceRecord,
+  defaultCategory: string | undefined,
+): ProductDraft {
   const sku = record.take('sku', fitCode) ?? record.take('id', fitCode);
   const name = record.take('name', fitText) ?? record.take('title', fitText) ?? undefined;
   const named = record.take('category', fitCode);
   const category = named ?? defaultCategory ?? named;
-  if (!sku && !name) throw new RowFault(null, 'has neither a SKU nor a name; use "map" to say which column holds them');
+  if (!sku && !name)
+    throw new RowFault(
+      null,
+      'has neither a SKU nor a name; use "map" to say which column holds them',
+    );
 
   const draft: ProductDraft = {
     sku: sku ?? (slug(category, name) || 'product'),
@@ -29,7 +49,9 @@ export function toProductDraft(record: SourceRecord, defaultCategory: string | u
   const own = record.take('properties', fitProperties);
   if (own !== undefined) {
     for (const field of READ_ONLY_FIELDS) record.take(field, fitAnything);
-    draft.propertiesNull = record.take('propertiesNull', (value) => STORED_NULLS.find((kind) => kind === value));
+    draft.propertiesNull = record.take('propertiesNull', (value) =>
+      STORED_NULLS.find((kind) => kind === value),
+    );
   }
   draft.properties = withMembers(own, record.rest());
   return draft;
@@ -39,7 +61,10 @@ export const fitProperties: Fit<JsonObject | null> = (value) =>
   value === null || isJsonObject(value) ? value : undefined;
 
 /** A row's own `properties`, together with its other columns. */
-export function withMembers(own: JsonObject | null | undefined, members: Members): JsonObject | null | undefined {
+export function withMembers(
+  own: JsonObject | null | undefined,
+  members: Members,
+): JsonObject | null | undefined {
   const properties = members.length === 0 ? own : joined(own ?? {}, members, '');
   if (properties && nestsDeeperThan(properties, LIMITS.nesting)) {
     throw new RowFault('properties', `is nested too deeply: the limit is ${LIMITS.nesting} levels`);
@@ -53,9 +78,17 @@ function joined(object: JsonObject, members: Members, prefix: string): JsonObjec
     const present = member(result, key);
     if (isJsonObject(present) && isJsonObject(value))
       result[key] = joined(present, Object.entries(value), `${prefix}${key}.`);
-    else if (present === undefined || present === null || JSON.stringify(present) === JSON.stringify(value))
+    else if (
+      present === undefined ||
+      present === null ||
+      JSON.stringify(present) === JSON.stringify(value)
+    )
       result[key] = value;
-    else throw new RowFault(prefix + key, 'is given twice, with different values (look in "properties" too); keep one');
+    else
+      throw new RowFault(
+        prefix + key,
+        'is given twice, with different values (look in "properties" too); keep one',
+      );
   }
   return result;
 }
@@ -69,8 +102,11 @@ const fitCodes: Fit<string[]> = (value) => {
 function isMedia(entry: Json): entry is Media {
   if (!isJsonObject(entry)) return false;
   const { kind, url, title = null, ...others } = entry;
-  const isWellFormed = typeof url === 'string' && url.trim() !== '' && (title === null || typeof title === 'string');
-  return isWellFormed && MEDIA_KINDS.some((known) => known === kind) && Object.keys(others).length === 0;
+  const isWellFormed =
+    typeof url === 'string' && url.trim() !== '' && (title === null || typeof title === 'string');
+  return (
+    isWellFormed && MEDIA_KINDS.some((known) => known === kind) && Object.keys(others).length === 0
+  );
 }
 
 const fitMedia: Fit<Media[]> = (value) =>

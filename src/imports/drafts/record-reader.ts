@@ -17,13 +17,21 @@ import {
   type ProductDraft,
   type Remark,
 } from './drafts.js';
-import { detectKind, toCategoryDraft, toCollectionDraft, toRelationshipDraft, toTypeDraft } from './other-drafts.js';
+import {
+  detectKind,
+  toCategoryDraft,
+  toCollectionDraft,
+  toRelationshipDraft,
+  toTypeDraft,
+} from './other-drafts.js';
 import { toProductDraft } from './product-draft.js';
 import { fieldName, SourceRecord } from './record.js';
 
 export const ROW_TOO_LARGE = 'is over the limit of 2 MiB for one row';
 
-const TO_DRAFT: { [K in Kind]: (record: SourceRecord, defaultCategory: string | undefined) => Drafts[K] } = {
+const TO_DRAFT: {
+  [K in Kind]: (record: SourceRecord, defaultCategory: string | undefined) => Drafts[K];
+} = {
   products: toProductDraft,
   categories: toCategoryDraft,
   collections: toCollectionDraft,
@@ -74,15 +82,25 @@ export class RecordReader {
   finish(): void {
     const [field] = this.unseenFields;
     // A misspelt `map` must not pass for a file without that field.
-    if (field && this.kind) throw invalid('/map', `names "${this.options.map?.[field]}", which no row has`);
+    if (field && this.kind)
+      throw invalid('/map', `names "${this.options.map?.[field]}", which no row has`);
     const foreign = Object.keys(this.options.map ?? {}).find(
       (name) => this.kind && !FIELDS_OF_KIND[this.kind].includes(name),
     );
-    if (foreign) throw invalid('/map', `names the field ${foreign}, which ${this.kind} do not have; set "kind"`);
-    for (const key of this.unusedKeys) this.warn(null, key, `was not imported, since ${this.kind} have no such field.`);
+    if (foreign)
+      throw invalid(
+        '/map',
+        `names the field ${foreign}, which ${this.kind} do not have; set "kind"`,
+      );
+    for (const key of this.unusedKeys)
+      this.warn(null, key, `was not imported, since ${this.kind} have no such field.`);
     // A table's reader has said this of its header.
     if (this.keysWithoutSku && !this.hasSkus && !this.headers) {
-      this.warn(null, null, `No key is called sku. ${mappingAdvice('key', 'sku', this.keysWithoutSku)}`);
+      this.warn(
+        null,
+        null,
+        `No key is called sku. ${mappingAdvice('key', 'sku', this.keysWithoutSku)}`,
+      );
     }
   }
 
@@ -97,9 +115,11 @@ export class RecordReader {
 
 /** How to fill a field that no column or key is named after. */
 export function mappingAdvice(noun: 'column' | 'key', field: string, names: string[]): string {
-  const mayBeSku = (name: string): boolean => meansCode(name) || /^(uu|o)?id$/.test(wordsOf(name).at(-1) ?? '');
+  const mayBeSku = (name: string): boolean =>
+    meansCode(name) || /^(uu|o)?id$/.test(wordsOf(name).at(-1) ?? '');
   const source = (field === 'sku' && names.find(mayBeSku)) || noun.toUpperCase();
-  const effect = field === 'sku' ? 'Rows without a SKU are told apart by category and name alone. ' : '';
+  const effect =
+    field === 'sku' ? 'Rows without a SKU are told apart by category and name alone. ' : '';
   return `${effect}To take a field from a ${noun}, use "map", as in map=${field}:${source}.`;
 }
 
@@ -121,7 +141,10 @@ export function faultsOf(error: unknown): Remark[] {
   if (error instanceof RowFault) return [{ column: error.column, detail: error.message }];
   if (!(error instanceof Problem)) throw error;
   if (error.errors.length === 0) return [{ column: null, detail: error.message }];
-  return error.errors.slice(0, 10).map(({ pointer, detail }) => ({ column: columnOf(pointer), detail }));
+  return error.errors
+    .slice(0, 10)
+    .map(({ pointer, detail }) => ({ column: columnOf(pointer), detail }));
 }
 
-export const columnOf = (pointer: string): string | null => keysOfPointer(pointer).join('.') || null;
+export const columnOf = (pointer: string): string | null =>
+  keysOfPointer(pointer).join('.') || null;

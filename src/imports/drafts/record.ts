@@ -52,7 +52,9 @@ export class SourceRecord {
     const found = exact < 0 ? index : exact;
     // A column that `map` gives to another field no longer fills the field of its own name.
     const isGivenAway =
-      found >= 0 && !this.map[field] && Object.values(this.map).some((other) => fieldName(other) === this.names[found]);
+      found >= 0 &&
+      !this.map[field] &&
+      Object.values(this.map).some((other) => fieldName(other) === this.names[found]);
     return isGivenAway && field !== 'name' && field !== 'title' ? -1 : found;
   }
 }

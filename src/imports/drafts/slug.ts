@@ -1,7 +1,17 @@
 import { createHash } from 'node:crypto';
 import { LIMITS } from '../../limits.js';
 
-const PLAIN: Record<string, string> = { ß: 'ss', æ: 'ae', œ: 'oe', ø: 'o', ł: 'l', đ: 'd', ð: 'd', þ: 'th', ı: 'i' };
+const PLAIN: Record<string, string> = {
+  ß: 'ss',
+  æ: 'ae',
+  œ: 'oe',
+  ø: 'o',
+  ł: 'l',
+  đ: 'd',
+  ð: 'd',
+  þ: 'th',
+  ı: 'i',
+};
 
 /** Leaves room for `~` and a number. */
 const MAX_LENGTH = LIMITS.codeLength - 10;

@@ -9,7 +9,8 @@ export function nodesAlong(names: string[], column: string | null): NodeDraft[] 
   let parent: string | null = null;
   return names.map((name, depth) => {
     const node = { code: slug(...names.slice(0, depth + 1)), name, parent };
-    if (!slug(name)) throw new RowFault(column, `has a step without a letter or a digit: "${names.join(' > ')}"`);
+    if (!slug(name))
+      throw new RowFault(column, `has a step without a letter or a digit: "${names.join(' > ')}"`);
     parent = node.code;
     return node;
   });

@@ -6,7 +6,10 @@ import type { ReaderContext } from './reader.js';
 
 const isFilled = ({ text }: Line): boolean => text === undefined || /\S/.test(text);
 
-export async function* readJsonLines(text: TextFile, { options, warn }: ReaderContext): AsyncGenerator<Entry[]> {
+export async function* readJsonLines(
+  text: TextFile,
+  { options, warn }: ReaderContext,
+): AsyncGenerator<Entry[]> {
   const records = new RecordReader(options, warn);
   for await (const lines of text.lines())
     yield lines.filter(isFilled).map((line) => records.fromJson(line.number, line.text?.trim()));

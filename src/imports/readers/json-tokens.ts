@@ -20,7 +20,10 @@ export async function* jsonTokens(text: TextFile): AsyncGenerator<Token[]> {
     if (/maxPackedLength/.test(messageOf(error)))
       throw new Problem('too_large', 'A value is over the limit of 2 MiB for one row.');
     if (/maxDepth/.test(messageOf(error)))
-      throw new Problem('limit_exceeded', `The file is nested far past the limit of ${LIMITS.nesting} levels.`);
+      throw new Problem(
+        'limit_exceeded',
+        `The file is nested far past the limit of ${LIMITS.nesting} levels.`,
+      );
     throw await syntaxProblem(text);
   }
 }
@@ -48,7 +51,11 @@ async function syntaxProblem(text: TextFile): Promise<Problem> {
 }
 
 export const depthChange = ({ name }: Token): number =>
-  name === 'startObject' || name === 'startArray' ? 1 : name === 'endObject' || name === 'endArray' ? -1 : 0;
+  name === 'startObject' || name === 'startArray'
+    ? 1
+    : name === 'endObject' || name === 'endArray'
+      ? -1
+      : 0;
 
 /** Puts the tokens of one value back together as text, up to the size limit of a row. */
 export class ValueText {
@@ -59,7 +66,10 @@ export class ValueText {
     const change = depthChange(token);
     const source = (this.needsComma && change >= 0 ? ',' : '') + sourceOf(token);
     this.needsComma = change <= 0 && token.name !== 'keyValue';
-    this.text = this.text === undefined || this.text.length > LIMITS.documentBytes ? undefined : this.text + source;
+    this.text =
+      this.text === undefined || this.text.length > LIMITS.documentBytes
+        ? undefined
+        : this.text + source;
   }
 
   /** Undefined for a value over the limit. */

@@ -46,21 +46,34 @@ function noteContent(member: Outline, token: Token, depth: number): void {
     member.holds = token.name === 'startArray' ? 'empty list' : 'other';
   } else if (depth === 2 && member.holds === 'empty list' && token.name !== 'endArray') {
     member.holds = token.name === 'startObject' ? 'objects' : 'other';
-  } else if (depth === 3 && token.name === 'keyValue' && member.elementKeys.length < MAX_ELEMENT_KEYS) {
+  } else if (
+    depth === 3 &&
+    token.name === 'keyValue' &&
+    member.elementKeys.length < MAX_ELEMENT_KEYS
+  ) {
     member.elementKeys.push(fieldName(token.value));
   }
 }
 
 /** The member that holds the rows, or undefined when the object is itself a row: a product has lists too. */
-export function findList(members: Outline[], { map = {} }: ImportOptions, warn: Warn): Outline | undefined {
+export function findList(
+  members: Outline[],
+  { map = {} }: ImportOptions,
+  warn: Warn,
+): Outline | undefined {
   const skuKey = fieldName(map.sku ?? 'sku');
-  const scalarKeys = members.filter(({ holds }) => holds === 'scalar').map(({ key }) => fieldName(key));
+  const scalarKeys = members
+    .filter(({ holds }) => holds === 'scalar')
+    .map(({ key }) => fieldName(key));
   const lists = members.filter(({ holds }) => holds === 'objects' || holds === 'empty list');
-  const named = (names: readonly string[]): Outline[] => lists.filter(({ key }) => names.includes(fieldName(key)));
+  const named = (names: readonly string[]): Outline[] =>
+    lists.filter(({ key }) => names.includes(fieldName(key)));
   if (scalarKeys.includes('sku') || scalarKeys.includes(skuKey)) return undefined;
   if (named(['products']).length === 1) return named(['products'])[0];
 
-  const labels = ['name', 'title', 'id', fieldName(map.name ?? 'name')].filter((key) => scalarKeys.includes(key));
+  const labels = ['name', 'title', 'id', fieldName(map.name ?? 'name')].filter((key) =>
+    scalarKeys.includes(key),
+  );
   if (labels.length > 0) {
     const [list] = named(LIST_NAMES).filter(({ holds }) => holds === 'objects');
     if (!list) return undefined;
@@ -82,6 +95,7 @@ export function findList(members: Outline[], { map = {} }: ImportOptions, warn: 
 /** As against the lines of an order or a bundle, which refer to a product or have no SKU. */
 function holdsProducts({ elementKeys }: Outline, skuKey: string, wrapperLabels: string[]): boolean {
   const isNamed = elementKeys.includes('name') || elementKeys.includes('title');
-  if (!elementKeys.includes(skuKey)) return isNamed && wrapperLabels.every((label) => label === 'title');
+  if (!elementKeys.includes(skuKey))
+    return isNamed && wrapperLabels.every((label) => label === 'title');
   return isNamed || elementKeys.some((key) => ![skuKey, 'quantity', 'qty'].includes(key));
 }

@@ -6,12 +6,19 @@ import { findList, outline } from './json-wrapper.js';
 import type { ReaderContext } from './reader.js';
 
 /** An array of records, one record, or an object that holds one such array. */
-export async function* readJsonDocument(text: TextFile, { options, warn }: ReaderContext): AsyncGenerator<Entry[]> {
+export async function* readJsonDocument(
+  text: TextFile,
+  { options, warn }: ReaderContext,
+): AsyncGenerator<Entry[]> {
   const members = await outline(text);
   const list = members && findList(members, options, warn);
   const ignored = members?.filter((member) => member !== list).map(({ key }) => `"${key}"`) ?? [];
   if (list && ignored.length > 0) {
-    warn(null, null, `The rows were read from "${list.key}". Not imported: ${ignored.slice(0, 20).join(', ')}.`);
+    warn(
+      null,
+      null,
+      `The rows were read from "${list.key}". Not imported: ${ignored.slice(0, 20).join(', ')}.`,
+    );
   }
 
   const records = new RecordReader(options, warn);

@@ -30,7 +30,8 @@ export async function openReader(file: ImportFile, context: ReaderContext): Prom
       'unsupported_media_type',
       "This is a form. Send the file's bytes as the body, as curl --data-binary @FILE does.",
     );
-  if (magic.startsWith('PK\x03\x04') || context.options.format === 'xlsx') return openWorkbook(file, context);
+  if (magic.startsWith('PK\x03\x04') || context.options.format === 'xlsx')
+    return openWorkbook(file, context);
 
   const encoding = await detectEncoding(file, context.options.encoding);
   if (encoding.warning) context.warn(null, null, encoding.warning);
@@ -38,14 +39,23 @@ export async function openReader(file: ImportFile, context: ReaderContext): Prom
 }
 
 const unsupportedFile = (what: string): Problem =>
-  new Problem('unsupported_media_type', `The file is ${what}. Save the data as CSV, XLSX, JSON or JSON Lines.`);
+  new Problem(
+    'unsupported_media_type',
+    `The file is ${what}. Save the data as CSV, XLSX, JSON or JSON Lines.`,
+  );
 
 async function openWorkbook(file: ImportFile, context: ReaderContext): Promise<Reader> {
   const scratch = await openScratchFile();
   try {
     const onRead = (done: number): void => file.onRead(done);
     const isKnownHeader = knownHeaderTest(context.options);
-    const sheet = await xlsxSheet({ fd: file.handle.fd, sheet: context.options.sheet, scratch, onRead, isKnownHeader });
+    const sheet = await xlsxSheet({
+      fd: file.handle.fd,
+      sheet: context.options.sheet,
+      scratch,
+      onRead,
+      isKnownHeader,
+    });
     return await openSheet(sheet, context);
   } catch (error) {
     await scratch.close();
@@ -79,7 +89,10 @@ async function detectTextFormat(
   const start = head.trimStart();
   if (options.columns ?? options.delimiter) return 'csv';
   if (/^(```|\/\/|\/\*)/.test(start))
-    throw new Problem('unreadable', 'The file starts with a comment or a Markdown code fence. Remove it.');
+    throw new Problem(
+      'unreadable',
+      'The file starts with a comment or a Markdown code fence. Remove it.',
+    );
   if (/^<[?!\w]/.test(start)) throw unsupportedFile('XML or HTML');
   if (/^([[{]|$)/.test(start)) return (await isJsonLines(text)) ? 'jsonl' : 'json';
   return isTaxonomy(head, options) ? 'taxonomy' : 'csv';

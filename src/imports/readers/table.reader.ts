@@ -28,7 +28,8 @@ const FIELD_TYPES: Record<string, ValueType> = {
 const NO_PRODUCT: RowTarget = { category: null, stored: undefined };
 
 /** `="0017"` is how some programs keep a spreadsheet from dropping the zeros. */
-const unescapeCell = (text: string): string => (/^="\d+"$/.test(text) ? text.slice(2, -1) : unescapeText(text));
+const unescapeCell = (text: string): string =>
+  /^="\d+"$/.test(text) ? text.slice(2, -1) : unescapeText(text);
 
 interface Column {
   header: string;
@@ -44,11 +45,24 @@ export function tableReader(table: Table, context: ReaderContext): Reader {
   const plain = table.headers.filter((header) => !/^properties\./i.test(header));
   const kind =
     context.options.kind ??
-    detectKind(new SourceRecord(Object.fromEntries(plain.map((header) => [header, null])), context.options.map));
-  return { format: table.sheet.format, usesSchemas: kind === 'products', entries: readRows(table, kind, context) };
+    detectKind(
+      new SourceRecord(
+        Object.fromEntries(plain.map((header) => [header, null])),
+        context.options.map,
+      ),
+    );
+  return {
+    format: table.sheet.format,
+    usesSchemas: kind === 'products',
+    entries: readRows(table, kind, context),
+  };
 }
 
-async function* readRows(table: Table, kind: Kind, context: ReaderContext): AsyncGenerator<Entry[]> {
+async function* readRows(
+  table: Table,
+  kind: Kind,
+  context: ReaderContext,
+): AsyncGenerator<Entry[]> {
   const { options } = context;
   const columns = toColumns(table.headers, kind, options);
   const indexOf = (field: string): number => columns.findIndex((column) => column.field === field);
@@ -63,15 +77,22 @@ async function* readRows(table: Table, kind: Kind, context: ReaderContext): Asyn
   // A column such as `weight` updates the amount of a stored `{amount, unit}`.
   const properties = new PropertyCells(
     cells,
-    columns.flatMap(({ path }, index) => (path ? [{ index, path, alternatives: [[...path, 'amount']] }] : [])),
+    columns.flatMap(({ path }, index) =>
+      path ? [{ index, path, alternatives: [[...path, 'amount']] }] : [],
+    ),
     context,
   );
 
   const findTargets = async (rows: SheetRow[]): Promise<RowTarget[]> => {
     const categories = rows.map((row) => cells.peek(row, at.category) ?? options.category);
-    const skus = rows.map((row, index) => cells.peek(row, at.sku) ?? slug(categories[index], cells.peek(row, at.name)));
+    const skus = rows.map(
+      (row, index) => cells.peek(row, at.sku) ?? slug(categories[index], cells.peek(row, at.name)),
+    );
     const stored = await context.stored.bySku(skus);
-    const targets = skus.map((sku, index) => ({ category: categories[index], stored: stored.get(sku) }));
+    const targets = skus.map((sku, index) => ({
+      category: categories[index],
+      stored: stored.get(sku),
+    }));
     await properties.prepare(targets);
     return targets;
   };
@@ -85,7 +106,8 @@ async function* readRows(table: Table, kind: Kind, context: ReaderContext): Asyn
       if (value !== undefined) record[table.headers[index] ?? ''] = value;
     }
     properties.read(row, target, (path, value, { index }) => {
-      if (columns[index]?.isNested || path.length > 1) setPath(nested, path, value, table.headers[index] ?? '');
+      if (columns[index]?.isNested || path.length > 1)
+        setPath(nested, path, value, table.headers[index] ?? '');
       else record[path[0] ?? ''] = value;
     });
     const entry = records.fromObject(row.number, record, Object.entries(nested));
@@ -102,7 +124,9 @@ async function* readRows(table: Table, kind: Kind, context: ReaderContext): Asyn
 
   for await (const rows of table.rows()) {
     const targets = isOfProducts ? await findTargets(rows) : [];
-    yield rows.map((row, index) => catchRowFaults(row.number, () => toEntry(row, targets[index] ?? NO_PRODUCT)));
+    yield rows.map((row, index) =>
+      catchRowFaults(row.number, () => toEntry(row, targets[index] ?? NO_PRODUCT)),
+    );
   }
   records.finish();
 }
@@ -122,18 +146,32 @@ function warnOfName(
       `is missing, so the ${stored ? 'replaced' : 'new'} product "${sku}" is named by its SKU. ${advice}`,
     );
   }
-  if (!stored || name === undefined || stored.name === sku || slug(name) === slug(stored.name)) return;
+  if (!stored || name === undefined || stored.name === sku || slug(name) === slug(stored.name))
+    return;
   if (sku === slug(stored.name) || sku === slug(stored.category, stored.name)) {
-    warn(row, 'sku', `may have been made up for "${stored.name}", which this row has turned into "${name}".`);
+    warn(
+      row,
+      'sku',
+      `may have been made up for "${stored.name}", which this row has turned into "${name}".`,
+    );
   }
 }
 
-function readField(cells: TypedCells, row: SheetRow, index: number, field: string): Json | undefined {
+function readField(
+  cells: TypedCells,
+  row: SheetRow,
+  index: number,
+  field: string,
+): Json | undefined {
   const text = field === 'properties' ? cells.text(row, index) : undefined;
-  const value = text?.startsWith('{') ? cells.json(text, index) : cells.value(row, index, FIELD_TYPES[field] ?? 'text');
+  const value = text?.startsWith('{')
+    ? cells.json(text, index)
+    : cells.value(row, index, FIELD_TYPES[field] ?? 'text');
   if (typeof value !== 'string') return value;
-  const warn = (detail: string): void => cells.table.warn(row.number, cells.table.headers[index] ?? null, detail);
-  if (field === 'media') warn('was kept as a property. For media, write [{"kind": "image", "url": "…"}].');
+  const warn = (detail: string): void =>
+    cells.table.warn(row.number, cells.table.headers[index] ?? null, detail);
+  if (field === 'media')
+    warn('was kept as a property. For media, write [{"kind": "image", "url": "…"}].');
   if (field === 'sku' && isMangledCode(row.cells[index] ?? '')) {
     warn('looks as if a spreadsheet has turned it into a number.');
   }
@@ -142,11 +180,14 @@ function readField(cells: TypedCells, row: SheetRow, index: number, field: strin
 
 function toColumns(headers: string[], kind: Kind, { map = {} }: ImportOptions): Column[] {
   const find = (name: string): string | undefined =>
-    headers.find((header) => header === name) ?? headers.find((header) => fieldName(header) === fieldName(name));
+    headers.find((header) => header === name) ??
+    headers.find((header) => fieldName(header) === fieldName(name));
   const standIns: Record<string, string> = { sku: 'id', name: 'title' };
   const fields = new Map<string | undefined, string>();
   for (const field of [...FIELDS_OF_KIND[kind], 'propertiesNull']) {
-    const header = find(map[field] ?? field) ?? (kind === 'products' ? find(standIns[field] ?? field) : undefined);
+    const header =
+      find(map[field] ?? field) ??
+      (kind === 'products' ? find(standIns[field] ?? field) : undefined);
     if (map[field] || !fields.has(header)) fields.set(header, field);
   }
   return headers.map((header) => {
@@ -156,16 +197,20 @@ function toColumns(headers: string[], kind: Kind, { map = {} }: ImportOptions): 
     const keys = unprefixed.split('.');
     // The dots in "No.", "Weight (approx.)" and "Size 2.5mm" are no separators.
     const isProse = unprefixed === header && /\.[)\]]|(^|[\s(])\d+\.\d/.test(header);
-    const path = !isProse && keys.every((key) => key !== '' && key === key.trim()) ? keys : [unprefixed];
+    const path =
+      !isProse && keys.every((key) => key !== '' && key === key.trim()) ? keys : [unprefixed];
     return { header, path, isNested: path.length > 1 || unprefixed !== header };
   });
 }
 
 function adviseOnMapping(columns: Column[], warn: Warn): void {
   const headers = columns.map(({ header }) => header);
-  const missing = ['sku', 'name'].filter((field) => !columns.some((column) => column.field === field));
+  const missing = ['sku', 'name'].filter(
+    (field) => !columns.some((column) => column.field === field),
+  );
   // A shop's export with translated headers ends up here.
-  const looksTranslated = headers.length >= 20 && headers.filter((header) => /\?$|\D ?1 \D/.test(header)).length >= 3;
+  const looksTranslated =
+    headers.length >= 20 && headers.filter((header) => /\?$|\D ?1 \D/.test(header)).length >= 3;
   const advice = mappingAdvice('column', 'sku', headers);
   if (looksTranslated) {
     warn(

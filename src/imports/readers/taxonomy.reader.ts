@@ -31,11 +31,19 @@ export function isTaxonomy(head: string, options: ImportOptions): boolean {
     return false;
   const paths = lines.map(namesIn);
   const roots = paths.map(([root = '']) => root);
-  const sharesRoots = new Set(roots).size < roots.length || roots.every((root) => !root.includes(','));
-  return paths.some((path) => path.length > 1) && sharesRoots && !roots.some((root) => /[;\t"]|,\S/.test(root));
+  const sharesRoots =
+    new Set(roots).size < roots.length || roots.every((root) => !root.includes(','));
+  return (
+    paths.some((path) => path.length > 1) &&
+    sharesRoots &&
+    !roots.some((root) => /[;\t"]|,\S/.test(root))
+  );
 }
 
-export async function* readTaxonomy(text: TextFile, { options, warn }: ReaderContext): AsyncGenerator<Entry[]> {
+export async function* readTaxonomy(
+  text: TextFile,
+  { options, warn }: ReaderContext,
+): AsyncGenerator<Entry[]> {
   const { kind = 'categories' } = options;
   if (kind !== 'categories' && kind !== 'collections')
     throw invalid('/kind', 'must be categories or collections for a taxonomy');
@@ -49,13 +57,20 @@ export async function* readTaxonomy(text: TextFile, { options, warn }: ReaderCon
     const nodes = nodesAlong(namesIn(line), null);
     return nodes.map((node, depth): Entry => {
       const implied = depth < nodes.length - 1;
-      return { kind, row, implied, draft: { ...node, ...(id && !implied && { properties: { id } }) } };
+      return {
+        kind,
+        row,
+        implied,
+        draft: { ...node, ...(id && !implied && { properties: { id } }) },
+      };
     });
   };
   for await (const lines of text.lines()) {
     yield lines.flatMap(({ number, text: line }) => {
       if (line === undefined) return rejection(number, null, ROW_TOO_LARGE);
-      return isContent(line.trim()) ? catchRowFaults(number, () => toEntries(number, line.trim())) : [];
+      return isContent(line.trim())
+        ? catchRowFaults(number, () => toEntries(number, line.trim()))
+        : [];
     });
   }
   if (hasIds && kind === 'categories')

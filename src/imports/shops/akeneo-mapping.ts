@@ -1,4 +1,11 @@
-import { isJsonObject, samePath, valueAt, type Json, type JsonObject, type Path } from '../../json/json.js';
+import {
+  isJsonObject,
+  samePath,
+  valueAt,
+  type Json,
+  type JsonObject,
+  type Path,
+} from '../../json/json.js';
 import { splitAtCommas } from '../../formats/cell.js';
 import type { SheetRow } from '../../formats/sheet.js';
 import { RowFault, type CollectionDraft, type Entry } from '../drafts/drafts.js';
@@ -62,14 +69,26 @@ export class AkeneoMapping {
       const amount = [...path, 'amount'];
       // A column with a `-unit` beside it is a measure's amount, and stays so in a file without that.
       const hasUnit = columns.count(`${header.toLowerCase()}-unit`) > 0;
-      return { index, path: hasUnit ? amount : path, alternatives: [amount], type: typeOfAttribute(path[0]) };
+      return {
+        index,
+        path: hasUnit ? amount : path,
+        alternatives: [amount],
+        type: typeOfAttribute(path[0]),
+      };
     });
     this.properties = new PropertyCells(cells, attributes, context);
     const columnsOf = (attribute: string): PropertyColumn[] => {
       const all = attributes.filter(({ path }) => path[0]?.toLowerCase() === attribute);
-      return [...all.filter(({ path }) => isEnglish(path)), ...all.filter(({ path }) => !isEnglish(path))];
+      return [
+        ...all.filter(({ path }) => isEnglish(path)),
+        ...all.filter(({ path }) => !isEnglish(path)),
+      ];
     };
-    this.translations = { name: columnsOf('name'), description: columnsOf('description'), label: columnsOf('label') };
+    this.translations = {
+      name: columnsOf('name'),
+      description: columnsOf('description'),
+      label: columnsOf('label'),
+    };
   }
 
   categoryOf(row: SheetRow): string | undefined {
@@ -80,7 +99,9 @@ export class AkeneoMapping {
     const code = this.codeAt(row, this.at.code);
     if (!code) throw this.cells.fault(this.at.code, 'is required');
     const properties = this.propertiesOf(row, { category: null, stored: undefined });
-    const name = this.translations.label.map(({ index }) => this.cells.text(row, index)).find(Boolean);
+    const name = this.translations.label
+      .map(({ index }) => this.cells.text(row, index))
+      .find(Boolean);
     return { code, name, parent: this.codeAt(row, this.at.parent), properties };
   }
 
@@ -93,7 +114,9 @@ export class AkeneoMapping {
     const properties = this.propertiesOf(row, { category, stored });
     if (stored) this.refuseOtherKind(stored, properties);
     if (cells.text(row, at.groups)) properties.groups = splitAtCommas(cells.text(row, at.groups));
-    const collections = splitAtCommas(cells.text(row, at.categories)).map((code) => checkedCode(code, 'categories'));
+    const collections = splitAtCommas(cells.text(row, at.categories)).map((code) =>
+      checkedCode(code, 'categories'),
+    );
     const links = this.linksOf(row, sku);
     const product = productEntry(row.number, {
       ...draft,
@@ -126,9 +149,11 @@ export class AkeneoMapping {
   private refuseOtherKind(stored: StoredProduct, given: JsonObject): void {
     const has = (key: string): boolean => Object.hasOwn(stored.properties, key);
     // Variants have `family_variant` too, from their model, but only products are `enabled`.
-    const isProduct = has('enabled') && !stored.hasVariants && !(has('family_variant') && stored.parent === null);
+    const isProduct =
+      has('enabled') && !stored.hasVariants && !(has('family_variant') && stored.parent === null);
     const isEmptySubmodel = !has('enabled') && stored.category === null && 'enabled' in given;
-    const isModel = has('family_variant') && (stored.parent === null || stored.hasVariants || isEmptySubmodel);
+    const isModel =
+      has('family_variant') && (stored.parent === null || stored.hasVariants || isEmptySubmodel);
     if (this.holdsModels ? isProduct && !('enabled' in given) : isModel) {
       const other = this.holdsModels ? 'product' : 'product model';
       const detail = `"${stored.sku}" belongs to the stored ${other} "${stored.name}"; rename one of the two`;
@@ -145,8 +170,10 @@ export class AkeneoMapping {
     const given = this.translations[field].filter(({ index }) => this.cells.text(row, index));
     const [first] = given;
     if (!first) return undefined;
-    const source = stored && this.context.options.mode !== 'replace' ? sourceOfField(stored, field) : undefined;
-    if (!source || (isEnglish(first.path) && !isEnglish(source))) return this.cells.text(row, first.index);
+    const source =
+      stored && this.context.options.mode !== 'replace' ? sourceOfField(stored, field) : undefined;
+    if (!source || (isEnglish(first.path) && !isEnglish(source)))
+      return this.cells.text(row, first.index);
     const same = given.find(({ path }) => samePath(path, source));
     return same && this.cells.text(row, same.index);
   }
@@ -155,14 +182,19 @@ export class AkeneoMapping {
     const { cells } = this;
     return this.associations.flatMap(({ type, index, quantities }) => {
       const amounts = cells.text(row, quantities)?.split(/[|,]/).map(Number) ?? [];
-      if (!amounts.every(Number.isFinite)) throw cells.fault(quantities, 'must be numbers, separated by |');
+      if (!amounts.every(Number.isFinite))
+        throw cells.fault(quantities, 'must be numbers, separated by |');
       return splitAtCommas(cells.text(row, index)).flatMap((target, place) =>
         linkEntries(row.number, sku, checkedCode(type), target, false, amounts[place]),
       );
     });
   }
 
-  private checkEmptied(row: SheetRow, stored: StoredProduct | undefined, properties: JsonObject): void {
+  private checkEmptied(
+    row: SheetRow,
+    stored: StoredProduct | undefined,
+    properties: JsonObject,
+  ): void {
     const { at } = this;
     const { emptied } = this.properties;
     this.properties.checkEmptied(row, stored, properties);

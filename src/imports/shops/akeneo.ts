@@ -17,7 +17,8 @@ const UUIDS: IdScheme = {
   label: 'uuid',
   isUniversal: true,
   isFromShop: ({ properties }) =>
-    typeof properties.enabled === 'boolean' || ['family_variant', 'uuid'].some((key) => Object.hasOwn(properties, key)),
+    typeof properties.enabled === 'boolean' ||
+    ['family_variant', 'uuid'].some((key) => Object.hasOwn(properties, key)),
 };
 
 const isCategoryFile = (headers: string[]): boolean => {
@@ -32,13 +33,19 @@ const isCategoryFile = (headers: string[]): boolean => {
 export const AKENEO: Shop = {
   format: 'akeneo',
   recognises(headers, kind) {
-    if (isCategoryFile(headers)) return kind === undefined || kind === 'collections' || kind === 'categories';
+    if (isCategoryFile(headers))
+      return kind === undefined || kind === 'collections' || kind === 'categories';
     const columns = new ShopColumns(headers);
     const hasScopedValues = headers.some((header) => SCOPED_HEADER.test(header));
-    const signs = columns.count('family', 'categories', 'enabled', 'groups') + Number(hasScopedValues);
+    const signs =
+      columns.count('family', 'categories', 'enabled', 'groups') + Number(hasScopedValues);
     const isProductFile =
-      columns.count('sku', 'uuid') > 0 && (signs >= 3 || (hasScopedValues && columns.count('family') > 0));
-    return (kind ?? 'products') === 'products' && (isProductFile || columns.count('code', 'family_variant') === 2);
+      columns.count('sku', 'uuid') > 0 &&
+      (signs >= 3 || (hasScopedValues && columns.count('family') > 0));
+    return (
+      (kind ?? 'products') === 'products' &&
+      (isProductFile || columns.count('code', 'family_variant') === 2)
+    );
   },
   updates: {
     findProducts,
@@ -58,7 +65,10 @@ export const AKENEO: Shop = {
 async function findProducts(table: Table, stored: StoredProducts): Promise<StoredProduct[]> {
   const columns = new ShopColumns(table.headers);
   const named = await stored.bySku(firstCells(table, columns.find('sku', 'code')));
-  const byUuid = named.size > 0 ? [] : await stored.byProperty(UUIDS.key, firstCells(table, columns.find('uuid')));
+  const byUuid =
+    named.size > 0
+      ? []
+      : await stored.byProperty(UUIDS.key, firstCells(table, columns.find('uuid')));
   return [...named.values(), ...byUuid].filter((product) => UUIDS.isFromShop(product));
 }
 
@@ -67,7 +77,8 @@ function profile(table: Table, { options }: ReaderContext): Promise<TypedCells> 
   return TypedCells.profile(table, options, {
     unescape: unescapeText,
     writesLists: true,
-    isMeasure: (header) => /-[A-Z]{3}$/.test(header) || columns.count(`${header.toLowerCase()}-unit`) > 0,
+    isMeasure: (header) =>
+      /-[A-Z]{3}$/.test(header) || columns.count(`${header.toLowerCase()}-unit`) > 0,
   });
 }
 
@@ -83,7 +94,8 @@ async function* readCategories(table: Table, context: ReaderContext): AsyncGener
     );
   }
   if (kind === 'categories') {
-    const detail = 'gave the name; the other columns were not imported, since categories have no properties.';
+    const detail =
+      'gave the name; the other columns were not imported, since categories have no properties.';
     context.warn(null, 'label', detail);
   }
 }
@@ -96,10 +108,17 @@ async function* readProducts(table: Table, context: ReaderContext): AsyncGenerat
   const { at } = mapping;
 
   for await (const rows of table.rows()) {
-    const keyed = rows.map((row) => ({ row, sku: cells.peek(row, at.code), id: cells.peek(row, at.uuid) }));
+    const keyed = rows.map((row) => ({
+      row,
+      sku: cells.peek(row, at.code),
+      id: cells.peek(row, at.uuid),
+    }));
     const identities = await RowIdentities.load(UUIDS, at.code >= 0, keyed, context);
     await mapping.properties.prepare(
-      keyed.map((keys) => ({ category: mapping.categoryOf(keys.row), stored: identities.guess(keys) })),
+      keyed.map((keys) => ({
+        category: mapping.categoryOf(keys.row),
+        stored: identities.guess(keys),
+      })),
     );
     yield keyed.flatMap(({ row, ...keys }) =>
       catchRowFaults(row.number, () => {

@@ -12,13 +12,19 @@ import { WOOCOMMERCE } from './woocommerce.js';
 const SHOPS = [SHOPIFY, WOOCOMMERCE, AKENEO];
 
 /** Undefined for a plain table. */
-export async function recogniseShop(table: Table, { options, stored, warn }: ReaderContext): Promise<Shop | undefined> {
+export async function recogniseShop(
+  table: Table,
+  { options, stored, warn }: ReaderContext,
+): Promise<Shop | undefined> {
   const { format, map = {}, kind } = options;
   const isMapped = Object.keys(map).length > 0;
   if (format) {
     const shop = SHOPS.find((candidate) => candidate.format === format);
     if (shop && isMapped) {
-      throw new Problem('invalid', `"map" does not apply to the format ${format}. Leave out one of the two.`);
+      throw new Problem(
+        'invalid',
+        `"map" does not apply to the format ${format}. Leave out one of the two.`,
+      );
     }
     return shop;
   }
@@ -29,7 +35,11 @@ export async function recogniseShop(table: Table, { options, stored, warn }: Rea
   for (const shop of SHOPS) {
     if (!(await isUpdateFrom(shop, table, stored))) continue;
     const remedy = `To read it as a plain table, set format=${table.sheet.format}.`;
-    warn(null, null, `The file was read in the format ${shop.format}, as its stored products were. ${remedy}`);
+    warn(
+      null,
+      null,
+      `The file was read in the format ${shop.format}, as its stored products were. ${remedy}`,
+    );
     return shop;
   }
   return undefined;
@@ -41,10 +51,15 @@ export async function recogniseShop(table: Table, { options, stored, warn }: Rea
  * if it names the shop's stored products, has a column that the two readers would put in different
  * places, and has none that is stored in the plain table's place already.
  */
-async function isUpdateFrom({ format, updates }: Shop, table: Table, stored: StoredProducts): Promise<boolean> {
+async function isUpdateFrom(
+  { format, updates }: Shop,
+  table: Table,
+  stored: StoredProducts,
+): Promise<boolean> {
   const { headers } = table;
   const isPlain = (header: string): boolean =>
-    /^(properties|collections|media|category)(\.|$)/i.test(header) || updates.plainHeader.test(header);
+    /^(properties|collections|media|category)(\.|$)/i.test(header) ||
+    updates.plainHeader.test(header);
   const isRenamed = (header: string): boolean =>
     updates.pathOf(header).join('.').toLowerCase() !== header.toLowerCase();
   const telling = headers.filter((header) => updates.ownHeader.test(header) || isRenamed(header));
@@ -55,7 +70,11 @@ async function isUpdateFrom({ format, updates }: Shop, table: Table, stored: Sto
   const plain = headers.find(isPlain);
   if (plain && products[0]) {
     const doubt = `The file seems to name stored products of the format ${format}, such as "${products[0].sku}"`;
-    table.warn(null, plain, `${doubt}, but has this column, and was read as a plain table. Give it their SKUs.`);
+    table.warn(
+      null,
+      plain,
+      `${doubt}, but has this column, and was read as a plain table. Give it their SKUs.`,
+    );
     return false;
   }
   const isStoredPlainly = (header: string): boolean =>

@@ -75,22 +75,34 @@ export class RowIdentities {
     return id === undefined ? undefined : this.identifyById(id, name);
   }
 
-  private identifyBySku(row: number, sku: string, id: string | undefined, name: string | undefined): Identity {
+  private identifyBySku(
+    row: number,
+    sku: string,
+    id: string | undefined,
+    name: string | undefined,
+  ): Identity {
     const { scheme } = this;
     const holder = this.bySku.get(sku);
     if (holder) {
-      const isAnother = id !== undefined && this.hasMadeUpSku(holder) && idOf(holder, scheme) !== id;
+      const isAnother =
+        id !== undefined && this.hasMadeUpSku(holder) && idOf(holder, scheme) !== id;
       if (isAnother) throw madeUpSkuFault(holder, scheme.label);
       return { draft: { sku }, stored: holder };
     }
 
     const withId = this.byId.get(id) ?? [];
-    const former = withId.find((product) => this.hasMadeUpSku(product) && this.mayBeNamed(product, name));
+    const former = withId.find(
+      (product) => this.hasMadeUpSku(product) && this.mayBeNamed(product, name),
+    );
     if (former) return { draft: { sku: former.sku, newSku: sku }, stored: former };
     const twin = withId.find((product) => scheme.isFromShop(product));
     if (twin) {
       const remedy = 'If its SKU has changed, delete the old one.';
-      this.warn(row, 'SKU', `became a new product, though "${twin.sku}" has the same ${scheme.label}. ${remedy}`);
+      this.warn(
+        row,
+        'SKU',
+        `became a new product, though "${twin.sku}" has the same ${scheme.label}. ${remedy}`,
+      );
     }
     return { draft: { sku }, stored: undefined };
   }
@@ -101,12 +113,20 @@ export class RowIdentities {
     // An empty cell in a SKU column says that the product has no SKU, so one that has must prove itself.
     const likeliestFirst = [
       withId.filter((product) => this.hasMadeUpSku(product)),
-      withId.filter((product) => scheme.isFromShop(product) && (!this.hasSkuColumn || this.mayBeNamed(product, name))),
-      withId.filter((product) => product.name === name || (!this.hasSkuColumn && name === undefined)),
+      withId.filter(
+        (product) =>
+          scheme.isFromShop(product) && (!this.hasSkuColumn || this.mayBeNamed(product, name)),
+      ),
+      withId.filter(
+        (product) => product.name === name || (!this.hasSkuColumn && name === undefined),
+      ),
     ];
     const [stored, other] = likeliestFirst.find((products) => products.length > 0) ?? [];
     if (stored && other) {
-      throw new RowFault(scheme.label, `belongs to both "${stored.sku}" and "${other.sku}"; give the row its SKU`);
+      throw new RowFault(
+        scheme.label,
+        `belongs to both "${stored.sku}" and "${other.sku}"; give the row its SKU`,
+      );
     }
     return { draft: stored ? { sku: stored.sku } : { sku: id, skuSource: 'id' }, stored };
   }

@@ -6,7 +6,9 @@ import type { PropertyColumn } from '../cells/property-cells.js';
 /** Property keys rest on this: never change it. */
 export const camelCase = (header: string): string =>
   wordsOf(header.normalize('NFKC'))
-    .map((word, index) => (index === 0 ? word : word.replace(/^./u, (first) => first.toUpperCase())))
+    .map((word, index) =>
+      index === 0 ? word : word.replace(/^./u, (first) => first.toUpperCase()),
+    )
     .join('');
 
 /** WordPress plugins keep `_size` beside `size`, and then this column is stored under its header. */
@@ -43,7 +45,9 @@ export class ShopColumns {
   }
 
   unclaimed(): { header: string; index: number }[] {
-    return this.headers.flatMap((header, index) => (this.claimed.has(index) ? [] : { header, index }));
+    return this.headers.flatMap((header, index) =>
+      this.claimed.has(index) ? [] : { header, index },
+    );
   }
 
   /**
@@ -65,7 +69,11 @@ export class ShopColumns {
       // Catalogs from format version 1 number such a key by its column.
       const numberedKey = `${usualKey}Column${index + 1}`;
       if (key !== usualKey) return { index, path: [key], alternatives: [[numberedKey]] };
-      return { index, path: [key], alternatives: mayGiveWay(header) ? [[header], [numberedKey]] : [] };
+      return {
+        index,
+        path: [key],
+        alternatives: mayGiveWay(header) ? [[header], [numberedKey]] : [],
+      };
     });
     return columns.sort((a, b) => a.index - b.index);
   }
@@ -75,10 +83,17 @@ export class ShopColumns {
  * The key for an option or an attribute, with `option` in front while it is taken. A file may lack
  * the column that took the key in an earlier one, which then shows in the stored products.
  */
-export function optionKey(name: string, isTaken: (key: string) => boolean, stored: StoredProduct[]): string {
+export function optionKey(
+  name: string,
+  isTaken: (key: string) => boolean,
+  stored: StoredProduct[],
+): string {
   const prefixed = (key: string): string => camelCase(`option ${key}`);
   const wasTaken = (key: string): boolean =>
-    stored.some(({ properties }) => Object.hasOwn(properties, key) && Object.hasOwn(properties, prefixed(key)));
+    stored.some(
+      ({ properties }) =>
+        Object.hasOwn(properties, key) && Object.hasOwn(properties, prefixed(key)),
+    );
   let key = camelCase(name);
   while (key === '' || isTaken(key) || wasTaken(key)) key = prefixed(key);
   return key;

@@ -63,10 +63,12 @@ export class ShopifyCells {
       value: columns.claim(`option${number} value`),
     }));
     // A name without its values says nothing, and must not pass for a property.
-    for (const number of columns.numbers(/^option(\d+) name$/)) columns.claim(`option${number} name`);
+    for (const number of columns.numbers(/^option(\d+) name$/))
+      columns.claim(`option${number} name`);
 
     const others = columns.properties(RESERVED);
-    for (const column of others) if (TEXT_COLUMN.test(headers[column.index] ?? '')) column.type = 'text';
+    for (const column of others)
+      if (TEXT_COLUMN.test(headers[column.index] ?? '')) column.type = 'text';
     this.properties = new PropertyCells(typed, others, context);
     this.takenKeys = new Set([...RESERVED, ...others.map(({ path }) => path[0])]);
 
@@ -89,7 +91,8 @@ export class ShopifyCells {
       typed.text(row, at.handle) ??
       (product && (handleOf(product) ?? product.parent)) ??
       (slug(typed.text(row, at.title)) || product?.sku);
-    if (!handle) throw new RowFault(null, 'has neither a handle, a title nor the SKU of a stored product');
+    if (!handle)
+      throw new RowFault(null, 'has neither a handle, a title nor the SKU of a stored product');
     const variantCells = [at.sku, at.price, ...this.options.map(({ value }) => value)];
     const isVariant = variantCells.some((index) => typed.text(row, index) !== undefined);
     return { handle: checkedCode(handle.normalize(), 'Handle'), row, isVariant, sku };
@@ -99,16 +102,23 @@ export class ShopifyCells {
   optionsOf(row: SheetRow, main: SheetRow, family: Family): OptionValue[] {
     const { typed } = this;
     const options: OptionValue[] = [];
-    const isTaken = (key: string): boolean => this.takenKeys.has(key) || options.some((other) => other.key === key);
+    const isTaken = (key: string): boolean =>
+      this.takenKeys.has(key) || options.some((other) => other.key === key);
     for (const { position, name, value: index } of this.options) {
       const value = typed.text(row, index);
       if (value === undefined || value === NO_OPTION) continue;
       const label = typed.text(row, name) ?? typed.text(main, name);
       const storedKey = label === undefined ? family.optionKey(position, value) : undefined;
-      const key = storedKey ?? optionKey(label ?? `option${position + 1}`, isTaken, family.variants.slice(0, 1));
+      const key =
+        storedKey ??
+        optionKey(label ?? `option${position + 1}`, isTaken, family.variants.slice(0, 1));
       if (label === undefined && storedKey === undefined) {
         const header = typed.table.headers[index] ?? null;
-        this.context.warn(row.number, header, `has no "Option${position + 1} Name" beside it, and became ${key}.`);
+        this.context.warn(
+          row.number,
+          header,
+          `has no "Option${position + 1} Name" beside it, and became ${key}.`,
+        );
       }
       options.push({ position, key, value });
     }

@@ -13,7 +13,10 @@ const handlesOf = ({ properties }: StoredProduct): string[] =>
 
 export const handleOf = (product: StoredProduct): string | undefined => handlesOf(product)[0];
 
-export async function findByHandles(stored: StoredProducts, handles: string[]): Promise<StoredProduct[]> {
+export async function findByHandles(
+  stored: StoredProducts,
+  handles: string[],
+): Promise<StoredProduct[]> {
   const found = new Map<string, StoredProduct>();
   for (const key of HANDLE_KEYS) {
     for (const product of await stored.byProperty(key, handles)) found.set(product.sku, product);
@@ -28,7 +31,11 @@ export function hasMadeUpSku(product: StoredProduct): boolean {
   const parentName = product.parentProduct?.name ?? product.name;
   const options = product.name.startsWith(parentName) ? product.name.slice(parentName.length) : '';
   const sku = withoutRepeatMark(product.sku);
-  return sku === handle || sku === slug(handle, options) || Object.hasOwn(product.properties, 'sourceSku');
+  return (
+    sku === handle ||
+    sku === slug(handle, options) ||
+    Object.hasOwn(product.properties, 'sourceSku')
+  );
 }
 
 /** What is stored under one handle. */
@@ -56,7 +63,9 @@ export class Family {
   /** The key of an option that the file does not name: by its position, else by its value. */
   optionKey(position: number, value: string): string | undefined {
     const keysWithValue = (): string[] =>
-      this.variants.flatMap((variant) => ownTexts(variant).flatMap(([key, text]) => (text === value ? key : [])));
+      this.variants.flatMap((variant) =>
+        ownTexts(variant).flatMap(([key, text]) => (text === value ? key : [])),
+      );
     return this.optionKeys[position] ?? keysWithValue()[0];
   }
 }
@@ -65,7 +74,8 @@ export class Family {
 function ownTexts({ properties, parentProduct }: StoredProduct): [key: string, text: string][] {
   return Object.entries(properties).filter(
     (entry): entry is [string, string] =>
-      typeof entry[1] === 'string' && entry[1] !== member(parentProduct?.properties ?? {}, entry[0]),
+      typeof entry[1] === 'string' &&
+      entry[1] !== member(parentProduct?.properties ?? {}, entry[0]),
   );
 }
 
@@ -80,7 +90,8 @@ function optionKeysOf(variants: StoredProduct[]): string[] {
     const keys: string[] = [];
     let rest = variant.name;
     for (;;) {
-      const endsWith = (text: string): boolean => rest.endsWith(` - ${text}`) || rest.endsWith(` / ${text}`);
+      const endsWith = (text: string): boolean =>
+        rest.endsWith(` - ${text}`) || rest.endsWith(` / ${text}`);
       const [last, rival] = texts.filter(([key, text]) => !keys.includes(key) && endsWith(text));
       if (!last || rival?.[1] === last[1]) break;
       const [key, text] = last;
@@ -96,19 +107,32 @@ function optionKeysOf(variants: StoredProduct[]): string[] {
 export class StoredFamilies {
   private readonly families = new Map<string, Family>();
 
-  static async load(stored: StoredProducts, groups: HandleGroup[], cells: ShopifyCells): Promise<StoredFamilies> {
+  static async load(
+    stored: StoredProducts,
+    groups: HandleGroup[],
+    cells: ShopifyCells,
+  ): Promise<StoredFamilies> {
     const handles = groups.map(({ handle }) => handle);
-    const holders = await stored.bySku([...handles, ...groups.flatMap(({ rows }) => rows.map(({ sku }) => sku))]);
+    const holders = await stored.bySku([
+      ...handles,
+      ...groups.flatMap(({ rows }) => rows.map(({ sku }) => sku)),
+    ]);
     const withHandle = groupBy(await findByHandles(stored, handles), handlesOf);
     const tops = new Map(groups.map((group) => [group, topsOf(group, withHandle, holders, cells)]));
     const parents = [...tops.values()].flat().filter(({ hasVariants }) => hasVariants);
-    const children = groupBy(await stored.variantsOf(parents.map(({ sku }) => sku)), ({ parent }) => [parent ?? '']);
+    const children = groupBy(
+      await stored.variantsOf(parents.map(({ sku }) => sku)),
+      ({ parent }) => [parent ?? ''],
+    );
 
     const loaded = new StoredFamilies();
     for (const [{ handle }, products] of tops) {
       const parent = products.find(({ hasVariants }) => hasVariants);
       const head = parent ?? products.find(({ sku }) => withoutRepeatMark(sku) === handle);
-      const variants = [...(children.get(parent?.sku ?? '') ?? []), ...products.filter((top) => !top.hasVariants)];
+      const variants = [
+        ...(children.get(parent?.sku ?? '') ?? []),
+        ...products.filter((top) => !top.hasVariants),
+      ];
       const parentSku = head?.sku ?? (holders.has(handle) ? await freeSku(stored, handle) : handle);
       loaded.families.set(handle, new Family(head, variants, parentSku, holders));
     }

@@ -8,7 +8,12 @@ interface PlacedImage {
   position: number | undefined;
 }
 
-export function imageAt({ typed }: ShopifyCells, row: SheetRow, index: number, altIndex = -1): Media | undefined {
+export function imageAt(
+  { typed }: ShopifyCells,
+  row: SheetRow,
+  index: number,
+  altIndex = -1,
+): Media | undefined {
   const url = typed.text(row, index)?.trim();
   const title = typed.text(row, altIndex);
   return url ? { kind: 'image', url, ...(title && { title }) } : undefined;
@@ -30,12 +35,19 @@ export function productImages(
     const image = imageAt(cells, row, at.image, at.alt);
     if (!image) return [];
     const known = stored.find(({ url }) => url === image.url);
-    return [{ image: { ...known, ...image }, position: Number(typed.text(row, at.position)) || undefined }];
+    return [
+      {
+        image: { ...known, ...image },
+        position: Number(typed.text(row, at.position)) || undefined,
+      },
+    ];
   });
   if (placed.length === 0) return undefined;
   const last = Number.MAX_SAFE_INTEGER;
   placed.sort((a, b) => (a.position ?? last) - (b.position ?? last));
-  const hasGaps = placed.some(({ position = 0 }, index) => position > index + 1 && position <= stored.length);
+  const hasGaps = placed.some(
+    ({ position = 0 }, index) => position > index + 1 && position <= stored.length,
+  );
   if (isWhole && !hasGaps) return placed.map(({ image }) => image);
 
   const media = [...stored];

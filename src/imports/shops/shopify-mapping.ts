@@ -35,7 +35,8 @@ interface ProductPart {
   nodes: Entry[];
 }
 
-const attempt = ({ row }: GroupedRow, read: () => Entry[]): Entry[] => [catchRowFaults(row.number, read)].flat();
+const attempt = ({ row }: GroupedRow, read: () => Entry[]): Entry[] =>
+  [catchRowFaults(row.number, read)].flat();
 
 /** Turns a handle into one product if it has one variant, and else into a parent and its variants. */
 export class ShopifyMapping {
@@ -45,7 +46,9 @@ export class ShopifyMapping {
   ) {}
 
   targetsOf({ rows }: HandleGroup, { head, variants }: Family): RowTarget[] {
-    const type = rows.map(({ row }) => this.cells.typed.peek(row, this.cells.at.type)).find(Boolean);
+    const type = rows
+      .map(({ row }) => this.cells.typed.peek(row, this.cells.at.type))
+      .find(Boolean);
     const category = type ? slug(type) : this.context.options.category;
     return [head, ...variants].map((stored) => ({ category, stored }));
   }
@@ -54,9 +57,16 @@ export class ShopifyMapping {
     const { typed, at } = this.cells;
     const main = rows.find(({ row }) => typed.text(row, at.title)) ?? rows[0];
     if (!main) return [];
-    const variants = rows.filter(({ isVariant }) => isVariant).map((row) => this.toVariantRow(row, main, family));
+    const variants = rows
+      .filter(({ isVariant }) => isVariant)
+      .map((row) => this.toVariantRow(row, main, family));
     this.refuseSeveralLocations(variants);
-    const matcher = new VariantMatcher(variants, family, this.context.warn, typed.table.headers[at.sku] ?? null);
+    const matcher = new VariantMatcher(
+      variants,
+      family,
+      this.context.warn,
+      typed.table.headers[at.sku] ?? null,
+    );
     const productColumns = this.productColumnsOf(main, variants, matcher);
     const listing = { rows, family, main, productColumns, variants, matcher };
 
@@ -91,14 +101,19 @@ export class ShopifyMapping {
   }
 
   /** A file may lack a product's first row. Where a later one stands in, its own values stay its own. */
-  private productColumnsOf(main: GroupedRow, variants: VariantRow[], matcher: VariantMatcher): PropertyColumn[] {
+  private productColumnsOf(
+    main: GroupedRow,
+    variants: VariantRow[],
+    matcher: VariantMatcher,
+  ): PropertyColumn[] {
     const { typed, at, productColumns } = this.cells;
     const variant = variants.find(({ row }) => row === main.row);
     const stored = variant && matcher.matchOf(variant);
     const parent = stored?.parentProduct;
     if (!stored || !parent || typed.text(main.row, at.title)) return productColumns;
     const isShared = ({ path: [key = ''] }: PropertyColumn): boolean =>
-      JSON.stringify(member(stored.properties, key)) === JSON.stringify(member(parent.properties, key));
+      JSON.stringify(member(stored.properties, key)) ===
+      JSON.stringify(member(parent.properties, key));
     return productColumns.filter(isShared);
   }
 
@@ -113,7 +128,9 @@ export class ShopifyMapping {
     return [
       ...nodes,
       productEntry(main.row.number, { ...draft, sku: family.parentSku, namesVariants: true }),
-      ...variants.flatMap((variant) => attempt(variant, () => [this.toVariant(listing, variant, draft)])),
+      ...variants.flatMap((variant) =>
+        attempt(variant, () => [this.toVariant(listing, variant, draft)]),
+      ),
     ];
   }
 
@@ -122,7 +139,12 @@ export class ShopifyMapping {
     const identity = matcher.identify(variant, false);
     const { stored } = identity;
     const image = imageAt(this.cells, variant.row, this.cells.at.variantImage);
-    this.cells.properties.emptied.checkField(variant.row, this.cells.at.variantImage, stored, 'images');
+    this.cells.properties.emptied.checkField(
+      variant.row,
+      this.cells.at.variantImage,
+      stored,
+      'images',
+    );
     // What it had from its product until now would otherwise count as its own, and stay.
     const joinsParent = stored !== undefined && stored.parent === null;
     return productEntry(variant.row.number, {
@@ -141,7 +163,8 @@ export class ShopifyMapping {
   private toSingleProduct(listing: Listing): Entry[] {
     const { main, variants, matcher } = listing;
     const [variant = { ...main, options: [], derivedSku: main.handle }] = variants;
-    const identity = variants.length > 0 ? matcher.identify(variant, true) : this.identifyProduct(listing);
+    const identity =
+      variants.length > 0 ? matcher.identify(variant, true) : this.identifyProduct(listing);
     const { draft, nodes } = this.toProductPart(listing, identity.stored);
 
     const image = imageAt(this.cells, variant.row, this.cells.at.variantImage);
@@ -149,11 +172,20 @@ export class ShopifyMapping {
     const addsImage = image !== undefined && !images.some(({ url }) => url === image.url);
     const media = addsImage ? [...images, image] : draft.media;
     this.warnOfLostImages(main.row, identity.stored, media);
-    const properties = { ...draft.properties, ...this.variantProperties(listing, variant, identity, draft.category) };
+    const properties = {
+      ...draft.properties,
+      ...this.variantProperties(listing, variant, identity, draft.category),
+    };
     const namesVariants = identity.stored?.hasVariants;
     return [
       ...nodes,
-      productEntry(variant.row.number, { ...draft, ...identity.draft, media, properties, namesVariants }),
+      productEntry(variant.row.number, {
+        ...draft,
+        ...identity.draft,
+        media,
+        properties,
+        namesVariants,
+      }),
     ];
   }
 
@@ -161,15 +193,23 @@ export class ShopifyMapping {
   private identifyProduct({ family, main, rows }: Listing): VariantIdentity {
     const { typed, variantColumns } = this.cells;
     const [only, other] = family.variants;
-    const ofVariant = variantColumns.find(({ index }) => rows.some(({ row }) => isFilled(row.cells[index])));
+    const ofVariant = variantColumns.find(({ index }) =>
+      rows.some(({ row }) => isFilled(row.cells[index])),
+    );
     if (family.hasParent && ofVariant) {
-      throw typed.fault(ofVariant.index, 'describes one of several variants; add their SKUs or their options');
+      throw typed.fault(
+        ofVariant.index,
+        'describes one of several variants; add their SKUs or their options',
+      );
     }
     if (!family.head && only && other) {
       throw new RowFault(null, `fits both "${only.sku}" and "${other.sku}"; give it a SKU`);
     }
     const stored = family.head ?? only;
-    return { draft: stored ? { sku: stored.sku } : { sku: main.handle, skuSource: 'handle' }, stored };
+    return {
+      draft: stored ? { sku: stored.sku } : { sku: main.handle, skuSource: 'handle' },
+      stored,
+    };
   }
 
   private toProductPart(listing: Listing, stored: StoredProduct | undefined): ProductPart {
@@ -180,7 +220,11 @@ export class ShopifyMapping {
     const category = type?.code ?? this.context.options.category;
     const name = typed.text(row, at.title) || undefined;
     if (!name && at.title >= 0 && !stored) {
-      this.context.warn(row.number, 'Title', `is empty in every row of the handle "${handle}". Check its spelling.`);
+      this.context.warn(
+        row.number,
+        'Title',
+        `is empty in every row of the handle "${handle}". Check its spelling.`,
+      );
     }
 
     if (!stored) this.checkNewBesideStored(listing, name);
@@ -192,13 +236,26 @@ export class ShopifyMapping {
 
     const rows = listing.rows.map((other) => other.row);
     const lacksFirstRow = at.title >= 0 && name === undefined;
-    const lacksVariants = listing.variants.length > 0 && listing.variants.length < listing.family.variants.length;
-    const media = productImages(this.cells, rows, this.keptMedia(stored), !lacksFirstRow && !lacksVariants);
+    const lacksVariants =
+      listing.variants.length > 0 && listing.variants.length < listing.family.variants.length;
+    const media = productImages(
+      this.cells,
+      rows,
+      this.keptMedia(stored),
+      !lacksFirstRow && !lacksVariants,
+    );
     const description = typed.text(row, at.description);
     const implied = (kind: 'categories' | 'collections', draft: NodeDraft | undefined): Entry[] =>
       draft ? [{ kind, row: row.number, implied: true, draft }] : [];
     return {
-      draft: { name, description, category, collections: collection && [collection.code], media, properties },
+      draft: {
+        name,
+        description,
+        category,
+        collections: collection && [collection.code],
+        media,
+        properties,
+      },
       nodes: [...implied('categories', type), ...implied('collections', collection)],
     };
   }
@@ -211,13 +268,17 @@ export class ShopifyMapping {
   ): JsonObject {
     const { typed, at, properties: propertyCells, variantColumns } = this.cells;
     const all = propertyCells.columns;
-    const columns = row === main.row ? all.filter((column) => !productColumns.includes(column)) : all;
+    const columns =
+      row === main.row ? all.filter((column) => !productColumns.includes(column)) : all;
     const named = filledOnly([
       ['price', typed.price(row, at.price)],
       ['sourceSku', sourceSku],
       ...options.map(({ key, value }): [string, string] => [key, value]),
     ]);
-    const properties = { ...propertyCells.readFlat(row, { category, stored }, columns), ...Object.fromEntries(named) };
+    const properties = {
+      ...propertyCells.readFlat(row, { category, stored }, columns),
+      ...Object.fromEntries(named),
+    };
     propertyCells.checkEmptied(row, stored, properties, variantColumns);
     propertyCells.emptied.check(row, at.price, stored, (product) => product.properties.price);
     return properties;
@@ -228,8 +289,13 @@ export class ShopifyMapping {
     const [sibling] = family.variants;
     if (!sibling) return;
     const what = `makes a new product beside "${sibling.sku}", which has the same handle`;
-    if (title === undefined) throw new RowFault(null, `${what}. Give it the title and the other product columns`);
-    this.context.warn(main.row.number, null, `${what}. The new one has only the columns of this file.`);
+    if (title === undefined)
+      throw new RowFault(null, `${what}. Give it the title and the other product columns`);
+    this.context.warn(
+      main.row.number,
+      null,
+      `${what}. The new one has only the columns of this file.`,
+    );
   }
 
   private nodeAt(row: SheetRow, index: number): NodeDraft | undefined {
@@ -243,14 +309,26 @@ export class ShopifyMapping {
   }
 
   /** Whoever deletes the rows that hold only an image, to tidy a file, does not mean to delete the images. */
-  private warnOfLostImages(row: SheetRow, stored: StoredProduct | undefined, media: Media[] | undefined): void {
+  private warnOfLostImages(
+    row: SheetRow,
+    stored: StoredProduct | undefined,
+    media: Media[] | undefined,
+  ): void {
     const lost = media ? this.keptMedia(stored).length - media.length : 0;
     if (lost <= 0) return;
     const header = this.cells.typed.table.headers[this.cells.at.image] ?? null;
-    this.context.warn(row.number, header, `has ${lost} image(s) fewer than "${stored?.sku}" had. They were removed.`);
+    this.context.warn(
+      row.number,
+      header,
+      `has ${lost} image(s) fewer than "${stored?.sku}" had. They were removed.`,
+    );
   }
 
-  private checkEmptied(row: SheetRow, stored: StoredProduct | undefined, properties: JsonObject): void {
+  private checkEmptied(
+    row: SheetRow,
+    stored: StoredProduct | undefined,
+    properties: JsonObject,
+  ): void {
     const { at, properties: propertyCells, productColumns } = this.cells;
     const { emptied } = propertyCells;
     propertyCells.checkEmptied(row, stored, properties, productColumns);
@@ -279,6 +357,7 @@ function variantName(
 
   if (stored?.parent && options.length === 0 && optionKeys.length === 0) return undefined;
   if (title !== undefined) return nameOf(title, values);
-  const wasNamedByHand = stored !== undefined && head !== undefined && stored.name !== nameOf(head.name, storedValues);
+  const wasNamedByHand =
+    stored !== undefined && head !== undefined && stored.name !== nameOf(head.name, storedValues);
   return head && !wasNamedByHand ? nameOf(head.name, values) : undefined;
 }

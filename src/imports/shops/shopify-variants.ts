@@ -35,7 +35,9 @@ export class VariantMatcher {
     private readonly skuHeader: string | null,
   ) {
     // A product that stood alone under its handle becomes the parent once it has several variants.
-    const candidates = family.variants.filter((variant) => rows.length === 1 || variant !== family.head);
+    const candidates = family.variants.filter(
+      (variant) => rows.length === 1 || variant !== family.head,
+    );
     this.unmatched = new Set(candidates);
     const isOnly = rows.length === 1 && candidates.length === 1 && !family.hasParent;
 
@@ -43,9 +45,15 @@ export class VariantMatcher {
     this.pair((row, variant) => hasSku(variant, row));
     this.pair((row, variant) => this.lacksOwnSku(row) && wasMadeFor(variant, row));
     this.pair((row, variant) => row.sku === undefined && (isOnly || this.hasOptions(variant, row)));
-    this.pair((row, variant) => this.lacksOwnSku(row) && row.options.length > 0 && this.hasOptions(variant, row, true));
+    this.pair(
+      (row, variant) =>
+        this.lacksOwnSku(row) && row.options.length > 0 && this.hasOptions(variant, row, true),
+    );
     // The shop has given a SKU to a variant that had none, or has corrected a repeated one.
-    this.pair((row, variant) => this.hasNewSku(row) && (wasMadeFor(variant, row) || (isOnly && hasMadeUpSku(variant))));
+    this.pair(
+      (row, variant) =>
+        this.hasNewSku(row) && (wasMadeFor(variant, row) || (isOnly && hasMadeUpSku(variant))),
+    );
   }
 
   matchOf(row: VariantRow): StoredProduct | undefined {
@@ -57,22 +65,34 @@ export class VariantMatcher {
     const stored = this.matches.get(row);
     if (stored) return this.identifyStored(row, stored);
     const { sku, handle } = row;
-    if (sku !== undefined && !this.lacksOwnSku(row)) return this.identifyBySku(row, checkedCode(sku, 'SKU'));
+    if (sku !== undefined && !this.lacksOwnSku(row))
+      return this.identifyBySku(row, checkedCode(sku, 'SKU'));
     if (isAlone && sku === undefined) {
       const { head } = this.family;
       return head ? { draft: { sku: head.sku }, stored: head } : madeUp(handle);
     }
 
-    const reason = sku ? `repeats the SKU "${sku}", which is kept in properties.sourceSku` : 'has no SKU';
-    this.warn(row.row.number, this.skuHeader, `${reason}. It got "${row.derivedSku}", from its handle and options.`);
+    const reason = sku
+      ? `repeats the SKU "${sku}", which is kept in properties.sourceSku`
+      : 'has no SKU';
+    this.warn(
+      row.row.number,
+      this.skuHeader,
+      `${reason}. It got "${row.derivedSku}", from its handle and options.`,
+    );
     return { ...madeUp(row.derivedSku), sourceSku: sku };
   }
 
   private identifyStored(row: VariantRow, stored: StoredProduct): VariantIdentity {
     if (row.sku === undefined && !wasMadeFor(stored, row)) {
-      const other = this.family.variants.find((variant) => variant !== stored && this.hasOptions(variant, row));
+      const other = this.family.variants.find(
+        (variant) => variant !== stored && this.hasOptions(variant, row),
+      );
       if (other) {
-        throw new RowFault(null, `fits both "${stored.sku}" and "${other.sku}"; give it a SKU or all its options`);
+        throw new RowFault(
+          null,
+          `fits both "${stored.sku}" and "${other.sku}"; give it a SKU or all its options`,
+        );
       }
     }
     const isRenamed = row.sku !== undefined && !hasSku(stored, row) && this.hasNewSku(row);
@@ -83,17 +103,28 @@ export class VariantMatcher {
       this.warn(row.row.number, this.skuHeader, detail);
       return { draft: { sku: stored.sku }, stored };
     }
-    return { draft: { sku: stored.sku, newSku }, stored, sourceSku: isRepeat ? row.sku : undefined };
+    return {
+      draft: { sku: stored.sku, newSku },
+      stored,
+      sourceSku: isRepeat ? row.sku : undefined,
+    };
   }
 
   private identifyBySku(row: VariantRow, sku: string): VariantIdentity {
     const holder = this.family.holders.get(sku);
     const otherHandle = holder && handleOf(holder) !== row.handle ? handleOf(holder) : undefined;
-    if (holder && otherHandle !== undefined && hasMadeUpSku(holder)) throw madeUpSkuFault(holder, 'handle');
+    if (holder && otherHandle !== undefined && hasMadeUpSku(holder))
+      throw madeUpSkuFault(holder, 'handle');
     if (otherHandle !== undefined) {
-      this.warn(row.row.number, this.skuHeader, `"${sku}" has moved from the handle "${otherHandle}" to this one.`);
+      this.warn(
+        row.row.number,
+        this.skuHeader,
+        `"${sku}" has moved from the handle "${otherHandle}" to this one.`,
+      );
     }
-    const twin = holder ? undefined : [...this.unmatched].find((variant) => this.hasOptions(variant, row));
+    const twin = holder
+      ? undefined
+      : [...this.unmatched].find((variant) => this.hasOptions(variant, row));
     if (twin) {
       const remedy = 'If its SKU has changed, delete the old one.';
       const detail = `became a new product, though "${twin.sku}" has the same handle and options. ${remedy}`;
@@ -116,7 +147,9 @@ export class VariantMatcher {
 
   /** It has none, or one that another row or a stored parent has. */
   private lacksOwnSku({ sku, skuIsTaken }: VariantRow): boolean {
-    return sku === undefined || skuIsTaken || (this.family.hasParent && sku === this.family.head?.sku);
+    return (
+      sku === undefined || skuIsTaken || (this.family.hasParent && sku === this.family.head?.sku)
+    );
   }
 
   private hasNewSku(row: VariantRow): boolean {
@@ -124,16 +157,25 @@ export class VariantMatcher {
   }
 
   /** An option may have been renamed since, so its position counts too. */
-  private hasOptions({ properties }: StoredProduct, { options }: VariantRow, inAnyCase = false): boolean {
+  private hasOptions(
+    { properties }: StoredProduct,
+    { options }: VariantRow,
+    inAnyCase = false,
+  ): boolean {
     return options.every(({ position, key, value }) => {
       const keyAtPosition = this.family.optionKeys[position] ?? key;
       const stored = member(properties, key) ?? member(properties, keyAtPosition);
-      return inAnyCase && typeof stored === 'string' ? stored.toLowerCase() === value.toLowerCase() : stored === value;
+      return inAnyCase && typeof stored === 'string'
+        ? stored.toLowerCase() === value.toLowerCase()
+        : stored === value;
     });
   }
 }
 
-const madeUp = (sku: string): Identity => ({ draft: { sku, skuSource: 'handle' }, stored: undefined });
+const madeUp = (sku: string): Identity => ({
+  draft: { sku, skuSource: 'handle' },
+  stored: undefined,
+});
 
 const hasSku = (variant: StoredProduct, { sku }: VariantRow): boolean =>
   sku !== undefined && (variant.sku === sku || variant.properties.sourceSku === sku);

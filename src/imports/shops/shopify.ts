@@ -32,31 +32,42 @@ export const SHOPIFY: Shop = {
   },
   updates: {
     findProducts,
-    ownHeader: /^(handle|tags|body \(html\)|variant .*|option\d+ .*|image (src|alt text)|product image url)$/i,
+    ownHeader:
+      /^(handle|tags|body \(html\)|variant .*|option\d+ .*|image (src|alt text)|product image url)$/i,
     plainHeader: /^(id|name|parent)$/i,
     pathOf: (header) => [camelCase(header)],
   },
-  open: (table, context) => ({ format: 'shopify', usesSchemas: true, entries: readShopify(table, context) }),
+  open: (table, context) => ({
+    format: 'shopify',
+    usesSchemas: true,
+    entries: readShopify(table, context),
+  }),
 };
 
 async function findProducts(table: Table, stored: StoredProducts): Promise<StoredProduct[]> {
   const columns = new ShopColumns(table.headers);
   const named = await stored.bySku(firstCells(table, columns.find('variant sku', 'sku')));
   const ofShop = [...named.values()].filter((product) => handleOf(product) !== undefined);
-  return ofShop.length > 0 ? ofShop : findByHandles(stored, firstCells(table, columns.find('handle')));
+  return ofShop.length > 0
+    ? ofShop
+    : findByHandles(stored, firstCells(table, columns.find('handle')));
 }
 
 async function* readShopify(table: Table, context: ReaderContext): AsyncGenerator<Entry[]> {
   const columns = new ShopColumns(table.headers);
   const key = columns.find('handle', 'url handle', 'variant sku', 'sku');
   table.expectProducts({ sku: key, name: columns.find('title') }, { isShopExport: true });
-  const typed = await TypedCells.profile(table, context.options, { unescape: (text) => text.replace(/^'/, '') });
+  const typed = await TypedCells.profile(table, context.options, {
+    unescape: (text) => text.replace(/^'/, ''),
+  });
   const cells = new ShopifyCells(typed, context);
 
   const groups = await HandleGroups.create(context.session);
   for await (const rows of table.rows()) {
     const withoutHandle = rows.filter((row) => typed.peek(row, cells.at.handle) === undefined);
-    const stored = await context.stored.bySku(withoutHandle.map((row) => typed.peek(row, cells.at.sku)));
+    const stored = await context.stored.bySku(
+      withoutHandle.map((row) => typed.peek(row, cells.at.sku)),
+    );
     const read = rows.map((row) => catchRowFaults(row.number, () => cells.identify(row, stored)));
     await groups.add(read.filter((row) => 'handle' in row));
     yield read.filter((row) => 'kind' in row);

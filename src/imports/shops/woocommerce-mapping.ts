@@ -97,7 +97,8 @@ export class WooCommerceMapping {
       url: columns.claim(`download ${number} url`),
     }));
     // A name without its values says nothing, and must not pass for a property.
-    for (const number of columns.numbers(/^attribute (\d+) name$/)) columns.claim(`attribute ${number} name`);
+    for (const number of columns.numbers(/^attribute (\d+) name$/))
+      columns.claim(`attribute ${number} name`);
 
     const others = columns
       .properties(Object.keys(this.ownKeys))
@@ -127,7 +128,10 @@ export class WooCommerceMapping {
       description: decodeLines(cells.text(row, at.description)),
       category,
       parent: parent && checkedCode(parent, 'Parent'),
-      collections: paths.length > 0 ? [...new Set(paths.flatMap((nodes) => nodes.at(-1)?.code ?? []))] : undefined,
+      collections:
+        paths.length > 0
+          ? [...new Set(paths.flatMap((nodes) => nodes.at(-1)?.code ?? []))]
+          : undefined,
       media: this.mediaOf(row, stored),
       properties,
     });
@@ -136,10 +140,19 @@ export class WooCommerceMapping {
     // A SKU made from an ID may yet give way to a real one.
     const source = draft.skuSource === 'id' ? `id:${draft.sku}` : (draft.newSku ?? draft.sku);
     return [
-      ...paths.flat().map((node): Entry => ({ kind: 'collections', row: row.number, implied: true, draft: node })),
+      ...paths
+        .flat()
+        .map((node): Entry => ({
+          kind: 'collections',
+          row: row.number,
+          implied: true,
+          draft: node,
+        })),
       product,
       ...this.links.flatMap(({ index, type, acyclic }) =>
-        splitList(cells.text(row, index)).flatMap((target) => linkEntries(row.number, source, type, target, acyclic)),
+        splitList(cells.text(row, index)).flatMap((target) =>
+          linkEntries(row.number, source, type, target, acyclic),
+        ),
       ),
     ];
   }
@@ -157,7 +170,10 @@ export class WooCommerceMapping {
       const items = splitList(cells.text(row, index)).map(decodeName);
       return items.length > 0 ? items : undefined;
     };
-    const properties = this.properties.readFlat(row, { category: this.context.options.category, stored });
+    const properties = this.properties.readFlat(row, {
+      category: this.context.options.category,
+      stored,
+    });
     for (const key of DATE_KEYS) {
       const date = properties[key];
       if (typeof date === 'string') properties[key] = toIsoDate(date);
@@ -173,25 +189,40 @@ export class WooCommerceMapping {
     return properties;
   }
 
-  private addAttributes(properties: JsonObject, row: SheetRow, stored: StoredProduct | undefined): void {
+  private addAttributes(
+    properties: JsonObject,
+    row: SheetRow,
+    stored: StoredProduct | undefined,
+  ): void {
     const { cells, at } = this;
     const type = cells.text(row, at.type);
-    const isVariation = type ? /\bvariation\b/i.test(type) : Boolean(cells.text(row, at.parent) ?? stored?.parent);
-    const isTaken = (key: string): boolean => this.takenKeys.has(key) || Object.hasOwn(properties, key);
+    const isVariation = type
+      ? /\bvariation\b/i.test(type)
+      : Boolean(cells.text(row, at.parent) ?? stored?.parent);
+    const isTaken = (key: string): boolean =>
+      this.takenKeys.has(key) || Object.hasOwn(properties, key);
 
     for (const { number, label, values } of this.attributes) {
       const text = cells.text(row, values);
       const name = cells.text(row, label);
       if (text === undefined && name === undefined) continue;
       const key = optionKey(name ?? `attribute ${number}`, isTaken, stored ? [stored] : []);
-      this.properties.emptied.check(row, values, stored, (product) => member(product.properties, key));
+      this.properties.emptied.check(row, values, stored, (product) =>
+        member(product.properties, key),
+      );
       if (text === undefined) continue;
       if (name === undefined) {
         const header = cells.table.headers[values] ?? null;
-        this.context.warn(row.number, header, `has no "Attribute ${number} name" beside it, and became ${key}.`);
+        this.context.warn(
+          row.number,
+          header,
+          `has no "Attribute ${number} name" beside it, and became ${key}.`,
+        );
       }
       // A variation has one value, and the exporter does not escape its commas.
-      const [only, ...others] = (isVariation ? [unescapeCommas(text)] : splitList(text)).map(decodeName);
+      const [only, ...others] = (isVariation ? [unescapeCommas(text)] : splitList(text)).map(
+        decodeName,
+      );
       if (only) properties[key] = others.length > 0 ? [only, ...others] : only;
     }
   }
@@ -199,7 +230,10 @@ export class WooCommerceMapping {
   /** Images and downloads share one field, and a row that has only one kind keeps the other. */
   private mediaOf(row: SheetRow, stored: StoredProduct | undefined): Media[] | undefined {
     const { cells } = this;
-    const images = splitList(cells.text(row, this.at.images)).map((url): Media => ({ kind: 'image', url }));
+    const images = splitList(cells.text(row, this.at.images)).map((url): Media => ({
+      kind: 'image',
+      url,
+    }));
     const downloads = this.downloads.flatMap((download): Media[] => {
       const url = cells.text(row, download.url);
       const title = cells.text(row, download.label);
@@ -212,7 +246,11 @@ export class WooCommerceMapping {
     return [...orKept(images, 'image'), ...orKept(downloads, 'attachment')];
   }
 
-  private checkEmptied(row: SheetRow, stored: StoredProduct | undefined, properties: JsonObject): void {
+  private checkEmptied(
+    row: SheetRow,
+    stored: StoredProduct | undefined,
+    properties: JsonObject,
+  ): void {
     if (!stored) return;
     const { at } = this;
     const { emptied } = this.properties;

@@ -57,7 +57,11 @@ export const WOOCOMMERCE: Shop = {
     plainHeader: /^(price|title)$/i,
     pathOf: (header) => [camelCase(header)],
   },
-  open: (table, context) => ({ format: 'woocommerce', usesSchemas: true, entries: readWooCommerce(table, context) }),
+  open: (table, context) => ({
+    format: 'woocommerce',
+    usesSchemas: true,
+    entries: readWooCommerce(table, context),
+  }),
 };
 
 async function findProducts(table: Table, stored: StoredProducts): Promise<StoredProduct[]> {
@@ -65,13 +69,16 @@ async function findProducts(table: Table, stored: StoredProducts): Promise<Store
   const hasRegularPrice = columns.count('regular price') > 0;
   if (columns.count('sku') > 0) {
     const named = await stored.bySku(firstCells(table, columns.find('sku')));
-    const isPriced = (product: StoredProduct): boolean => hasRegularPrice && Object.hasOwn(product.properties, 'price');
+    const isPriced = (product: StoredProduct): boolean =>
+      hasRegularPrice && Object.hasOwn(product.properties, 'price');
     return [...named.values()].filter((product) => IDS.isFromShop(product) || isPriced(product));
   }
 
   // Any table may number its rows from 1, so a few ids that fit prove nothing where the names differ.
   const ids = firstCells(table, columns.find('id'));
-  const withId = (await stored.byProperty(IDS.key, ids)).filter((product) => IDS.isFromShop(product));
+  const withId = (await stored.byProperty(IDS.key, ids)).filter((product) =>
+    IDS.isFromShop(product),
+  );
   const allFit = withId.length === new Set(ids).size && table.headers.includes('ID');
   const names = firstCells(table, columns.find('name'));
   const isSame = ({ name }: StoredProduct): boolean => names.length === 0 || names.includes(name);
@@ -82,7 +89,8 @@ async function* readWooCommerce(table: Table, context: ReaderContext): AsyncGene
   const columns = new ShopColumns(table.headers);
   const at = { sku: columns.find('sku'), id: columns.find('id'), name: columns.find('name') };
   table.expectProducts({ sku: at.id >= 0 ? at.id : at.sku, name: at.name }, { isShopExport: true });
-  const isExport = context.options.format === 'woocommerce' || WOOCOMMERCE.recognises(table.headers, 'products');
+  const isExport =
+    context.options.format === 'woocommerce' || WOOCOMMERCE.recognises(table.headers, 'products');
   const cells = await TypedCells.profile(table, context.options, {
     unescape: (text) => text.replace(/^'(?=[=+\-@\t\r])/, ''),
     // A list that somebody has typed may well separate thousands.
@@ -92,14 +100,23 @@ async function* readWooCommerce(table: Table, context: ReaderContext): AsyncGene
   const mapping = new WooCommerceMapping(cells, context);
 
   for await (const rows of table.rows()) {
-    const keyed = rows.map((row) => ({ row, sku: cells.peek(row, at.sku), id: cells.peek(row, at.id) }));
+    const keyed = rows.map((row) => ({
+      row,
+      sku: cells.peek(row, at.sku),
+      id: cells.peek(row, at.id),
+    }));
     const identities = await RowIdentities.load(IDS, at.sku >= 0, keyed, context);
     const { category } = context.options;
-    await mapping.properties.prepare(keyed.map((keys) => ({ category, stored: identities.guess(keys) })));
+    await mapping.properties.prepare(
+      keyed.map((keys) => ({ category, stored: identities.guess(keys) })),
+    );
     yield keyed.flatMap(({ row, ...keys }) =>
       catchRowFaults(row.number, () => {
         table.check(row);
-        return mapping.toEntries(row, identities.identify(row.number, keys, cells.text(row, at.name)));
+        return mapping.toEntries(
+          row,
+          identities.identify(row.number, keys, cells.text(row, at.name)),
+        );
       }),
     );
   }

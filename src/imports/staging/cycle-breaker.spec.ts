@@ -12,7 +12,10 @@ it('names real cycles, each by its last row, and leaves none', () => {
       for (const { seq, cycle } of broken) {
         const seqs = cycle
           .slice(1)
-          .map((target, at) => links.find((link) => link.source === cycle[at] && link.target === target).seq);
+          .map(
+            (target, at) =>
+              links.find((link) => link.source === cycle[at] && link.target === target).seq,
+          );
         expect([seqs[0], Math.max(...seqs), cycle.at(-1)]).toEqual([seq, seq, cycle[0]]);
       }
       let left = links.filter((link) => !broken.some(({ seq }) => seq === link.seq));

@@ -23,7 +23,12 @@ interface Visit<Node> {
 export function* breakCycles<Node>(links: Iterable<Link<Node>>): Generator<BrokenCycle<Node>> {
   const visits = new Map<Node, Visit<Node>>();
   for (const link of links) {
-    const visit = visits.get(link.source) ?? { node: link.source, links: [], next: 0, state: 'new' };
+    const visit = visits.get(link.source) ?? {
+      node: link.source,
+      links: [],
+      next: 0,
+      state: 'new',
+    };
     visit.links.push(link);
     visits.set(link.source, visit);
   }
@@ -48,9 +53,13 @@ export function* breakCycles<Node>(links: Iterable<Link<Node>>): Generator<Broke
         const seqOf = (visit: Visit<Node>): number => visit.links[visit.next]?.seq ?? 0;
         const latest = round.reduce((a, b) => (seqOf(b) > seqOf(a) ? b : a));
         const at = round.indexOf(latest);
-        yield { seq: seqOf(latest), cycle: [...round.slice(at), ...round.slice(0, at + 1)].map((visit) => visit.node) };
+        yield {
+          seq: seqOf(latest),
+          cycle: [...round.slice(at), ...round.slice(0, at + 1)].map((visit) => visit.node),
+        };
         latest.next++;
-        for (const unwound of stack.splice(target.state + at + 1)) roots.push(Object.assign(unwound, { state: 'new' }));
+        for (const unwound of stack.splice(target.state + at + 1))
+          roots.push(Object.assign(unwound, { state: 'new' }));
       }
     }
   }

@@ -28,7 +28,9 @@ export async function inheritFromParents(products: StagedTable): Promise<void> {
 /** A row that names no parent is still a variant if its stored product is one. */
 async function markVariants(products: StagedTable): Promise<void> {
   const { table } = products;
-  await products.execute(sql`UPDATE ${table} SET "awaitsParent" = TRUE WHERE "isFromShop" AND parent IS NOT NULL`);
+  await products.execute(
+    sql`UPDATE ${table} SET "awaitsParent" = TRUE WHERE "isFromShop" AND parent IS NOT NULL`,
+  );
   await products.execute(sql`
     UPDATE ${table} staged SET parent = stored.parent, "awaitsParent" = TRUE FROM "Product" stored
     WHERE stored.sku = staged.sku AND stored.parent IS NOT NULL
@@ -64,14 +66,17 @@ async function addFollowers(products: StagedTable): Promise<void> {
 /** Serves the variants whose parents have all their values, and returns their number. */
 function inheritOneLevel(products: StagedTable): Promise<number> {
   const { table } = products;
-  const finalValues = INHERITED.map((name) => sql`${products.finalValue(name)} AS ${identifier(name)}`);
+  const finalValues = INHERITED.map(
+    (name) => sql`${products.finalValue(name)} AS ${identifier(name)}`,
+  );
   const isGiven = (name: string): Sql => sql`child.given & ${products.bit(name)} <> 0`;
   const unlessGiven = (name: string): Sql => {
     const column = identifier(name);
     return sql`${column} = CASE WHEN ${isGiven(name)} THEN child.${column} ELSE coalesce(taken.${column}, child.${column}) END`;
   };
   const bitsTaken = INHERITED.map(
-    (name) => sql`CASE WHEN taken.${identifier(name)} IS NULL THEN 0 ELSE ${products.bit(name)} END`,
+    (name) =>
+      sql`CASE WHEN taken.${identifier(name)} IS NULL THEN 0 ELSE ${products.bit(name)} END`,
   );
   return products.execute(sql`
     WITH awaited AS MATERIALIZED (
@@ -152,7 +157,9 @@ export async function rejectVariantsOfRejected(products: StagedTable): Promise<n
   const { table } = products;
   const hasRejectedParent = sql`"isFromShop" AND parent IN (
     SELECT sku FROM changed_parent WHERE NOT EXISTS (SELECT FROM ${table} WHERE sku = changed_parent.sku))`;
-  const followers = await products.execute(sql`DELETE FROM ${table} WHERE "isFollower" AND ${hasRejectedParent}`);
+  const followers = await products.execute(
+    sql`DELETE FROM ${table} WHERE "isFollower" AND ${hasRejectedParent}`,
+  );
   const rows = await products.remove(sql`
     SELECT seq, 'parent', format('takes values from "%s", whose row was rejected; correct that first', parent)
     FROM ${table} WHERE ${hasRejectedParent}`);

@@ -29,7 +29,12 @@ async function numberRepeats(products: StagedTable): Promise<void> {
     'made-up SKU(s) repeat and got ~2, ~3 and so on. These depend on the order of the rows; ' +
     'give each row a SKU to keep them stable.';
   run.log.warnings.add(
-    renamed.map(({ file, row, count }) => ({ file, row, column: 'sku', detail: `${count} ${remark}` })),
+    renamed.map(({ file, row, count }) => ({
+      file,
+      row,
+      column: 'sku',
+      detail: `${count} ${remark}`,
+    })),
   );
 }
 

@@ -12,7 +12,16 @@ import { inheritFromParents, noteChangedParents, rejectVariantsOfRejected } from
 import { applyNewSkus, numberTakenSkus, rejectTakenNewSkus } from './made-up-skus.js';
 import { noteAliases, renameInAliases, resolveAliases } from './shop-aliases.js';
 import type { Stage } from './stage.js';
-import { arrayText, BOOLEAN, JSONB, jsonText, StagedTable, TEXT, type ImportRun, type Origin } from './staged-table.js';
+import {
+  arrayText,
+  BOOLEAN,
+  JSONB,
+  jsonText,
+  StagedTable,
+  TEXT,
+  type ImportRun,
+  type Origin,
+} from './staged-table.js';
 import { rejectLoops, rejectOrphans } from './tree-checks.js';
 
 export class ProductStage implements Stage<ProductDraft> {
@@ -34,7 +43,10 @@ export class ProductStage implements Stage<ProductDraft> {
       ],
       extras: [
         ...['skuSource', 'newSku'].map((name) => ({ name, type: TEXT })),
-        ...['isFromShop', 'namesVariants', 'isFollower', 'awaitsParent'].map((name) => ({ name, type: BOOLEAN })),
+        ...['isFromShop', 'namesVariants', 'isFollower', 'awaitsParent'].map((name) => ({
+          name,
+          type: BOOLEAN,
+        })),
       ],
       alwaysMerges: sql`"isFollower"`,
       faultPrefix: sql`CASE WHEN "isFollower" THEN format('in its variant "%s", ', sku) END`,
@@ -45,7 +57,9 @@ export class ProductStage implements Stage<ProductDraft> {
     const { sku, name, description, category, parent, collections, media } = draft;
     const { skuSource, newSku, isFromShop = false, namesVariants = false } = draft;
     const properties =
-      draft.properties === null && draft.propertiesNull === 'JsonNull' ? 'null' : jsonText(draft.properties);
+      draft.properties === null && draft.propertiesNull === 'JsonNull'
+        ? 'null'
+        : jsonText(draft.properties);
     this.hasMadeUpSkus ||= skuSource !== undefined;
     this.hasNewSkus ||= newSku !== undefined;
     this.hasShopRows ||= isFromShop;
@@ -53,7 +67,15 @@ export class ProductStage implements Stage<ProductDraft> {
     this.staged.add(
       origin,
       [sku],
-      [name, description, category, parent, collections && arrayText(collections), jsonText(media), properties],
+      [
+        name,
+        description,
+        category,
+        parent,
+        collections && arrayText(collections),
+        jsonText(media),
+        properties,
+      ],
       [sku, null, null, null, '{}', '[]', null],
       [skuSource, newSku, isFromShop, namesVariants, false, false],
     );
@@ -99,7 +121,12 @@ export class ProductStage implements Stage<ProductDraft> {
 
   /** Codes are taken as they are written, so a slip of the pen makes a second category. That is worth a word. */
   private async createCategories(): Promise<void> {
-    const lookAlikes = await this.run.session.query<{ file: number; row: number; code: string; other: string }>(sql`
+    const lookAlikes = await this.run.session.query<{
+      file: number;
+      row: number;
+      code: string;
+      other: string;
+    }>(sql`
       WITH named AS (SELECT category AS code, min(seq) AS seq FROM ${this.staged.table} WHERE category IS NOT NULL GROUP BY 1),
       created AS (INSERT INTO "Category" (code, name) SELECT code, code FROM named ON CONFLICT DO NOTHING RETURNING code),
       known AS (
@@ -128,7 +155,11 @@ export class ProductStage implements Stage<ProductDraft> {
     for await (const batch of rows) {
       const tooLarge = batch.filter(isTooLarge);
       await this.staged.reject(
-        tooLarge.map(({ seq }) => ({ seq, column: null, detail: 'would grow the product past the limit of 2 MiB' })),
+        tooLarge.map(({ seq }) => ({
+          seq,
+          column: null,
+          detail: 'would grow the product past the limit of 2 MiB',
+        })),
       );
     }
   }

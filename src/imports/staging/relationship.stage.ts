@@ -81,7 +81,8 @@ export class RelationshipStage implements Stage<RelationshipDraft> {
       // Only the rows that the report will list need their cycle spelt out.
       const faults = [];
       for (const { seq, cycle } of breakCycles(links)) {
-        const named: string = faults.length < MAX_LISTED ? `: ${describeCycle(await this.skusOf(cycle))}` : '';
+        const named: string =
+          faults.length < MAX_LISTED ? `: ${describeCycle(await this.skusOf(cycle))}` : '';
         faults.push({
           seq,
           column: 'target',

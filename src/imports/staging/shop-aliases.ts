@@ -23,7 +23,10 @@ export async function renameInAliases(products: StagedTable): Promise<void> {
 }
 
 /** Where a shop's row names no product's SKU, puts in the SKU that it means. The products of this import come first. */
-export async function resolveAliases(staged: StagedTable, column: 'parent' | 'source' | 'target'): Promise<void> {
+export async function resolveAliases(
+  staged: StagedTable,
+  column: 'parent' | 'source' | 'target',
+): Promise<void> {
   const reference = sql`staged.${identifier(column)}`;
   const isFromShop =
     column === 'parent'

@@ -73,7 +73,9 @@ export class StagedTable {
     this.name = `staged_${shape.target}`;
     this.table = identifier(this.name);
     this.target = identifier(shape.target);
-    this.sameKey = sqlAnd(shape.keys.map(({ name }) => sql`stored.${identifier(name)} = staged.${identifier(name)}`));
+    this.sameKey = sqlAnd(
+      shape.keys.map(({ name }) => sql`stored.${identifier(name)} = staged.${identifier(name)}`),
+    );
   }
 
   /** `values` holds undefined for what the row does not mention; a new or replaced row then gets `defaults`. */
@@ -84,10 +86,23 @@ export class StagedTable {
     defaults: CopyValue[],
     extras: CopyValue[] = [],
   ): void {
-    const given = values.reduce<number>((bits, value, index) => (value === undefined ? bits : bits | (1 << index)), 0);
+    const given = values.reduce<number>(
+      (bits, value, index) => (value === undefined ? bits : bits | (1 << index)),
+      0,
+    );
     this.hasOwnRows ||= !implied;
     const filled = values.map((value, index) => (value === undefined ? defaults[index] : value));
-    this.pending += copyLine([++this.size, file, row, implied, false, given, ...keys, ...filled, ...extras]);
+    this.pending += copyLine([
+      ++this.size,
+      file,
+      row,
+      implied,
+      false,
+      given,
+      ...keys,
+      ...filled,
+      ...extras,
+    ]);
   }
 
   get isFull(): boolean {
@@ -100,7 +115,9 @@ export class StagedTable {
     if (lines === '') return;
     if (!this.isCreated) {
       const { keys, values, extras = [] } = this.shape;
-      const columns = [...keys, ...values, ...extras].map(({ name, type }) => sql`${identifier(name)} ${type}`);
+      const columns = [...keys, ...values, ...extras].map(
+        ({ name, type }) => sql`${identifier(name)} ${type}`,
+      );
       await this.execute(sql`
         CREATE TEMPORARY TABLE ${this.table} (
           seq int PRIMARY KEY, file int, row int, implied boolean, "isStored" boolean, given int, ${commaList(columns)})`);
@@ -114,7 +131,9 @@ export class StagedTable {
   }
 
   async has(condition: Sql): Promise<boolean> {
-    return (await this.execute(sql`SELECT FROM ${this.table} staged WHERE ${condition} LIMIT 1`)) > 0;
+    return (
+      (await this.execute(sql`SELECT FROM ${this.table} staged WHERE ${condition} LIMIT 1`)) > 0
+    );
   }
 
   /** Nothing else gathers statistics for a temporary table. */
@@ -132,7 +151,11 @@ export class StagedTable {
    * implied row is only ever a warning.
    */
   async remove(faults: Sql, notes: Notes = this.run.log.errors): Promise<number> {
-    const groups = await this.run.session.query<{ implied: boolean; count: number; notes: FiledNote[] }>(sql`
+    const groups = await this.run.session.query<{
+      implied: boolean;
+      count: number;
+      notes: FiledNote[];
+    }>(sql`
       WITH fault (seq, "column", detail) AS (${faults}),
       removed AS (
         DELETE FROM ${this.table} WHERE seq IN (SELECT seq FROM fault)
@@ -145,7 +168,8 @@ export class StagedTable {
         ) note
       ) AS notes
       FROM removed GROUP BY implied`);
-    for (const group of groups) (group.implied ? this.run.log.warnings : notes).add(group.notes, group.count);
+    for (const group of groups)
+      (group.implied ? this.run.log.warnings : notes).add(group.notes, group.count);
     return groups.reduce((sum, { count }) => sum + count, 0);
   }
 
@@ -154,7 +178,9 @@ export class StagedTable {
     const [seqs, columns, details] = (['seq', 'column', 'detail'] as const).map((key) =>
       faults.map((fault) => fault[key]),
     );
-    return this.remove(sql`SELECT * FROM unnest(${seqs}::int[], ${columns}::text[], ${details}::text[])`);
+    return this.remove(
+      sql`SELECT * FROM unnest(${seqs}::int[], ${columns}::text[], ${details}::text[])`,
+    );
   }
 
   /** Keeps the first row of each key. A repeat is a warning when it is equal, and an error when it is not. */
@@ -171,17 +197,26 @@ export class StagedTable {
         SELECT seq, first_value(seq) OVER (PARTITION BY ${names(keys)} ORDER BY implied, seq) AS first FROM ${this.table}
         WHERE (${names(keys)}) IN (SELECT ${names(keys)} FROM ${this.table} GROUP BY ${names(keys)} HAVING count(*) > 1)
       ) ranked WHERE seq <> first`);
-    await this.execute(sql`DELETE FROM ${this.table} WHERE implied AND seq IN (SELECT seq FROM repeat)`);
-    const inFile = log.hasSeveralFiles ? sql`' of ' || (${log.fileNames}::text[])[first.file + 1]` : sql`''`;
+    await this.execute(
+      sql`DELETE FROM ${this.table} WHERE implied AND seq IN (SELECT seq FROM repeat)`,
+    );
+    const inFile = log.hasSeveralFiles
+      ? sql`' of ' || (${log.fileNames}::text[])[first.file + 1]`
+      : sql`''`;
     // A row that sets a value to null is not equal to one that leaves it alone.
     const content = (row: Sql): Sql =>
-      this.run.options.mode === 'replace' ? names(values, row) : sql`${names(values, row)}, ${row}given`;
+      this.run.options.mode === 'replace'
+        ? names(values, row)
+        : sql`${names(values, row)}, ${row}given`;
     const repeats = (test: Sql, remark: string): Sql => sql`
       SELECT later.seq, ${column}::text, format('Row %s has the same %s ("%s") as row %s%s%s', later.row, ${noun}::text,
         concat_ws(' ', ${commaList(shown.map((name) => sql`later.${identifier(name)}`))}), first.row, ${inFile}, ${remark}::text)
       FROM repeat JOIN ${this.table} later USING (seq) JOIN ${this.table} first ON first.seq = repeat.first
       WHERE (${content(sql`later.`)}) ${test} (${content(sql`first.`)})`;
-    await this.remove(repeats(sql`IS NOT DISTINCT FROM`, ' and is equal to it, so it was left out.'), log.warnings);
+    await this.remove(
+      repeats(sql`IS NOT DISTINCT FROM`, ' and is equal to it, so it was left out.'),
+      log.warnings,
+    );
     await this.remove(repeats(sql`IS DISTINCT FROM`, ' but other values. Keep one of them.'));
     await this.execute(sql`DROP TABLE repeat`);
   }
@@ -206,7 +241,9 @@ export class StagedTable {
 
   /** Whether a row keeps the stored values that it does not mention. */
   get merges(): Sql {
-    return this.run.options.mode === 'replace' ? (this.shape.alwaysMerges ?? sql`FALSE`) : sql`TRUE`;
+    return this.run.options.mode === 'replace'
+      ? (this.shape.alwaysMerges ?? sql`FALSE`)
+      : sql`TRUE`;
   }
 
   /** For a row called `staged`, joined to its row in the catalog as `stored`. */
@@ -247,7 +284,8 @@ export class StagedTable {
     const rows = await this.run.session.query<{ isStored: boolean; count: number }>(
       sql`SELECT "isStored", count(*)::int FROM ${this.table} GROUP BY 1`,
     );
-    for (const { isStored, count } of rows) this.run.log.counts[isStored ? 'updated' : 'created'] += count;
+    for (const { isStored, count } of rows)
+      this.run.log.counts[isStored ? 'updated' : 'created'] += count;
   }
 }
 

@@ -45,7 +45,10 @@ export class Staging {
     this.copying.catch(() => undefined);
   }
 
-  private addDraft<K extends Kind>(file: number, { kind, row, draft, implied = false }: DraftEntry<K>): void {
+  private addDraft<K extends Kind>(
+    file: number,
+    { kind, row, draft, implied = false }: DraftEntry<K>,
+  ): void {
     this.stages[kind].add({ file, row, implied }, draft);
   }
 
@@ -60,7 +63,9 @@ export class Staging {
     const filled = Object.values(this.stages).filter((stage) => stage.staged.size > 0);
     for (const stage of filled) {
       await stage.staged.analyze();
-      await stage.apply(() => stage === filled.at(-1) && options.onError !== 'skip' && log.errors.count > 0);
+      await stage.apply(
+        () => stage === filled.at(-1) && options.onError !== 'skip' && log.errors.count > 0,
+      );
       await stage.staged.count();
     }
   }

@@ -30,7 +30,10 @@ export class TreeStage implements Stage<CategoryDraft & CollectionDraft> {
     this.staged = new StagedTable(run, { target, keys: [{ name: 'code', type: TEXT }], values });
   }
 
-  add(origin: Origin, { code, name, parent, schema, properties }: CategoryDraft & CollectionDraft): void {
+  add(
+    origin: Origin,
+    { code, name, parent, schema, properties }: CategoryDraft & CollectionDraft,
+  ): void {
     this.staged.add(
       origin,
       [code],
@@ -44,7 +47,8 @@ export class TreeStage implements Stage<CategoryDraft & CollectionDraft> {
     await this.staged.removeRepeats('code', 'code');
     await this.staged.compare();
     if (this.tree === 'category') await this.rejectBadSchemas();
-    const stored = (column: Sql): Sql => sql`(SELECT ${column} FROM "Category" WHERE code = staged.code)`;
+    const stored = (column: Sql): Sql =>
+      sql`(SELECT ${column} FROM "Category" WHERE code = staged.code)`;
     const changesRules = sql`(parent, schema) IS DISTINCT FROM (${stored(sql`parent`)}, ${stored(sql`schema`)})`;
     if (this.tree === 'category' && (await this.staged.has(changesRules)))
       requireRole(this.run.caller, 'admin', CHANGING_RULES);

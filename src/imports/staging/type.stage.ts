@@ -16,7 +16,11 @@ export class TypeStage implements Stage<TypeDraft> {
       { name: 'acyclic', type: BOOLEAN },
       { name: 'group', type: TEXT },
     ];
-    this.staged = new StagedTable(run, { target: 'RelationshipType', keys: [{ name: 'type', type: TEXT }], values });
+    this.staged = new StagedTable(run, {
+      target: 'RelationshipType',
+      keys: [{ name: 'type', type: TEXT }],
+      values,
+    });
   }
 
   add(origin: Origin, { type, acyclic, group }: TypeDraft): void {
@@ -28,7 +32,8 @@ export class TypeStage implements Stage<TypeDraft> {
     const { table } = this.staged;
     await this.staged.removeRepeats('type', 'type');
     await this.staged.compare();
-    if (await this.staged.has(sql`NOT implied`)) requireRole(this.run.caller, 'admin', 'Changing relationship types');
+    if (await this.staged.has(sql`NOT implied`))
+      requireRole(this.run.caller, 'admin', 'Changing relationship types');
     await this.keepUnknownTypesAcyclic();
     // One by one, so that a cycle among the stored edges is laid at the right row.
     const changed = await session.query<{ seq: number }>(
@@ -41,7 +46,11 @@ export class TypeStage implements Stage<TypeDraft> {
       const cycle = await session.attempt(() => session.execute(update), cycleIn);
       if (cycle)
         await this.staged.reject([
-          { seq, column: 'acyclic', detail: `cannot hold, since stored edges form a cycle: ${describeCycle(cycle)}` },
+          {
+            seq,
+            column: 'acyclic',
+            detail: `cannot hold, since stored edges form a cycle: ${describeCycle(cycle)}`,
+          },
         ]);
     }
     await this.staged.write();
@@ -51,7 +60,8 @@ export class TypeStage implements Stage<TypeDraft> {
   private async keepUnknownTypesAcyclic(): Promise<void> {
     const { session, caller, log } = this.run;
     if (!caller || mayActAs(caller, 'admin')) return;
-    const detail = 'The new relationship type "%s" may not loop. An admin can allow that with "acyclic": false.';
+    const detail =
+      'The new relationship type "%s" may not loop. An admin can allow that with "acyclic": false.';
     const notes = await session.query<FiledNote>(sql`
       UPDATE ${this.staged.table} SET acyclic = TRUE
       WHERE NOT acyclic AND type <> ALL (${LOOPING_SHOP_TYPES}::text[])

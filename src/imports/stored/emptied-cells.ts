@@ -4,7 +4,8 @@ import type { ImportOptions } from '../import-options.js';
 import type { Table } from '../cells/table.js';
 import type { StoredProduct } from './stored-products.js';
 
-const KEPT = 'is empty, and the stored value was kept. To remove it, edit the product or import with mode=replace.';
+const KEPT =
+  'is empty, and the stored value was kept. To remove it, edit the product or import with mode=replace.';
 
 type ReadValue = (product: StoredProduct) => Json | undefined;
 
@@ -22,7 +23,8 @@ const FIELD_VALUES = {
 
 export type EmptiedField = keyof typeof FIELD_VALUES;
 
-export const isEmptiedField = (field: string): field is EmptiedField => Object.hasOwn(FIELD_VALUES, field);
+export const isEmptiedField = (field: string): field is EmptiedField =>
+  Object.hasOwn(FIELD_VALUES, field);
 
 const isNothing = (value: Json): boolean =>
   value === null || value === '' || (Array.isArray(value) && value.length === 0);
@@ -34,14 +36,20 @@ export class EmptiedCells {
     private readonly options: ImportOptions,
   ) {}
 
-  checkField(row: SheetRow, index: number, stored: StoredProduct | undefined, field: EmptiedField): void {
+  checkField(
+    row: SheetRow,
+    index: number,
+    stored: StoredProduct | undefined,
+    field: EmptiedField,
+  ): void {
     // The `category` option fills the cells that are empty.
     if (field === 'category' && this.options.category) return;
     this.check(row, index, stored, FIELD_VALUES[field]);
   }
 
   check(row: SheetRow, index: number, stored: StoredProduct | undefined, read: ReadValue): void {
-    if (!stored || index < 0 || isFilled(row.cells[index]) || this.options.mode === 'replace') return;
+    if (!stored || index < 0 || isFilled(row.cells[index]) || this.options.mode === 'replace')
+      return;
     const value = read(stored) ?? null;
     if (isNothing(value)) return;
     // Shops leave a variant's cell empty to say that it has its parent's value.

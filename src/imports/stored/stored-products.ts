@@ -62,12 +62,15 @@ export class StoredProducts {
     const index = await this.indexOn(key);
     return this.find(
       values,
-      (wanted) => sql`product.id = ANY (ARRAY(SELECT id FROM ${index} WHERE value = ANY (${wanted})))`,
+      (wanted) =>
+        sql`product.id = ANY (ARRAY(SELECT id FROM ${index} WHERE value = ANY (${wanted})))`,
     );
   }
 
   /** The properties of some products in each category. Null stands for those in none. */
-  async *sample(categories: (string | null)[]): AsyncGenerator<Pick<StoredRow, 'category' | 'properties'>[]> {
+  async *sample(
+    categories: (string | null)[],
+  ): AsyncGenerator<Pick<StoredRow, 'category' | 'properties'>[]> {
     if (this.isEmpty || categories.length === 0) return;
     const codes = categories.filter((code) => code !== null && !textFault(code));
     const first = (condition: Sql): Sql =>
@@ -92,18 +95,32 @@ export class StoredProducts {
     return table;
   }
 
-  private async find(texts: (string | undefined)[], condition: (wanted: Sql) => Sql): Promise<StoredProduct[]> {
+  private async find(
+    texts: (string | undefined)[],
+    condition: (wanted: Sql) => Sql,
+  ): Promise<StoredProduct[]> {
     if (this.isEmpty) return [];
     const products = await this.read(texts, condition);
     const bySku = new Map(products.map((product) => [product.sku, product]));
-    const missingParents = products.flatMap(({ parent }) => (parent === null || bySku.has(parent) ? [] : parent));
-    for (const parent of await this.read(missingParents, (wanted) => sql`product.sku = ANY (${wanted})`)) {
+    const missingParents = products.flatMap(({ parent }) =>
+      parent === null || bySku.has(parent) ? [] : parent,
+    );
+    for (const parent of await this.read(
+      missingParents,
+      (wanted) => sql`product.sku = ANY (${wanted})`,
+    )) {
       bySku.set(parent.sku, parent);
     }
-    return products.map((product) => ({ ...product, parentProduct: bySku.get(product.parent ?? '') }));
+    return products.map((product) => ({
+      ...product,
+      parentProduct: bySku.get(product.parent ?? ''),
+    }));
   }
 
-  private async read(texts: (string | undefined)[], condition: (wanted: Sql) => Sql): Promise<StoredProduct[]> {
+  private async read(
+    texts: (string | undefined)[],
+    condition: (wanted: Sql) => Sql,
+  ): Promise<StoredProduct[]> {
     // These cells have not been checked yet, and PostgreSQL would refuse some.
     const wanted = [...new Set(texts)].filter((text) => text !== undefined && !textFault(text));
     if (wanted.length === 0) return [];
@@ -123,7 +140,9 @@ export class StoredProducts {
 function outline(value: Json): Json {
   if (typeof value === 'string') {
     // Through a buffer, since a slice would keep the whole text alive.
-    return value.length > OUTLINE_CHARS ? Buffer.from(value.slice(0, OUTLINE_CHARS)).toString() : value;
+    return value.length > OUTLINE_CHARS
+      ? Buffer.from(value.slice(0, OUTLINE_CHARS)).toString()
+      : value;
   }
   if (Array.isArray(value)) return value.slice(0, OUTLINE_ITEMS).map(outline);
   if (!isJsonObject(value)) return value;

@@ -1,4 +1,11 @@
-import { isJsonObject, member, valueAt, type Json, type JsonObject, type Path } from '../../json/json.js';
+import {
+  isJsonObject,
+  member,
+  valueAt,
+  type Json,
+  type JsonObject,
+  type Path,
+} from '../../json/json.js';
 import type { ValueType } from '../../formats/column-types.js';
 
 /** Where a column's values are in one stored product. */
@@ -26,7 +33,9 @@ export class PropertyFinder {
     const spelt: string[] = [];
     let value: Json | undefined = this.properties;
     for (const key of path) {
-      const storedKey: string | undefined = isJsonObject(value) ? this.keyIn(value, key) : undefined;
+      const storedKey: string | undefined = isJsonObject(value)
+        ? this.keyIn(value, key)
+        : undefined;
       if (storedKey === undefined && spelt.length === 0) return undefined;
       spelt.push(storedKey ?? key);
       value = isJsonObject(value) && storedKey !== undefined ? member(value, storedKey) : undefined;

@@ -4,7 +4,13 @@ import { expectObject } from '../../json/expect.js';
 import type { Json, JsonObject } from '../../json/json.js';
 import { invalid } from '../../problem.js';
 import { EMPTY_CONTENT, parseProductFields } from '../../query/product.dto.js';
-import { CONTENT_FIELDS, PRODUCT_FIELDS, toProduct, type ProductContent, type ProductRow } from '../../query/product.js';
+import {
+  CONTENT_FIELDS,
+  PRODUCT_FIELDS,
+  toProduct,
+  type ProductContent,
+  type ProductRow,
+} from '../../query/product.js';
 import type { ProductPatch } from './product-patch.js';
 
 /** With `properties` as text, in which no number has been rounded. */
@@ -29,7 +35,10 @@ export interface Patched {
 export function applyPatch(row: ExactRow, patch: ProductPatch): Patched | undefined {
   const product = toProduct({ ...row, properties: parseExactly(row.properties ?? 'null') });
   const before = new Map(CONTENT_FIELDS.map((field) => [field, stringifyExactly(product[field])]));
-  const result: JsonObject = { ...EMPTY_CONTENT, ...expectObject(patch(product), '', PRODUCT_FIELDS) };
+  const result: JsonObject = {
+    ...EMPTY_CONTENT,
+    ...expectObject(patch(product), '', PRODUCT_FIELDS),
+  };
 
   const changes: JsonObject = {};
   let propertiesText = row.properties;
@@ -38,7 +47,8 @@ export function applyPatch(row: ExactRow, patch: ProductPatch): Patched | undefi
     if (value === undefined) throw invalid(`/${field}`, 'is required, and cannot be removed');
     const text = stringifyExactly(value);
     if (text !== before.get(field)) changes[field] = JSON.parse(text) as Json;
-    if (field === 'properties' && value === null) propertiesText = result.propertiesNull === 'JsonNull' ? 'null' : null;
+    if (field === 'properties' && value === null)
+      propertiesText = result.propertiesNull === 'JsonNull' ? 'null' : null;
     else if (field === 'properties' && field in changes) propertiesText = text;
   }
   if (result.propertiesNull)
@@ -47,7 +57,10 @@ export function applyPatch(row: ExactRow, patch: ProductPatch): Patched | undefi
       propertiesNull: result.propertiesNull,
     });
   const { propertiesNull, ...fields } = parseProductFields(changes);
-  if (propertiesText === row.properties && Object.keys(fields).every((field) => field === 'properties'))
+  if (
+    propertiesText === row.properties &&
+    Object.keys(fields).every((field) => field === 'properties')
+  )
     return undefined;
   const unchanged = Object.fromEntries(
     CONTENT_FIELDS.filter((field) => !(field in fields)).map((field) => [

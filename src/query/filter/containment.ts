@@ -17,7 +17,9 @@ export function containedDocuments(condition: JsonCondition, test: JsonTest): Js
 /** Whether containment says exactly what the test says, so that it can stand alone. */
 export function containmentIsExact({ path }: JsonCondition, test: JsonTest): boolean {
   if (path.length === 0 || path.some(isIndexKey)) return false;
-  return test.op === 'in' || test.op === 'contains' || (test.op === 'equals' && isScalar(test.value));
+  return (
+    test.op === 'in' || test.op === 'contains' || (test.op === 'equals' && isScalar(test.value))
+  );
 }
 
 function containedValues(test: JsonTest, insensitive: boolean): Json[] | undefined {
@@ -31,7 +33,9 @@ function containedValues(test: JsonTest, insensitive: boolean): Json[] | undefin
     case 'contains':
       return aloneOrInArray(test.value);
     case 'array_contains':
-      return isJsonObject(test.value) ? undefined : [isScalar(test.value) ? [test.value] : test.value];
+      return isJsonObject(test.value)
+        ? undefined
+        : [isScalar(test.value) ? [test.value] : test.value];
     case 'array_starts_with':
     case 'array_ends_with':
       return [[test.value]];
@@ -43,10 +47,13 @@ function containedValues(test: JsonTest, insensitive: boolean): Json[] | undefin
 }
 
 function documentsOf(filter: JsonFilter): Json[] | undefined {
-  const first = (all: (Json[] | undefined)[]): Json[] | undefined => all.find((documents) => documents);
+  const first = (all: (Json[] | undefined)[]): Json[] | undefined =>
+    all.find((documents) => documents);
   return foldFilter<JsonCondition, Json[] | undefined>(filter, {
     leaf: (leaf, negated) =>
-      negated || leaf.orMissing ? undefined : first(leaf.tests.map((test) => containedDocuments(leaf, test))),
+      negated || leaf.orMissing
+        ? undefined
+        : first(leaf.tests.map((test) => containedDocuments(leaf, test))),
     and: first,
     or: (all) => (all.every((documents) => documents !== undefined) ? all.flat() : undefined),
   });

@@ -15,7 +15,8 @@ export interface Junction<Leaf> {
   path?: Path;
 }
 
-export type Condition = FieldCondition | JsonCondition | CollectionCondition | UnderCondition | RelatedCondition;
+export type Condition =
+  FieldCondition | JsonCondition | CollectionCondition | UnderCondition | RelatedCondition;
 
 export const FIELD_TYPES = {
   id: 'integer',
@@ -31,7 +32,8 @@ export const FIELD_TYPES = {
 
 export type Field = keyof typeof FIELD_TYPES;
 export const FIELDS = Object.keys(FIELD_TYPES) as Field[];
-export const isNullable = (field: Field): boolean => ['description', 'category', 'parent'].includes(field);
+export const isNullable = (field: Field): boolean =>
+  ['description', 'category', 'parent'].includes(field);
 
 export type Comparison = 'lt' | 'lte' | 'gt' | 'gte';
 export const COMPARISONS = ['lt', 'lte', 'gt', 'gte'] as const;
@@ -61,7 +63,14 @@ export type NullKind = (typeof NULL_KINDS)[number];
 /** Under a cast, operands are numbers; a date is its milliseconds since 1970. */
 export type JsonTest =
   | {
-      op: 'equals' | 'not' | 'array_contains' | 'array_starts_with' | 'array_ends_with' | 'contains' | 'contained_by';
+      op:
+        | 'equals'
+        | 'not'
+        | 'array_contains'
+        | 'array_starts_with'
+        | 'array_ends_with'
+        | 'contains'
+        | 'contained_by';
       value: Json;
     }
   | { op: Comparison; value: string | number }
@@ -136,8 +145,9 @@ export interface Folder<Leaf, Result> {
 const isJunction = <Leaf extends { kind: string }>(filter: Logic<Leaf>): filter is Junction<Leaf> =>
   filter.kind === 'and' || filter.kind === 'or';
 
-const isNot = <Leaf extends { kind: string }>(filter: Logic<Leaf>): filter is { kind: 'not'; filter: Logic<Leaf> } =>
-  filter.kind === 'not';
+const isNot = <Leaf extends { kind: string }>(
+  filter: Logic<Leaf>,
+): filter is { kind: 'not'; filter: Logic<Leaf> } => filter.kind === 'not';
 
 /** Translates a filter with every NOT pushed down to the leaves, so that above them two truth values are enough. */
 export function foldFilter<Leaf extends { kind: string }, Result>(

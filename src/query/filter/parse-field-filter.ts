@@ -1,4 +1,11 @@
-import { expectInteger, expectList, expectObject, expectOneOf, expectString, optional } from '../../json/expect.js';
+import {
+  expectInteger,
+  expectList,
+  expectObject,
+  expectOneOf,
+  expectString,
+  optional,
+} from '../../json/expect.js';
 import type { Expect } from '../../json/expect.js';
 import { parseIsoDate } from '../../json/iso-date.js';
 import { isJsonObject, type Json, type JsonObject } from '../../json/json.js';
@@ -24,9 +31,14 @@ const expectTime: Expect<string> = (value, pointer) => {
   return time;
 };
 
-const EXPECT_BY_TYPE = { text: expectString, integer: expectInteger(-MAX_INT32 - 1, MAX_INT32), time: expectTime };
+const EXPECT_BY_TYPE = {
+  text: expectString,
+  integer: expectInteger(-MAX_INT32 - 1, MAX_INT32),
+  time: expectTime,
+};
 
-export const expectFieldValue = (field: Field): Expect<FieldValue> => EXPECT_BY_TYPE[FIELD_TYPES[field]];
+export const expectFieldValue = (field: Field): Expect<FieldValue> =>
+  EXPECT_BY_TYPE[FIELD_TYPES[field]];
 
 export function isInsensitive(members: JsonObject, place: Place): boolean | undefined {
   const mode = optional(members, place.pointer, 'mode', expectOneOf(['default', 'insensitive']));
@@ -34,17 +46,28 @@ export function isInsensitive(members: JsonObject, place: Place): boolean | unde
 }
 
 /** Prisma's scalar filter: a value, or an object of operators that must all hold. */
-export function parseFieldFilter(field: Field, source: Json, place: Place, insensitive = false): Filter[] {
+export function parseFieldFilter(
+  field: Field,
+  source: Json,
+  place: Place,
+  insensitive = false,
+): Filter[] {
   const expectValue = expectFieldValue(field);
   const equality = (value: Json, pointer: string): FieldTest =>
-    value === null && isNullable(field) ? { op: 'isNull' } : { op: 'equals', value: expectValue(value, pointer) };
+    value === null && isNullable(field)
+      ? { op: 'isNull' }
+      : { op: 'equals', value: expectValue(value, pointer) };
 
   if (!isJsonObject(source)) {
     place.countCondition();
     return [onField(field, equality(source, place.pointer), insensitive)];
   }
 
-  const members = expectObject(source, place.pointer, FIELD_TYPES[field] === 'text' ? TEXT_OPERATORS : OPERATORS);
+  const members = expectObject(
+    source,
+    place.pointer,
+    FIELD_TYPES[field] === 'text' ? TEXT_OPERATORS : OPERATORS,
+  );
   const ignoresCase = isInsensitive(members, place) ?? insensitive;
   const { mode, not: excluded, ...operators } = members;
   const filters = Object.entries(operators).map(([op, value]): Filter => {
@@ -68,5 +91,8 @@ export function parseFieldFilter(field: Field, source: Json, place: Place, insen
   if (filters.length > 0) place.countCondition();
   if (excluded === undefined) return filters;
   const inner = isJsonObject(excluded) ? place.nested('not') : place.at('not');
-  return [...filters, ...parseFieldFilter(field, excluded, inner, ignoresCase).map((filter) => not(filter))];
+  return [
+    ...filters,
+    ...parseFieldFilter(field, excluded, inner, ignoresCase).map((filter) => not(filter)),
+  ];
 }

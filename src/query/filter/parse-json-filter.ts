@@ -1,6 +1,19 @@
-import { expectBoolean, expectList, expectObject, expectOneOf, expectPath, expectString } from '../../json/expect.js';
+import {
+  expectBoolean,
+  expectList,
+  expectObject,
+  expectOneOf,
+  expectPath,
+  expectString,
+} from '../../json/expect.js';
 import { optional, type Expect } from '../../json/expect.js';
-import { isScalar, nestsDeeperThan, type Json, type JsonObject, type Scalar } from '../../json/json.js';
+import {
+  isScalar,
+  nestsDeeperThan,
+  type Json,
+  type JsonObject,
+  type Scalar,
+} from '../../json/json.js';
 import { spelledNumber } from '../../json/numbers.js';
 import { tooDeep } from '../../json/parse-json.js';
 import { LIMITS } from '../../limits.js';
@@ -15,7 +28,15 @@ const JSON_OPERATORS = [
   ...CASTABLE,
   ...(['string_contains', 'string_starts_with', 'string_ends_with'] as const),
   ...(['array_contains', 'array_starts_with', 'array_ends_with', 'some', 'every', 'none'] as const),
-  ...(['has_key', 'has_any_key', 'has_all_keys', 'contains', 'contained_by', 'path_exists', 'path_match'] as const),
+  ...([
+    'has_key',
+    'has_any_key',
+    'has_all_keys',
+    'contains',
+    'contained_by',
+    'path_exists',
+    'path_match',
+  ] as const),
 ] as const;
 type Operator = (typeof JSON_OPERATORS)[number];
 
@@ -99,18 +120,21 @@ function parseTest(op: Operator, operand: Json, place: Place, cast: Cast | undef
 }
 
 const expectOrdered: Expect<string | number> = (value, pointer) => {
-  if (typeof value !== 'string' && typeof value !== 'number') throw invalid(pointer, 'must be a number or a string');
+  if (typeof value !== 'string' && typeof value !== 'number')
+    throw invalid(pointer, 'must be a number or a string');
   return value;
 };
 
 const expectScalar: Expect<Scalar> = (value, pointer) => {
-  if (value === undefined || !isScalar(value)) throw invalid(pointer, 'must be a string, a number, a boolean or null');
+  if (value === undefined || !isScalar(value))
+    throw invalid(pointer, 'must be a string, a number, a boolean or null');
   return value;
 };
 
 const expectNumeric: Expect<number> = (value, pointer) => {
   const number = typeof value === 'string' ? spelledNumber(value) : value;
-  if (typeof number !== 'number') throw invalid(pointer, 'must be a number, since "cast" is "number"');
+  if (typeof number !== 'number')
+    throw invalid(pointer, 'must be a number, since "cast" is "number"');
   return number;
 };
 

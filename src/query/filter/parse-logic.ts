@@ -19,7 +19,10 @@ export class Place {
   nested(key: string): Place {
     const place = new Place(pointerTo(this.pointer, key), this.depth + 1, this.tally);
     if (place.depth <= LIMITS.filterNesting) return place;
-    throw overLimit(place.pointer, `is nested too deeply: the limit for a filter is ${LIMITS.filterNesting} levels`);
+    throw overLimit(
+      place.pointer,
+      `is nested too deeply: the limit for a filter is ${LIMITS.filterNesting} levels`,
+    );
   }
 
   countCondition(): void {
@@ -39,7 +42,11 @@ type ParseLeaves<Leaf> = (members: JsonObject, place: Place) => Logic<Leaf>[];
  * The filters that must all hold: the object's own conditions and those that stand directly in its AND list.
  * As in Prisma, a nested filter that holds no condition is dropped, and only an empty OR at the top matches nothing.
  */
-export function parseLogic<Leaf>(value: Json | undefined, place: Place, parseLeaves: ParseLeaves<Leaf>): Logic<Leaf>[] {
+export function parseLogic<Leaf>(
+  value: Json | undefined,
+  place: Place,
+  parseLeaves: ParseLeaves<Leaf>,
+): Logic<Leaf>[] {
   const parse = (source: Json | undefined, here: Place, isTop: boolean): Logic<Leaf>[] => {
     const { AND, OR, NOT, ...members } = expectObject(source, here.pointer);
     const children = (key: string, given: Json | undefined): Logic<Leaf>[][] => {

@@ -1,4 +1,11 @@
-import { expectInteger, expectList, expectOneOf, expectString, optional, type Expect } from '../../json/expect.js';
+import {
+  expectInteger,
+  expectList,
+  expectOneOf,
+  expectString,
+  optional,
+  type Expect,
+} from '../../json/expect.js';
 import { pointerTo, type JsonObject } from '../../json/json.js';
 import { DIRECTIONS, type Walk } from './filter.js';
 
@@ -12,6 +19,7 @@ export function parseWalk(members: JsonObject, pointer: string): Walk {
     from: expectCode(members.from, pointerTo(pointer, 'from')),
     types: types?.length ? types : undefined,
     direction: optional(members, pointer, 'direction', expectOneOf(DIRECTIONS)) ?? 'out',
-    maxDepth: optional(members, pointer, 'maxDepth', expectInteger(0, Number.MAX_SAFE_INTEGER)) ?? Infinity,
+    maxDepth:
+      optional(members, pointer, 'maxDepth', expectInteger(0, Number.MAX_SAFE_INTEGER)) ?? Infinity,
   };
 }

@@ -15,20 +15,27 @@ export function parseWhere(where: Json | undefined, pointer: string): Filter[] {
 }
 
 function parseMembers(members: JsonObject, place: Place): Filter[] {
-  return Object.entries(expectObject(members, place.pointer, KEYS)).flatMap(([key, value]): Filter[] => {
-    const here = place.at(key);
-    if (key === 'properties') return parseJsonCondition(value, here);
-    if (key === 'collection') return parseCollection(value, here);
-    if (key === 'related') {
-      here.countCondition();
-      return [{ kind: 'related', walk: parseWalk(expectObject(value, here.pointer, WALK_KEYS), here.pointer) }];
-    }
-    if (key === 'category' && isJsonObject(value) && value.under !== undefined) {
-      const { under, ...others } = value;
-      return [parseUnder('category', under, here), ...parseFieldFilter('category', others, here)];
-    }
-    return parseFieldFilter(key as Field, value, here);
-  });
+  return Object.entries(expectObject(members, place.pointer, KEYS)).flatMap(
+    ([key, value]): Filter[] => {
+      const here = place.at(key);
+      if (key === 'properties') return parseJsonCondition(value, here);
+      if (key === 'collection') return parseCollection(value, here);
+      if (key === 'related') {
+        here.countCondition();
+        return [
+          {
+            kind: 'related',
+            walk: parseWalk(expectObject(value, here.pointer, WALK_KEYS), here.pointer),
+          },
+        ];
+      }
+      if (key === 'category' && isJsonObject(value) && value.under !== undefined) {
+        const { under, ...others } = value;
+        return [parseUnder('category', under, here), ...parseFieldFilter('category', others, here)];
+      }
+      return parseFieldFilter(key as Field, value, here);
+    },
+  );
 }
 
 function parseUnder(tree: 'category' | 'collection', code: Json, place: Place): Filter {
@@ -39,8 +46,12 @@ function parseUnder(tree: 'category' | 'collection', code: Json, place: Place): 
 function parseCollection(value: Json, place: Place): Filter[] {
   if (typeof value !== 'string' && !isJsonObject(value))
     throw invalid(place.pointer, 'must be a code or {"under": code}');
-  const members = typeof value === 'string' ? { in: [value] } : expectObject(value, place.pointer, ['under', 'in']);
-  const filters = members.under === undefined ? [] : [parseUnder('collection', members.under, place)];
+  const members =
+    typeof value === 'string'
+      ? { in: [value] }
+      : expectObject(value, place.pointer, ['under', 'in']);
+  const filters =
+    members.under === undefined ? [] : [parseUnder('collection', members.under, place)];
   const codes = optional(members, place.pointer, 'in', expectList(expectString));
   if (!codes) return filters;
   place.countCondition();

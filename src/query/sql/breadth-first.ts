@@ -22,14 +22,24 @@ export async function searchBreadthFirst(
   const cameFrom = new Map([[start, start]]);
   const fetchNeighbours = async (reached: Sql): Promise<Map<number, number[]>> =>
     new Map(
-      await queryPacked<[number, number[]]>(runner, reached, sql`json_build_array(id, ARRAY${neighboursSql(route)})`),
+      await queryPacked<[number, number[]]>(
+        runner,
+        reached,
+        sql`json_build_array(id, ARRAY${neighboursSql(route)})`,
+      ),
     );
   const wholeFrom = route.maxDepth === Infinity && goal === undefined ? 0 : SINGLE_LEVELS;
 
   let neighbours = new Map<number, number[]>();
-  for (let depth = 0, level = [start]; depth < route.maxDepth && !(goal !== undefined && cameFrom.has(goal)); depth++) {
+  for (
+    let depth = 0, level = [start];
+    depth < route.maxDepth && !(goal !== undefined && cameFrom.has(goal));
+    depth++
+  ) {
     if (depth <= wholeFrom)
-      neighbours = await fetchNeighbours(depth < wholeFrom ? startingAt(level) : reachedFrom(level, route));
+      neighbours = await fetchNeighbours(
+        depth < wholeFrom ? startingAt(level) : reachedFrom(level, route),
+      );
     const next: number[] = [];
     for (const id of level) {
       for (const neighbour of neighbours.get(id) ?? []) {

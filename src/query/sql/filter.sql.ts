@@ -1,5 +1,11 @@
 import { escapeLike, identifier, sql, sqlAnd, sqlOr, type Sql } from '../../database/sql.js';
-import { FIELD_TYPES, foldFilter, type Field, type FieldCondition, type FieldValue } from '../filter/filter.js';
+import {
+  FIELD_TYPES,
+  foldFilter,
+  type Field,
+  type FieldCondition,
+  type FieldValue,
+} from '../filter/filter.js';
 import type { ResolvedCondition, ResolvedFilter } from './resolve-filter.js';
 import { COMPARE, jsonConditionSql } from './json-filter.sql.js';
 
@@ -15,9 +21,12 @@ export const filterSql = (filter: ResolvedFilter): Sql =>
   foldFilter<ResolvedCondition, Sql>(filter, { leaf: conditionSql, and: sqlAnd, or: sqlOr });
 
 function conditionSql(condition: ResolvedCondition, negated: boolean): Sql {
-  if (condition.kind === 'json') return jsonConditionSql(condition, { json: PROPERTIES, depth: 0 }, negated);
+  if (condition.kind === 'json')
+    return jsonConditionSql(condition, { json: PROPERTIES, depth: 0 }, negated);
   const holds =
-    condition.kind === 'field' ? fieldSql(condition) : sql`product.collections && ${condition.codes}::text[]`;
+    condition.kind === 'field'
+      ? fieldSql(condition)
+      : sql`product.collections && ${condition.codes}::text[]`;
   return negated ? sql`NOT (${holds})` : holds;
 }
 

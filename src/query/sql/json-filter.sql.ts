@@ -1,11 +1,35 @@
-import { escapeLike, identifier, jsonb, jsonbArray, sql, sqlAnd, sqlOr, type Sql } from '../../database/sql.js';
+import {
+  escapeLike,
+  identifier,
+  jsonb,
+  jsonbArray,
+  sql,
+  sqlAnd,
+  sqlOr,
+  type Sql,
+} from '../../database/sql.js';
 import { containedDocuments, containmentIsExact } from '../filter/containment.js';
 import { foldFilter } from '../filter/filter.js';
-import type { Cast, Comparison, JsonCondition, JsonFilter, JsonTest, NullKind } from '../filter/filter.js';
+import type {
+  Cast,
+  Comparison,
+  JsonCondition,
+  JsonFilter,
+  JsonTest,
+  NullKind,
+} from '../filter/filter.js';
 import type { Path, Scalar } from '../../json/json.js';
 
-export const COMPARE: Record<Comparison, Sql> = { lt: sql`<`, lte: sql`<=`, gt: sql`>`, gte: sql`>=` };
-const CAST_FUNCTIONS: Record<Cast, Sql> = { number: sql`shelfmark_number`, date: sql`shelfmark_date` };
+export const COMPARE: Record<Comparison, Sql> = {
+  lt: sql`<`,
+  lte: sql`<=`,
+  gt: sql`>`,
+  gte: sql`>=`,
+};
+const CAST_FUNCTIONS: Record<Cast, Sql> = {
+  number: sql`shelfmark_number`,
+  date: sql`shelfmark_date`,
+};
 
 /** The JSON that a filter looks at: a column, which may have a GIN index, or an element `depth` arrays further in. */
 export interface Subject {
@@ -13,7 +37,8 @@ export interface Subject {
   depth: number;
 }
 
-export const jsonAt = (json: Sql, path: Path): Sql => (path.length === 0 ? json : sql`(${json} #> ${path}::text[])`);
+export const jsonAt = (json: Sql, path: Path): Sql =>
+  path.length === 0 ? json : sql`(${json} #> ${path}::text[])`;
 
 /** What ranges and sorting compare. Missing and null are both NULL. Expression indexes are built on this. */
 export const sortable = (value: Sql, cast: Cast | undefined): Sql =>
@@ -30,7 +55,11 @@ export const jsonFilterSql = (filter: JsonFilter, subject: Subject): Sql =>
   });
 
 /** True exactly where the condition is true; with `negated`, exactly where it is false. Unknown is neither. */
-export function jsonConditionSql(condition: JsonCondition, subject: Subject, negated: boolean): Sql {
+export function jsonConditionSql(
+  condition: JsonCondition,
+  subject: Subject,
+  negated: boolean,
+): Sql {
   const value = jsonAt(subject.json, condition.path);
   const compared = condition.cast ? sortable(value, condition.cast) : value;
   const parts = condition.tests.map((test) => {
@@ -38,14 +67,18 @@ export function jsonConditionSql(condition: JsonCondition, subject: Subject, neg
       ? castTruth(test, value, condition.cast)
       : truth(test, value, condition.insensitive, subject);
     const guards = knownFor ? [sql`jsonb_typeof(${value}) = ${knownFor}`] : [];
-    if (negated) return sqlAnd([...guards, isTwoValued ? sql`(${holds}) IS NOT TRUE` : sql`NOT (${holds})`]);
+    if (negated)
+      return sqlAnd([...guards, isTwoValued ? sql`(${holds}) IS NOT TRUE` : sql`NOT (${holds})`]);
 
     const documents = subject.depth === 0 ? containedDocuments(condition, test) : undefined;
     if (!documents) return sqlAnd([...guards, holds]);
     const indexed = sqlOr(documents.map((document) => sql`${subject.json} @> ${jsonb(document)}`));
     return containmentIsExact(condition, test) ? indexed : sqlAnd([indexed, ...guards, holds]);
   });
-  if (negated) return condition.orMissing ? sqlAnd([sqlOr(parts), sql`${compared} IS NOT NULL`]) : sqlOr(parts);
+  if (negated)
+    return condition.orMissing
+      ? sqlAnd([sqlOr(parts), sql`${compared} IS NOT NULL`])
+      : sqlOr(parts);
   return condition.orMissing ? sqlOr([sqlAnd(parts), sql`${compared} IS NULL`]) : sqlAnd(parts);
 }
 
@@ -61,7 +94,9 @@ function truth(test: JsonTest, value: Sql, insensitive: boolean, subject: Subjec
   const folded = (json: Sql): Sql => (insensitive ? sql`lower(${json}::text)` : json);
   const like = (pattern: string): Truth => ({
     knownFor: 'string',
-    holds: insensitive ? sql`lower(${value} #>> '{}') LIKE lower(${pattern})` : sql`${value} #>> '{}' LIKE ${pattern}`,
+    holds: insensitive
+      ? sql`lower(${value} #>> '{}') LIKE lower(${pattern})`
+      : sql`${value} #>> '{}' LIKE ${pattern}`,
   });
   const twoValued = (holds: Sql): Truth => ({ holds, isTwoValued: true });
 
@@ -96,7 +131,10 @@ function truth(test: JsonTest, value: Sql, insensitive: boolean, subject: Subjec
       return { holds: sql`NOT ${isNull(value, test.value)}` };
     case 'in':
       return twoValued(
-        aloneOrInArray(value, (one) => sql`${folded(one)} = ANY (${choices(test.values, insensitive)})`),
+        aloneOrInArray(
+          value,
+          (one) => sql`${folded(one)} = ANY (${choices(test.values, insensitive)})`,
+        ),
       );
     case 'has_any_key':
       return twoValued(sql`${value} ?| ${test.keys}::text[]`);
@@ -154,11 +192,15 @@ function castTruth(test: JsonTest, value: Sql, cast: Cast): Truth {
 
 function isNull(value: Sql, kind: NullKind): Sql {
   if (kind === 'DbNull') return sql`(${value} IS NULL)`;
-  return kind === 'JsonNull' ? sql`(${value} = 'null')` : sql`(${sortable(value, undefined)} IS NULL)`;
+  return kind === 'JsonNull'
+    ? sql`(${value} = 'null')`
+    : sql`(${sortable(value, undefined)} IS NULL)`;
 }
 
 const choices = (values: Scalar[], insensitive: boolean): Sql =>
-  insensitive ? sql`ARRAY(SELECT lower(choice::text) FROM unnest(${jsonbArray(values)}) choice)` : jsonbArray(values);
+  insensitive
+    ? sql`ARRAY(SELECT lower(choice::text) FROM unnest(${jsonbArray(values)}) choice)`
+    : jsonbArray(values);
 
 const aloneOrInArray = (value: Sql, matches: (one: Sql) => Sql): Sql => sql`(
   ${matches(value)} OR jsonb_typeof(${value}) = 'array' AND EXISTS (SELECT FROM ${arrayElements(value)} one WHERE ${matches(sql`one`)})

@@ -2,7 +2,14 @@ import { serverError } from '../../database/database-errors.js';
 import { queryRow, sql, type SqlRunner } from '../../database/sql.js';
 import { codesUnder } from '../../database/tree.sql.js';
 import { leavesOf, mapLeaves, onField, testsWithin } from '../filter/filter.js';
-import type { CollectionCondition, Condition, FieldCondition, Filter, JsonCondition, Logic } from '../filter/filter.js';
+import type {
+  CollectionCondition,
+  Condition,
+  FieldCondition,
+  Filter,
+  JsonCondition,
+  Logic,
+} from '../filter/filter.js';
 import { searchBreadthFirst } from './breadth-first.js';
 import { productId } from './walk.sql.js';
 import { invalid } from '../../problem.js';
@@ -19,9 +26,13 @@ export interface Words {
 }
 
 /** Looks up what a filter refers to. With the codes in hand, PostgreSQL plans better than with a subquery. */
-export async function resolveFilters(runner: SqlRunner, filters: readonly Filter[]): Promise<ResolvedFilter[]> {
+export async function resolveFilters(
+  runner: SqlRunner,
+  filters: readonly Filter[],
+): Promise<ResolvedFilter[]> {
   const resolved = new Map<Condition, ResolvedCondition>();
-  for (const condition of filters.flatMap(leavesOf)) resolved.set(condition, await resolve(runner, condition));
+  for (const condition of filters.flatMap(leavesOf))
+    resolved.set(condition, await resolve(runner, condition));
   return filters.map((filter) =>
     mapLeaves(filter, (condition: Condition) => resolved.get(condition) as ResolvedCondition),
   );
@@ -30,7 +41,11 @@ export async function resolveFilters(runner: SqlRunner, filters: readonly Filter
 async function resolve(runner: SqlRunner, condition: Condition): Promise<ResolvedCondition> {
   if (condition.kind === 'json') await checkJsonPaths(runner, condition);
   if (condition.kind === 'related') {
-    const { levels } = await searchBreadthFirst(runner, await productId(runner, condition.walk.from), condition.walk);
+    const { levels } = await searchBreadthFirst(
+      runner,
+      await productId(runner, condition.walk.from),
+      condition.walk,
+    );
     return onField('id', { op: 'in', values: levels.slice(1).flat() });
   }
   if (condition.kind !== 'under') return condition;
@@ -60,10 +75,19 @@ export async function checkJsonPaths(runner: SqlRunner, condition: JsonCondition
   }
 }
 
-export async function resolveQuery(runner: SqlRunner, { q, where, ...query }: Query): Promise<ResolvedQuery> {
+export async function resolveQuery(
+  runner: SqlRunner,
+  { q, where, ...query }: Query,
+): Promise<ResolvedQuery> {
   const words =
     q === undefined
       ? undefined
-      : { text: q, ...(await queryRow<{ words: string[] }>(runner, sql`SELECT shelfmark_words(${q}) AS words`)) };
+      : {
+          text: q,
+          ...(await queryRow<{ words: string[] }>(
+            runner,
+            sql`SELECT shelfmark_words(${q}) AS words`,
+          )),
+        };
   return { ...query, where: await resolveFilters(runner, where), words };
 }

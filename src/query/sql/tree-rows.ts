@@ -20,7 +20,8 @@ export async function listNodes<Node extends { code: string }, Stored>(
   { take, after }: PageRequest,
   reader: RowReader<Stored>,
 ): Promise<Page<Node | Stored>> {
-  const isOnPage = after === undefined ? sql`TRUE` : sql`code > ${decodeCursor(after, expectString)}`;
+  const isOnPage =
+    after === undefined ? sql`TRUE` : sql`code > ${decodeCursor(after, expectString)}`;
   const listing = {
     rows: sql`${selectNodes(tree)} WHERE ${isOnPage} ORDER BY code LIMIT ${take + 1}::bigint`,
     longJson: [DOCUMENT[tree]],
@@ -31,7 +32,9 @@ export async function listNodes<Node extends { code: string }, Stored>(
     delete row.isLarge;
     return { code: row.code, node: reader.keep<Node>(row) };
   };
-  const found = await reader.inTransaction(database, (runner) => reader.read(runner, listing, keep));
+  const found = await reader.inTransaction(database, (runner) =>
+    reader.read(runner, listing, keep),
+  );
   const { items, next } = toPage(found, take, ({ code }) => code);
   return { items: items.map(({ node }) => node), next };
 }
@@ -44,7 +47,11 @@ const LOCK = {
 };
 
 /** Reads a category or collection, and keeps others from changing it until the transaction ends. */
-export async function lockNode<Node>(tx: SqlRunner, tree: NodeTree, code: string): Promise<Node | undefined> {
+export async function lockNode<Node>(
+  tx: SqlRunner,
+  tree: NodeTree,
+  code: string,
+): Promise<Node | undefined> {
   const [node] = await tx.query<Node>(sql`${selectNodes(tree)} WHERE code = ${code} ${LOCK[tree]}`);
   return node;
 }
@@ -53,7 +60,11 @@ export async function lockNode<Node>(tx: SqlRunner, tree: NodeTree, code: string
  * Like `lockNode`, for a PUT. Where there is no node it gives undefined, and inserts a blank one
  * for the caller to fill in: that is what a second PUT of the same code waits for.
  */
-export async function lockOrCreateNode<Node>(tx: SqlRunner, tree: NodeTree, code: string): Promise<Node | undefined> {
+export async function lockOrCreateNode<Node>(
+  tx: SqlRunner,
+  tree: NodeTree,
+  code: string,
+): Promise<Node | undefined> {
   // Again only if another transaction deletes the node between the two statements.
   for (;;) {
     const created = await tx.execute(sql`

@@ -20,7 +20,8 @@ export function neighboursSql(route: Route): Sql {
   return sql`(${{ out: outward, in: inward, both: sql`${outward} UNION ALL ${inward}` }[route.direction]} OFFSET 0)`;
 }
 
-export const startingAt = (ids: readonly number[]): Sql => sql`WITH reached (id) AS (SELECT unnest(${ids}::int[]))`;
+export const startingAt = (ids: readonly number[]): Sql =>
+  sql`WITH reached (id) AS (SELECT unnest(${ids}::int[]))`;
 
 /** UNION, not UNION ALL: a product is walked once, however many paths lead to it, and a loop ends. */
 export const reachedFrom = (ids: readonly number[], route: Route): Sql => sql`
@@ -44,7 +45,9 @@ export async function queryPacked<Row>(
 }
 
 export async function productId(runner: SqlRunner, sku: string): Promise<number> {
-  const [row] = await runner.query<{ id: number }>(sql`SELECT id FROM "Product" WHERE sku = ${sku}`);
+  const [row] = await runner.query<{ id: number }>(
+    sql`SELECT id FROM "Product" WHERE sku = ${sku}`,
+  );
   if (!row) throw notFound('product', sku);
   return row.id;
 }

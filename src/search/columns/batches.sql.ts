@@ -1,6 +1,13 @@
 import { changesSince, CURRENT_SNAPSHOT, type Snapshot } from '../../changes/change-log.sql.js';
 import { Prisma } from '../../database/generated/client.js';
-import { commaList, identifier, queryRow, sql, type Sql, type SqlRunner } from '../../database/sql.js';
+import {
+  commaList,
+  identifier,
+  queryRow,
+  sql,
+  type Sql,
+  type SqlRunner,
+} from '../../database/sql.js';
 import { packed } from './column.js';
 import type { Batch } from './store.js';
 
@@ -47,8 +54,15 @@ export const readPosition = (runner: SqlRunner): Promise<LogPosition & { product
     sql`SELECT ${STATE}, (SELECT greatest(reltuples, 0)::float8 FROM pg_class WHERE oid = '"Product"'::regclass) AS products`,
   );
 
-export const countNews = (runner: SqlRunner, since: readonly Snapshot[], limit: number): Promise<News> =>
-  queryRow(runner, sql`SELECT ${STATE}, (SELECT count(*)::int FROM (${changesAfter(since, limit)}) change) AS count`);
+export const countNews = (
+  runner: SqlRunner,
+  since: readonly Snapshot[],
+  limit: number,
+): Promise<News> =>
+  queryRow(
+    runner,
+    sql`SELECT ${STATE}, (SELECT count(*)::int FROM (${changesAfter(since, limit)}) change) AS count`,
+  );
 
 /** The products that have changed since any of the snapshots, and the snapshot that they were read at, in one statement. */
 export function readNews(

@@ -44,18 +44,29 @@ export class ColumnCache {
   ) {
     this.readTimeoutMs = readTimeoutMs;
     // Dictionaries live on the heap, which must not run out whatever the setting says.
-    const budgetBytes = Math.min(columnCacheMb * 1024 ** 2, getHeapStatistics().heap_size_limit / 2);
-    this.keeper = budgetBytes > 0 && runsInBackground ? new ColumnKeeper(database, budgetBytes) : undefined;
+    const budgetBytes = Math.min(
+      columnCacheMb * 1024 ** 2,
+      getHeapStatistics().heap_size_limit / 2,
+    );
+    this.keeper =
+      budgetBytes > 0 && runsInBackground ? new ColumnKeeper(database, budgetBytes) : undefined;
     metrics.gauge(
       'column_cache_bytes',
       'Memory that the column cache holds.',
       () => this.keeper?.live?.store.bytes ?? 0,
     );
-    metrics.gauge('column_cache_columns', 'Columns in the cache.', () => this.keeper?.live?.store.columns.size ?? 0);
+    metrics.gauge(
+      'column_cache_columns',
+      'Columns in the cache.',
+      () => this.keeper?.live?.store.columns.size ?? 0,
+    );
   }
 
   /** Whatever goes wrong in the cache, it declines, so that SQL answers if there is time left. */
-  async search<Stored>(query: Query, reader: RowReader<Stored>): Promise<EngineAnswer<Stored> | undefined> {
+  async search<Stored>(
+    query: Query,
+    reader: RowReader<Stored>,
+  ): Promise<EngineAnswer<Stored> | undefined> {
     const started = performance.now();
     try {
       return await this.answer(query, reader);
@@ -63,14 +74,18 @@ export class ColumnCache {
       reader.signal?.throwIfAborted();
       const problem = databaseProblem(error);
       const isSameInSql = error instanceof Problem || error instanceof AnswerIsLarge;
-      const isOutOfTime = problem?.code === 'timeout' || performance.now() - started >= this.readTimeoutMs;
+      const isOutOfTime =
+        problem?.code === 'timeout' || performance.now() - started >= this.readTimeoutMs;
       if (isSameInSql || isOutOfTime) throw error;
       if (!problem) new Logger('Columns').warn(`SQL answers instead: ${messageOf(error)}`);
       return undefined;
     }
   }
 
-  private async answer<Stored>(query: Query, reader: RowReader<Stored>): Promise<EngineAnswer<Stored> | undefined> {
+  private async answer<Stored>(
+    query: Query,
+    reader: RowReader<Stored>,
+  ): Promise<EngineAnswer<Stored> | undefined> {
     const { keeper } = this;
     const live = keeper?.live;
     const sources = live && !keeper.isCatchingUp ? sourcesFor(query) : undefined;
@@ -104,7 +119,8 @@ export class ColumnCache {
   async learn(query: Query, foundByIndex: number | undefined): Promise<void> {
     const sources = this.keeper && sourcesFor(query);
     if (!sources) return;
-    const isSelective = foundByIndex !== undefined && foundByIndex < Math.floor((await this.countProducts()) / 1000);
+    const isSelective =
+      foundByIndex !== undefined && foundByIndex < Math.floor((await this.countProducts()) / 1000);
     if (!isSelective) this.keeper?.want(sources);
   }
 
@@ -141,23 +157,30 @@ export class ColumnCache {
       ));
     // SQL judges again whichever products have changed since it found those ids, so that both show one state.
     const extra =
-      part && sql`to_jsonb(CASE WHEN product.id IS NOT NULL AND ${part.condition} THEN ${part.relevance} ELSE -1 END)`;
+      part &&
+      sql`to_jsonb(CASE WHEN product.id IS NOT NULL AND ${part.condition} THEN ${part.relevance} ELSE -1 END)`;
 
-    const computed = live.catchUp({ limit: MAX_INLINE_CHANGES, since: found, extra }, PATIENCE_MS, (outcome) => {
-      if (outcome.state === 'behind') keeper.catchUpLater();
-      if (outcome.state === 'lost') keeper.rebuild(live);
-      if (outcome.state !== 'current') return undefined;
-      const { changed } = outcome;
-      if (changed) keeper.tidy(live);
-      const candidates =
-        found && changed
-          ? {
-              ids: found.ids.concat(changed.ids),
-              relevance: found.relevance.concat(JSON.parse(changed.values.at(-1) ?? '[]') as number[]),
-            }
-          : found;
-      return isStillReady() ? compute(live.store, query, candidates) : undefined;
-    });
+    const computed = live.catchUp(
+      { limit: MAX_INLINE_CHANGES, since: found, extra },
+      PATIENCE_MS,
+      (outcome) => {
+        if (outcome.state === 'behind') keeper.catchUpLater();
+        if (outcome.state === 'lost') keeper.rebuild(live);
+        if (outcome.state !== 'current') return undefined;
+        const { changed } = outcome;
+        if (changed) keeper.tidy(live);
+        const candidates =
+          found && changed
+            ? {
+                ids: found.ids.concat(changed.ids),
+                relevance: found.relevance.concat(
+                  JSON.parse(changed.values.at(-1) ?? '[]') as number[],
+                ),
+              }
+            : found;
+        return isStillReady() ? compute(live.store, query, candidates) : undefined;
+      },
+    );
     return computed.catch((error: unknown) => {
       // If the fault is the store's and not this search's, that fails too, and drops the store.
       keeper.catchUpLater();
@@ -178,14 +201,22 @@ export class ColumnCache {
   /** The planner's estimate, which is good enough and costs next to nothing. */
   private async countProducts(): Promise<number> {
     if (performance.now() - this.productCount.readAt > 1000) {
-      this.productCount = { value: (await readPosition(this.database.direct)).products, readAt: performance.now() };
+      this.productCount = {
+        value: (await readPosition(this.database.direct)).products,
+        readAt: performance.now(),
+      };
     }
     return this.productCount.value;
   }
 }
 
 /** What the columns cannot answer. The conditions that every counted product must pass go along, to narrow it. */
-function sqlPart({ where, words, facets, order }: ResolvedQuery): { condition: Sql; relevance: Sql } | undefined {
+function sqlPart({
+  where,
+  words,
+  facets,
+  order,
+}: ResolvedQuery): { condition: Sql; relevance: Sql } | undefined {
   if (!words && where.every(isInColumns)) return undefined;
   const required = where.filter((filter) => !facets?.some((facet) => leavesOut(facet, filter)));
   return {
@@ -202,8 +233,17 @@ function facetChars({ facets = {} }: Computed): number {
 
 /** An equality on a path whose values hardly repeat, such as a barcode. */
 function isKeyLookup(store: Store, { facets = [] }: Query, filter: Filter): boolean {
-  if (filter.kind !== 'json' || filter.orMissing || filter.cast || facets.some((facet) => leavesOut(facet, filter)))
+  if (
+    filter.kind !== 'json' ||
+    filter.orMissing ||
+    filter.cast ||
+    facets.some((facet) => leavesOut(facet, filter))
+  )
     return false;
-  const distinct = store.columns.get(conditionSource(filter)?.key ?? '')?.dictionary.distinctScalars ?? 0;
-  return filter.tests.some(({ op }) => op === 'equals' || op === 'in') && distinct > Math.max(5000, store.size / 2);
+  const distinct =
+    store.columns.get(conditionSource(filter)?.key ?? '')?.dictionary.distinctScalars ?? 0;
+  return (
+    filter.tests.some(({ op }) => op === 'equals' || op === 'in') &&
+    distinct > Math.max(5000, store.size / 2)
+  );
 }

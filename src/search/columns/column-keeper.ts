@@ -46,14 +46,17 @@ export class ColumnKeeper {
     for (const source of sources) {
       const column = this.live?.store.columns.get(source.key);
       if (column) column.lastUsed = performance.now();
-      else if (!this.building.some((other) => other.source.key === source.key)) this.wanted.set(source.key, source);
+      else if (!this.building.some((other) => other.source.key === source.key))
+        this.wanted.set(source.key, source);
     }
-    for (const key of this.wanted.keys()) if (this.wanted.size > MAX_WANTED) this.wanted.delete(key);
+    for (const key of this.wanted.keys())
+      if (this.wanted.size > MAX_WANTED) this.wanted.delete(key);
     if (!this.live || this.wanted.size > 0) this.wake();
   }
 
   rank(column: Column): void {
-    if (column.dictionary.hasContainers || column.dictionary.texts.length > MAX_RANKED_TEXTS) return;
+    if (column.dictionary.hasContainers || column.dictionary.texts.length > MAX_RANKED_TEXTS)
+      return;
     this.toRank.add(column);
     this.wake();
   }
@@ -149,8 +152,12 @@ export class ColumnKeeper {
         boundedRunner(direct),
       );
     const { store } = live;
-    const affordable = Math.floor((this.budgetBytes - store.ownBytes) / (4 * store.ids.length + 1024));
-    const sources = [...this.wanted.values()].slice(-Math.max(1, Math.min(COLUMNS_IN_ONE_SCAN, affordable)));
+    const affordable = Math.floor(
+      (this.budgetBytes - store.ownBytes) / (4 * store.ids.length + 1024),
+    );
+    const sources = [...this.wanted.values()].slice(
+      -Math.max(1, Math.min(COLUMNS_IN_ONE_SCAN, affordable)),
+    );
     for (const { key } of sources) this.wanted.delete(key);
     this.building = sources.map((source) => new Column(source, store.ids.length));
     this.hasEvicted = false;
@@ -177,7 +184,9 @@ export class ColumnKeeper {
       if (isNew) store.apply(batch, columns);
       else {
         const slots = batch.ids.map((id) => store.slotOf(id));
-        columns.forEach((column, index) => column.write(slots, batch.values[index] ?? '[]', store.size));
+        columns.forEach((column, index) =>
+          column.write(slots, batch.values[index] ?? '[]', store.size),
+        );
       }
       for (const column of columns) if (!column.isFaithful) this.abandon(column);
       while (!this.makeRoom(store)) {
@@ -200,7 +209,8 @@ export class ColumnKeeper {
       return await readProducts(boundedRunner(this.database.direct), afterId, rows, values);
     } catch (error) {
       if (error instanceof BatchTooLarge && rows > 1) return undefined;
-      if (databaseProblem(error)?.status !== 503) for (const column of this.building) this.abandon(column);
+      if (databaseProblem(error)?.status !== 503)
+        for (const column of this.building) this.abandon(column);
       throw error;
     }
   }
@@ -215,7 +225,8 @@ export class ColumnKeeper {
     const reserved = this.building.reduce((sum, column) => sum + column.bytes, 0);
     if (store.ownBytes + reserved > this.budgetBytes) return false;
     let excessBytes = store.bytes + reserved - this.budgetBytes;
-    const isFull = (): boolean => excessBytes > 0 || store.columns.size + this.building.length > MAX_COLUMNS;
+    const isFull = (): boolean =>
+      excessBytes > 0 || store.columns.size + this.building.length > MAX_COLUMNS;
     if (!isFull()) return true;
     for (const column of [...store.columns.values()].sort((a, b) => a.lastUsed - b.lastUsed)) {
       store.columns.delete(column.source.key);

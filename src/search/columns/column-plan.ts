@@ -22,7 +22,8 @@ export function conditionSource(condition: Condition): Source | undefined {
     case 'under':
       return fieldSource(condition.tree === 'category' ? 'category' : 'collections');
     case 'field': {
-      const isKnown = ['equals', 'in', 'isNull'].includes(condition.test.op) && !condition.insensitive;
+      const isKnown =
+        ['equals', 'in', 'isNull'].includes(condition.test.op) && !condition.insensitive;
       return isKnown && ['category', 'parent', 'version'].includes(condition.field)
         ? fieldSource(condition.field)
         : undefined;
@@ -41,7 +42,9 @@ export const facetSource = (facet: Facet): Source =>
 export function sortSource(key: SortKey): Source | null | undefined {
   if (key.kind === 'path') return pathSource(key.path, key.cast);
   if (key.kind === 'relevance' || key.field === 'id') return null;
-  return ['sku', 'description', 'createdAt', 'updatedAt'].includes(key.field) ? undefined : fieldSource(key.field);
+  return ['sku', 'description', 'createdAt', 'updatedAt'].includes(key.field)
+    ? undefined
+    : fieldSource(key.field);
 }
 
 export const isInColumns = (filter: Filter): boolean =>
@@ -49,14 +52,22 @@ export const isInColumns = (filter: Filter): boolean =>
 
 /** Finding a few products by their key is what an index does best. */
 function isLookup(filter: Filter): boolean {
-  if (filter.kind !== 'field' || filter.insensitive || !['id', 'sku', 'parent'].includes(filter.field)) return false;
+  if (
+    filter.kind !== 'field' ||
+    filter.insensitive ||
+    !['id', 'sku', 'parent'].includes(filter.field)
+  )
+    return false;
   return filter.test.op === 'equals' || filter.test.op === 'in';
 }
 
 /** The columns that would answer a query, or undefined if it is better left to SQL. */
 export function sourcesFor({ where, q, order, facets = [] }: Query): Source[] | undefined {
   const forSql = where.filter((filter) => !isInColumns(filter));
-  if (where.some(isLookup) || forSql.some((filter) => facets.some((facet) => leavesOut(facet, filter))))
+  if (
+    where.some(isLookup) ||
+    forSql.some((filter) => facets.some((facet) => leavesOut(facet, filter)))
+  )
     return undefined;
   const sorted = order.map(sortSource);
   if (sorted.includes(undefined)) return undefined;
@@ -67,6 +78,8 @@ export function sourcesFor({ where, q, order, facets = [] }: Query): Source[] | 
   // With nothing of its own to do, the cache would only pass SQL's answer along.
   if (sources.length === 0 && (q !== undefined || forSql.length > 0)) return undefined;
   const distinct = [...new Map(sources.map((source) => [source.key, source])).values()];
-  const fits = distinct.length <= MAX_COLUMNS_OF_QUERY && distinct.every(({ key }) => key.length <= MAX_KEY_LENGTH);
+  const fits =
+    distinct.length <= MAX_COLUMNS_OF_QUERY &&
+    distinct.every(({ key }) => key.length <= MAX_KEY_LENGTH);
   return fits ? distinct : undefined;
 }

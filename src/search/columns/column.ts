@@ -14,7 +14,10 @@ export interface Source {
 
 export function pathSource(path: Path, cast?: Cast): Source {
   const value = jsonAt(PROPERTIES, path);
-  return { key: JSON.stringify([path, cast]), value: cast ? sql`to_jsonb(${sortable(value, cast)})` : value };
+  return {
+    key: JSON.stringify([path, cast]),
+    value: cast ? sql`to_jsonb(${sortable(value, cast)})` : value,
+  };
 }
 
 export const fieldSource = (field: Field | 'collections'): Source => ({
@@ -60,7 +63,8 @@ export class Column {
       const value = values[index] as Json;
       if (slot < 0) return;
       if (isJsonObject(value) && value.large) this.isFaithful = false;
-      this.codes[slot] = isJsonObject(value) && !value.object ? KIND.missing : this.dictionary.encode(value);
+      this.codes[slot] =
+        isJsonObject(value) && !value.object ? KIND.missing : this.dictionary.encode(value);
     });
   }
 }

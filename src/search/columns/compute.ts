@@ -22,11 +22,17 @@ export interface Computed {
 }
 
 /** The whole answer but for the page's rows. It is synchronous, so the store cannot change under it. */
-export function compute(store: Store, query: ResolvedQuery, candidates: Candidates | undefined): Computed | undefined {
+export function compute(
+  store: Store,
+  query: ResolvedQuery,
+  candidates: Candidates | undefined,
+): Computed | undefined {
   const scanner = new Scanner(store);
   const [start, relevance] = candidates ? candidateSlots(store, candidates) : [undefined, () => 0];
   const filters = query.where.filter(isInColumns);
-  const optional = filters.filter((filter) => query.facets?.some((facet) => leavesOut(facet, filter)));
+  const optional = filters.filter((filter) =>
+    query.facets?.some((facet) => leavesOut(facet, filter)),
+  );
   const common = scanner.narrow(
     start,
     filters.filter((filter) => !optional.includes(filter)),
@@ -67,7 +73,10 @@ export function compute(store: Store, query: ResolvedQuery, candidates: Candidat
   };
 }
 
-function candidateSlots(store: Store, { ids, relevance }: Candidates): [Selection, (slot: number) => number] {
+function candidateSlots(
+  store: Store,
+  { ids, relevance }: Candidates,
+): [Selection, (slot: number) => number] {
   const marks = new Uint8Array(store.size);
   const seen: number[] = [];
   ids.forEach((id, index) => {

@@ -18,7 +18,10 @@ const MAX_SHARED_ARRAYS = 4096;
 /** What V8 spends on an entry of a Map, with room to grow, and on a string's or a number's header. */
 const ENTRY_BYTES = 96;
 
-export function grown<Items extends Uint8Array | Int32Array | Float64Array>(items: Items, length: number): Items {
+export function grown<Items extends Uint8Array | Int32Array | Float64Array>(
+  items: Items,
+  length: number,
+): Items {
   if (length <= items.length) return items;
   const larger = new (items.constructor as new (length: number) => Items)(
     Math.max(length, Math.ceil(items.length * 1.25) + 64),
@@ -87,7 +90,11 @@ export class Dictionary {
   scalar(code: number): Scalar {
     const kind = this.kinds[code];
     if (kind === KIND.string) return this.texts[this.places[code]!]!;
-    return kind === KIND.number ? this.numbers[code]! : kind === KIND.null ? null : kind === KIND.true;
+    return kind === KIND.number
+      ? this.numbers[code]!
+      : kind === KIND.null
+        ? null
+        : kind === KIND.true;
   }
 
   /** Where the elements of an array begin and end. */

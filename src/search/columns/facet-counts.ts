@@ -6,7 +6,11 @@ import type { Column } from './column.js';
 import { KIND, type Dictionary } from './dictionary.js';
 import { Best } from './best.js';
 
-export function countFacet(facet: Facet, { codes, dictionary }: Column, slots: Int32Array): FacetResult {
+export function countFacet(
+  facet: Facet,
+  { codes, dictionary }: Column,
+  slots: Int32Array,
+): FacetResult {
   const counts = new Int32Array(dictionary.size);
   for (let at = 0; at < slots.length; at++) counts[codes[slots[at]!]!]!++;
   return facet.kind === 'ranges'
@@ -27,9 +31,14 @@ function mostFrequent(counts: Int32Array, dictionary: Dictionary, take: number):
   );
   for (let code: number = KIND.false; code < counts.length; code++) {
     const count = counts[code]!;
-    if (count < (best.worst?.count ?? 1) || code === KIND.object || kinds[code] === KIND.array) continue;
+    if (count < (best.worst?.count ?? 1) || code === KIND.object || kinds[code] === KIND.array)
+      continue;
     const value = dictionary.scalar(code);
-    best.offer({ value, count, text: typeof value === 'number' ? withoutExponent(value) : JSON.stringify(value) });
+    best.offer({
+      value,
+      count,
+      text: typeof value === 'number' ? withoutExponent(value) : JSON.stringify(value),
+    });
   }
   return best.sorted().map(({ value, count }) => ({ value, count }));
 }
@@ -41,7 +50,11 @@ function compareCodePoints(a: string, b: string): number {
   return (a.codePointAt(at) ?? -1) - (b.codePointAt(at) ?? -1);
 }
 
-function countRanges(counts: Int32Array, { kinds, numbers }: Dictionary, bounds: readonly number[]): FacetResult {
+function countRanges(
+  counts: Int32Array,
+  { kinds, numbers }: Dictionary,
+  bounds: readonly number[],
+): FacetResult {
   const buckets = Array<number>(bounds.length + 1).fill(0);
   let [min, max] = [Infinity, -Infinity];
   for (let code = 0; code < counts.length; code++) {

@@ -31,7 +31,11 @@ export class LiveStore {
    * Applies every change committed so far, and runs `use` before anyone can apply another. Gives undefined if others keep
    * it waiting for longer than `patienceMs`.
    */
-  async catchUp<T>(request: CatchUp, patienceMs: number, use: (outcome: Outcome) => T): Promise<T | undefined> {
+  async catchUp<T>(
+    request: CatchUp,
+    patienceMs: number,
+    use: (outcome: Outcome) => T,
+  ): Promise<T | undefined> {
     const previous = this.turn;
     let release = (): void => undefined;
     const done = new Promise<void>((resolve) => (release = resolve));
@@ -72,7 +76,11 @@ export class LiveStore {
   }
 
   /** Why the log cannot bring what was read at `starts` up to date, if it cannot. */
-  private async failureOf(starts: LogPosition[], news: News, limit: number): Promise<Outcome | undefined> {
+  private async failureOf(
+    starts: LogPosition[],
+    news: News,
+    limit: number,
+  ): Promise<Outcome | undefined> {
     for (const { identity, prunings, snapshot } of starts) {
       if (identity !== news.identity) return { state: 'lost' };
       const progress = { prunings, seen: snapshot, goal: null, seq: 0 };

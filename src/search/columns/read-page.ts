@@ -25,7 +25,9 @@ export async function readPage<Stored>(
   };
 
   const read = (runner: SqlRunner) => reader.read(runner, listing, toHitIfUnchanged);
-  const found = await (reader.needsTransaction ? reader.inTransaction(database, read) : read(database.direct));
+  const found = await (reader.needsTransaction
+    ? reader.inTransaction(database, read)
+    : read(database.direct));
   const hits = found.filter((hit) => hit !== undefined);
   return hits.length === page.length ? hits : undefined;
 }

@@ -23,7 +23,8 @@ class Arena {
 
   /** Room for `length` slots, of which `keep` says how many were needed. */
   take(length: number): Int32Array {
-    if (this.used + length > this.memory.length) [this.memory, this.used] = [new Int32Array(2 * length + 1024), 0];
+    if (this.used + length > this.memory.length)
+      [this.memory, this.used] = [new Int32Array(2 * length + 1024), 0];
     return this.memory.subarray(this.used, this.used + length);
   }
 
@@ -67,9 +68,13 @@ export class Scanner {
         const passing = this.tables.get(condition) ?? passingCodes(condition, negated, dictionary);
         if (this.tables.size < 8) this.tables.set(condition, passing);
         const into = Scanner.arena.take(from?.length ?? this.store.size);
-        return Scanner.arena.keep(into, from ? scanSome(codes, passing, from, into) : scanAll(codes, passing, into));
+        return Scanner.arena.keep(
+          into,
+          from ? scanSome(codes, passing, from, into) : scanAll(codes, passing, into),
+        );
       },
-      and: (parts) => (from) => this.slots(parts.reduce<Selection>((selection, part) => part(selection), from)),
+      and: (parts) => (from) =>
+        this.slots(parts.reduce<Selection>((selection, part) => part(selection), from)),
       or: (parts) => (from) => {
         const passed = new Uint8Array(this.store.size);
         for (const part of parts) mark(part(from), passed);
@@ -92,7 +97,12 @@ function scanAll(codes: Int32Array, passing: Uint8Array, into: Int32Array): numb
   return count;
 }
 
-function scanSome(codes: Int32Array, passing: Uint8Array, from: Int32Array, into: Int32Array): number {
+function scanSome(
+  codes: Int32Array,
+  passing: Uint8Array,
+  from: Int32Array,
+  into: Int32Array,
+): number {
   let count = 0;
   for (let at = 0; at < from.length; at++) {
     const slot = from[at]!;

@@ -14,7 +14,8 @@ export interface Batch {
 export const DELETED = -1;
 
 /** Tells a product's versions apart, and a product from another that has been given its id. */
-export const stampOf = (version: number, updatedAtMs: number): number => Math.abs(updatedAtMs + version) % 2 ** 31;
+export const stampOf = (version: number, updatedAtMs: number): number =>
+  Math.abs(updatedAtMs + version) % 2 ** 31;
 
 /** Every product has a slot, which is its index in every column. All of it shows the data as of one snapshot. */
 export class Store {
@@ -65,7 +66,8 @@ export class Store {
     const slots = ids.map((id, index) => this.place(id, stamps[index] ?? DELETED));
     columns.forEach((column, index) => {
       column.write(slots, values[index] ?? '[]', this.size);
-      for (const slot of slots) if (this.stamps[slot] === DELETED) column.codes[slot] = KIND.deleted;
+      for (const slot of slots)
+        if (this.stamps[slot] === DELETED) column.codes[slot] = KIND.deleted;
     });
   }
 

@@ -20,7 +20,12 @@ interface Ordering {
 
 const LAST = 9;
 /** As `jsonb` sorts. */
-const GROUPS: Record<number, number> = { [KIND.string]: 1, [KIND.number]: 2, [KIND.false]: 3, [KIND.true]: 4 };
+const GROUPS: Record<number, number> = {
+  [KIND.string]: 1,
+  [KIND.number]: 2,
+  [KIND.false]: 3,
+  [KIND.true]: 4,
+};
 
 export const canSort = (dictionary: Dictionary): boolean =>
   !dictionary.hasContainers && dictionary.rankedTexts === dictionary.texts.length;
@@ -38,14 +43,17 @@ function orderingOf(key: SortKey, store: Store, relevance: (slot: number) => num
   }
   const { codes, dictionary } = columnOf(store, source);
   const { kinds, numbers } = dictionary;
-  const groups = Int8Array.from({ length: KIND.array + 1 }, (_, kind) => (GROUPS[kind] ? sign * GROUPS[kind] : LAST));
+  const groups = Int8Array.from({ length: KIND.array + 1 }, (_, kind) =>
+    GROUPS[kind] ? sign * GROUPS[kind] : LAST,
+  );
   return {
     group: (slot) => groups[kinds[codes[slot]!]!]!,
     value: (slot) => sign * numbers[codes[slot]!]!,
     locate(text) {
       if (text === null) return [LAST, 0];
       const value = JSON.parse(text) as Json;
-      if (typeof value === 'number') return hasInexactNumber(text) ? undefined : [groups[KIND.number]!, sign * value];
+      if (typeof value === 'number')
+        return hasInexactNumber(text) ? undefined : [groups[KIND.number]!, sign * value];
       const code = isScalar(value) && value !== null ? dictionary.find(value) : undefined;
       return code === undefined ? undefined : [groups[kinds[code]!]!, sign * numbers[code]!];
     },
@@ -69,14 +77,17 @@ export function topSlots(
   const isAfterCursor = (slot: number, places: Place[]): boolean => {
     for (const [index, ordering] of orderings.entries()) {
       const [group, value] = places[index]!;
-      const difference = ordering.group(slot) - group || compareNumbers(ordering.value(slot), value);
+      const difference =
+        ordering.group(slot) - group || compareNumbers(ordering.value(slot), value);
       if (difference !== 0) return difference > 0;
     }
     return false;
   };
   const best = new Best<number>(query.skip + query.take + 1, (a, b) => {
     for (const ordering of orderings) {
-      const difference = ordering.group(a) - ordering.group(b) || compareNumbers(ordering.value(a), ordering.value(b));
+      const difference =
+        ordering.group(a) - ordering.group(b) ||
+        compareNumbers(ordering.value(a), ordering.value(b));
       if (difference !== 0) return difference;
     }
     return 0;
@@ -99,7 +110,11 @@ export function topSlots(
       continue;
     best.offer(slot);
     if (best.worst !== worst && best.worst !== undefined)
-      [worst, worstGroup, worstValue] = [best.worst, first.group(best.worst), first.value(best.worst)];
+      [worst, worstGroup, worstValue] = [
+        best.worst,
+        first.group(best.worst),
+        first.value(best.worst),
+      ];
   }
   return best.sorted().slice(query.skip);
 }

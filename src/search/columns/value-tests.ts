@@ -38,7 +38,11 @@ export function isKnownTest(test: JsonTest, { insensitive, cast }: JsonCondition
 }
 
 /** For each code, 1 where the condition is true; with `negated`, where it is false. A deleted product is neither. */
-export function passingCodes(condition: ResolvedCondition, negated: boolean, dictionary: Dictionary): Uint8Array {
+export function passingCodes(
+  condition: ResolvedCondition,
+  negated: boolean,
+  dictionary: Dictionary,
+): Uint8Array {
   const truth =
     condition.kind === 'json'
       ? conditionTruth(condition, dictionary)
@@ -47,12 +51,15 @@ export function passingCodes(condition: ResolvedCondition, negated: boolean, dic
         : testTruth({ op: 'in', values: condition.codes }, dictionary);
   const wanted = negated ? FALSE : TRUE;
   const passing = new Uint8Array(dictionary.size);
-  for (let code: number = KIND.missing; code < passing.length; code++) passing[code] = Number(truth(code) === wanted);
+  for (let code: number = KIND.missing; code < passing.length; code++)
+    passing[code] = Number(truth(code) === wanted);
   return passing;
 }
 
 function conditionTruth({ tests, orMissing }: JsonCondition, dictionary: Dictionary): Truth {
-  const all = tests.map((test) => testTruth(test, dictionary)).reduce((a, b) => (code) => Math.min(a(code), b(code)));
+  const all = tests
+    .map((test) => testTruth(test, dictionary))
+    .reduce((a, b) => (code) => Math.min(a(code), b(code)));
   return orMissing ? (code) => (code === KIND.missing ? TRUE : all(code)) : all;
 }
 
@@ -86,7 +93,8 @@ function testTruth(test: JsonTest, dictionary: Dictionary): Truth {
     case 'equals':
     case 'not': {
       const equal = dictionary.find(test.value as Scalar);
-      return (code) => (code === KIND.missing ? UNKNOWN : truthOf((code === equal) === (test.op === 'equals')));
+      return (code) =>
+        code === KIND.missing ? UNKNOWN : truthOf((code === equal) === (test.op === 'equals'));
     }
     case 'lt':
     case 'lte':
@@ -119,12 +127,14 @@ function testTruth(test: JsonTest, dictionary: Dictionary): Truth {
     }
     case 'in': {
       const marks = marked(test.values);
-      return (code) => truthOf(kinds[code] === KIND.array ? countIn(marks, code) > 0 : marks[code] === 1);
+      return (code) =>
+        truthOf(kinds[code] === KIND.array ? countIn(marks, code) > 0 : marks[code] === 1);
     }
     case 'array_contains': {
       const wanted = [...new Set(scalarsOf(test.value))];
       const marks = marked(wanted);
-      return (code) => (kinds[code] === KIND.array ? truthOf(countIn(marks, code) === wanted.length) : UNKNOWN);
+      return (code) =>
+        kinds[code] === KIND.array ? truthOf(countIn(marks, code) === wanted.length) : UNKNOWN;
     }
     default:
       throw new Error(`isKnownTest lets no ${test.op} through.`);

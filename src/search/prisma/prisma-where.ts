@@ -1,13 +1,21 @@
 import { Prisma } from '../../database/generated/client.js';
 import { escapeLike } from '../../database/sql.js';
-import { foldFilter, NULL_KINDS, type FieldCondition, type JsonCondition, type JsonTest } from '../../query/filter/filter.js';
+import {
+  foldFilter,
+  NULL_KINDS,
+  type FieldCondition,
+  type JsonCondition,
+  type JsonTest,
+} from '../../query/filter/filter.js';
 import { isScalar, type Json } from '../../json/json.js';
 import type { ResolvedCondition, ResolvedFilter } from '../../query/sql/resolve-filter.js';
 
 type Where = Prisma.ProductWhereInput;
 
-const whenAll = (parts: (Where | undefined)[], combine: (parts: Where[]) => Where): Where | undefined =>
-  parts.every((part) => part !== undefined) ? combine(parts) : undefined;
+const whenAll = (
+  parts: (Where | undefined)[],
+  combine: (parts: Where[]) => Where,
+): Where | undefined => (parts.every((part) => part !== undefined) ? combine(parts) : undefined);
 
 /** Undefined where Prisma cannot say the same. */
 export const toPrismaWhere = (filter: ResolvedFilter): Where | undefined =>
@@ -32,18 +40,33 @@ const MAX_LIST = 100;
 function fieldWhere({ field, test, insensitive }: FieldCondition): Where | undefined {
   if (test.op === 'isNull') return { [field]: null };
   const mode = insensitive ? { mode: 'insensitive' } : {};
-  if (test.op === 'in') return test.values.length > MAX_LIST ? undefined : { [field]: { in: test.values, ...mode } };
-  const isPattern = ['contains', 'startsWith', 'endsWith'].includes(test.op) || (insensitive && test.op === 'equals');
-  return { [field]: { [test.op]: isPattern ? escapeLike(String(test.value)) : test.value, ...mode } };
+  if (test.op === 'in')
+    return test.values.length > MAX_LIST ? undefined : { [field]: { in: test.values, ...mode } };
+  const isPattern =
+    ['contains', 'startsWith', 'endsWith'].includes(test.op) ||
+    (insensitive && test.op === 'equals');
+  return {
+    [field]: { [test.op]: isPattern ? escapeLike(String(test.value)) : test.value, ...mode },
+  };
 }
 
-function jsonWhere({ path, tests, cast, insensitive, orMissing }: JsonCondition): Where | undefined {
+function jsonWhere({
+  path,
+  tests,
+  cast,
+  insensitive,
+  orMissing,
+}: JsonCondition): Where | undefined {
   if (cast) return undefined;
   const at = (filter: object): Where => ({
     properties: { ...(path.length > 0 && { path: [...path] }), ...filter } as Where['properties'],
   });
-  const parts = tests.map((test) => jsonTestFilter(test, insensitive)).map((filter) => filter && at(filter));
-  return whenAll(parts, (AND) => (orMissing ? { OR: [{ AND }, at({ equals: Prisma.DbNull })] } : { AND }));
+  const parts = tests
+    .map((test) => jsonTestFilter(test, insensitive))
+    .map((filter) => filter && at(filter));
+  return whenAll(parts, (AND) =>
+    orMissing ? { OR: [{ AND }, at({ equals: Prisma.DbNull })] } : { AND },
+  );
 }
 
 function jsonTestFilter(test: JsonTest, insensitive: boolean): object | undefined {
@@ -89,5 +112,7 @@ const isCarriedExactly = (operand: Json): boolean =>
 function isPlainData(value: Json): boolean {
   if (typeof value === 'number') return Number(value.toPrecision(EXACT_DIGITS)) === value;
   if (isScalar(value)) return true;
-  return Object.entries(value).every(([key, member]) => !RESERVED_KEYS.includes(key) && isPlainData(member));
+  return Object.entries(value).every(
+    ([key, member]) => !RESERVED_KEYS.includes(key) && isPlainData(member),
+  );
 }

@@ -5,7 +5,13 @@ import { sql } from '../../database/sql.js';
 import { allOf, anyOf, isNullable, onField } from '../../query/filter/filter.js';
 import { productListingOf } from '../../query/sql/product-listing.js';
 import type { ProductRow } from '../../query/product.js';
-import { hitMaker, totalFromPage, type EngineAnswer, type Hit, type ResolvedQuery } from '../engine.js';
+import {
+  hitMaker,
+  totalFromPage,
+  type EngineAnswer,
+  type Hit,
+  type ResolvedQuery,
+} from '../engine.js';
 import { afterPosition, fieldPosition, fieldValue } from '../../query/position.js';
 import type { Position, SortKey } from '../../query/query.js';
 import type { ResolvedFilter } from '../../query/sql/resolve-filter.js';
@@ -23,11 +29,14 @@ export async function searchWithPrisma<Stored = never>(
   const { order, after, take, skip } = query;
   if (query.words || query.facets || !order.every((key) => key.kind === 'field')) return undefined;
   const where = toPrismaWhere(allOf(query.where));
-  const pageWhere = after ? toPrismaWhere(allOf([...query.where, afterFilter(order, after)])) : where;
+  const pageWhere = after
+    ? toPrismaWhere(allOf([...query.where, afterFilter(order, after)]))
+    : where;
   if (!where || !pageWhere) return undefined;
 
   const findMany = { where: pageWhere, orderBy: order.map(toOrderBy), take: take + 1, skip };
-  const found = take === 0 ? [] : await tx.prisma.product.findMany({ ...findMany, select: { id: true } });
+  const found =
+    take === 0 ? [] : await tx.prisma.product.findMany({ ...findMany, select: { id: true } });
   const ids = found.map(({ id }) => id);
   const knownTotal = totalFromPage(query, ids.length);
   const needsCount = query.total && knownTotal === undefined;
@@ -41,12 +50,18 @@ export async function searchWithPrisma<Stored = never>(
   // comes along in that statement, to save a round trip.
   const count = sql`(SELECT count(*)::int FROM "Product" product WHERE ${filterSql(allOf(query.where))})`;
   const listing = productListingOf(ids, needsCount ? [sql`${count} AS total`] : []);
-  const toHit = hitMaker(query, reader, (product) => order.map((key) => fieldPosition(product, key.field)));
+  const toHit = hitMaker(query, reader, (product) =>
+    order.map((key) => fieldPosition(product, key.field)),
+  );
   let total = knownTotal;
-  const hits = await reader.read(tx, listing, (row: ProductRow & { total?: number }, index): Hit<Stored> => {
-    total ??= row.total;
-    return toHit(row, index);
-  });
+  const hits = await reader.read(
+    tx,
+    listing,
+    (row: ProductRow & { total?: number }, index): Hit<Stored> => {
+      total ??= row.total;
+      return toHit(row, index);
+    },
+  );
   return { hits, total, facets: undefined, plan };
 }
 

@@ -1,7 +1,15 @@
 import { Prisma } from '../../database/generated/client.js';
 import type { Listing } from '../../database/listing.js';
 import type { RowReader } from '../../database/row-reader.js';
-import { commaList, identifier, sql, sqlAnd, sqlOr, type Sql, type SqlRunner } from '../../database/sql.js';
+import {
+  commaList,
+  identifier,
+  sql,
+  sqlAnd,
+  sqlOr,
+  type Sql,
+  type SqlRunner,
+} from '../../database/sql.js';
 import type { Json } from '../../json/json.js';
 import { leavesOut, toRanges } from '../../query/facets.js';
 import type { Facet, FacetResult, ValueCount } from '../../query/query.js';
@@ -24,10 +32,15 @@ interface FacetRow {
 }
 
 /** The total and every facet from one scan. Each row notes which of the conditions that some facet leaves out it passes. */
-export function facetsListing(facets: readonly Facet[], where: readonly ResolvedFilter[], others: Sql[]): Listing {
+export function facetsListing(
+  facets: readonly Facet[],
+  where: readonly ResolvedFilter[],
+  others: Sql[],
+): Listing {
   const optional = where.filter((filter) => facets.some((facet) => leavesOut(facet, filter)));
   const required = where.filter((filter) => !optional.includes(filter));
-  const keptBy = (facet: Facet): ResolvedFilter[] => optional.filter((filter) => !leavesOut(facet, filter));
+  const keptBy = (facet: Facet): ResolvedFilter[] =>
+    optional.filter((filter) => !leavesOut(facet, filter));
   const passed = (filter: ResolvedFilter): Sql => identifier(`passed_${optional.indexOf(filter)}`);
   const value = (index: number): Sql => identifier(`value_${index}`);
 
@@ -37,14 +50,16 @@ export function facetsListing(facets: readonly Facet[], where: readonly Resolved
       .filter((facet) => keptBy(facet).length < optional.length)
       .map((facet) => ['path' in facet && JSON.stringify(facet.path), keptBy(facet)]),
   );
-  const counted = widest.size > 1 ? [sqlOr([...widest.values()].map((kept) => sqlAnd(kept.map(filterSql))))] : [];
+  const counted =
+    widest.size > 1 ? [sqlOr([...widest.values()].map((kept) => sqlAnd(kept.map(filterSql))))] : [];
   const columns = [
     ...optional.map((filter) => sql`${filterSql(filter)} AS ${passed(filter)}`),
     ...facets.map((facet, index) => sql`${valueSql(facet)} AS ${value(index)}`),
   ];
   const results = facets.map((facet, index) => {
     const rows = sql`(SELECT ${value(index)} AS value FROM matched WHERE ${sqlAnd(keptBy(facet).map(passed))})`;
-    const result = facet.kind === 'ranges' ? bucketsSql(rows, facet.bounds) : countsSql(rows, facet.take);
+    const result =
+      facet.kind === 'ranges' ? bucketsSql(rows, facet.bounds) : countsSql(rows, facet.take);
     return sql`SELECT ${index}::int, json, count FROM ${result} result`;
   });
   const rows = sql`
@@ -60,7 +75,9 @@ export function facetsListing(facets: readonly Facet[], where: readonly Resolved
 
 function valueSql(facet: Facet): Sql {
   if (facet.kind !== 'field') return jsonAt(PROPERTIES, facet.path);
-  return facet.field === 'category' ? sql`to_jsonb(product.category)` : sql`to_jsonb(product.collections)`;
+  return facet.field === 'category'
+    ? sql`to_jsonb(product.category)`
+    : sql`to_jsonb(product.collections)`;
 }
 
 /** Equal values are grouped first, so that each distinct array is opened only once. */
@@ -109,7 +126,10 @@ export async function readFacets<Stored>(
   const results = facets.map((facet, index): [string, FacetResult<Stored>] => {
     if (facet.kind !== 'ranges') return [facet.name, { values: values[index] ?? [] }];
     const { min, max, counts } = buckets.get(index) as Buckets;
-    return [facet.name, { min, max, ranges: toRanges(facet.bounds, (bucket) => counts?.[bucket] ?? 0) }];
+    return [
+      facet.name,
+      { min, max, ranges: toRanges(facet.bounds, (bucket) => counts?.[bucket] ?? 0) },
+    ];
   });
   return { total, facets: Object.fromEntries(results) };
 }

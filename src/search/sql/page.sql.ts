@@ -24,7 +24,8 @@ function operandSql(key: SortKey, text: string): Sql {
 
 function afterSql(query: ResolvedQuery, position: Position): Sql {
   return afterPosition<Sql, SortKey>(query.order, position, {
-    beyond: (key, value) => sql`${keySql(key, query)} ${key.descending ? sql`<` : sql`>`} ${operandSql(key, value)}`,
+    beyond: (key, value) =>
+      sql`${keySql(key, query)} ${key.descending ? sql`<` : sql`>`} ${operandSql(key, value)}`,
     equals: (key, value) => sql`${keySql(key, query)} = ${operandSql(key, value)}`,
     isNull: (key) => sql`${keySql(key, query)} IS NULL`,
     and: sqlAnd,
@@ -35,7 +36,9 @@ function afterSql(query: ResolvedQuery, position: Position): Sql {
 /** One page of `HitRow`s, with a row to spare. */
 export function pageListing(query: ResolvedQuery, conditions: Sql[]): Listing {
   const { order, after, take, skip } = query;
-  const positions = order.map((key) => (key.kind === 'field' ? sql`NULL` : sql`(${keySql(key, query)})::text`));
+  const positions = order.map((key) =>
+    key.kind === 'field' ? sql`NULL` : sql`(${keySql(key, query)})::text`,
+  );
   const orderBy = commaList(
     order.map((key) => {
       // NULLS LAST on a column without nulls would only keep its index from serving DESC.
@@ -50,7 +53,9 @@ export function pageListing(query: ResolvedQuery, conditions: Sql[]): Listing {
     ORDER BY ${orderBy} LIMIT ${take + 1}::int OFFSET ${skip}::int
   )`;
   const position = sql`ARRAY[${commaList(positions)}]::text[]`;
-  return productListing(ids, take + 1, [sql`CASE WHEN page.place = ${take}::int THEN ${position} END AS position`]);
+  return productListing(ids, take + 1, [
+    sql`CASE WHEN page.place = ${take}::int THEN ${position} END AS position`,
+  ]);
 }
 
 /** Where the last row of a page stands. */

@@ -1,6 +1,12 @@
 import { SmallAnswerReader, type RowReader } from '../../database/row-reader.js';
 import { queryRow, sql, sqlAnd, type Sql, type SqlRunner } from '../../database/sql.js';
-import { hitMaker, totalFromPage, type EngineAnswer, type Hit, type ResolvedQuery } from '../engine.js';
+import {
+  hitMaker,
+  totalFromPage,
+  type EngineAnswer,
+  type Hit,
+  type ResolvedQuery,
+} from '../engine.js';
 import { facetsListing, readFacets } from './facets.sql.js';
 import { filterSql } from '../../query/sql/filter.sql.js';
 import { pageListing, positionOf, type HitRow } from './page.sql.js';
@@ -23,7 +29,9 @@ export async function searchWithSql<Stored = never>(
   if (query.take > 0) {
     const listing = pageListing(query, conditions);
     await addToPlan(listing.rows);
-    const toHit = hitMaker(query, reader, (product, row: HitRow) => positionOf(product, row, query.order));
+    const toHit = hitMaker(query, reader, (product, row: HitRow) =>
+      positionOf(product, row, query.order),
+    );
     hits = await reader.read(runner, listing, toHit);
   }
   const plan = { engine: 'sql', statements } as const;
