@@ -1,7 +1,12 @@
 import type { Database } from '../database/database.js';
 import { sql, type Sql, type SqlRunner } from '../database/sql.js';
 
-/** PostgreSQL's `xmin:xmax:running,…`. It says exactly which transactions had committed, in whatever order. */
+/**
+ * A PostgreSQL snapshot as text: `xmin:xmax:running,…`. Transactions with an id below `xmin` had
+ * ended when it was taken, and those from `xmax` on had not. Of those in between, all had ended but
+ * the ones that it lists. So it tells exactly which changes were visible, in whatever order their
+ * transactions committed.
+ */
 export type Snapshot = string;
 
 export const CURRENT_SNAPSHOT = sql`pg_current_snapshot()::text`;
@@ -9,56 +14,82 @@ export const CURRENT_SNAPSHOT = sql`pg_current_snapshot()::text`;
 export const xminOf = (snapshot: Snapshot): number => Number(snapshot.split(':')[0]);
 export const xmaxOf = (snapshot: Snapshot): number => Number(snapshot.split(':')[1]);
 
+const runningIn = (snapshot: Snapshot): string[] =>
+  snapshot.split(':')[2]?.split(',').filter(Boolean) ?? [];
+
+/** Whether the transaction in the column `txid` had ended when the snapshot was taken. */
 export const committedIn = (snapshot: Sql): Sql =>
   sql`pg_visible_in_snapshot(txid::text::xid8, ${snapshot}::pg_snapshot)`;
 
 /**
- * The changes that have been committed since `snapshot`, at most `limit` from each of two sets: those of transactions that
- * were running then, and those of later ones. The rows of an import that is still running are not even looked at.
+ * The changes that have been committed since `snapshot`. They come from two sets of transactions:
+ * those that were running then and have ended by now, and those from its `xmax` on. Both are found
+ * through the index on `txid`, and `limit` applies to each transaction of the first set and to the
+ * second set as a whole. The conditions on the current snapshot change no result. They save going
+ * through the invisible rows of a large import that is still running.
  */
 export function changesSince(snapshot: Snapshot, limit: number | null = null): Sql {
-  const running = snapshot.split(':')[2]?.split(',').filter(Boolean) ?? [];
   return sql`(
-    (SELECT change.* FROM unnest(${running}::bigint[]) ran (txid),
-      LATERAL (SELECT seq, "productId" FROM "ProductChange" WHERE txid = ran.txid ORDER BY txid LIMIT ${limit}::int) change
-      WHERE ${committedIn(CURRENT_SNAPSHOT)})
-    UNION ALL
-    (SELECT seq, "productId" FROM "ProductChange"
-      WHERE txid >= ${xmaxOf(snapshot)}::bigint AND txid < pg_snapshot_xmax(pg_current_snapshot())::text::bigint
-      ORDER BY txid LIMIT ${limit}::int)
+    (
+      SELECT change.* FROM unnest(${runningIn(snapshot)}::bigint[]) ran (txid), LATERAL (
+        SELECT seq, "productId" FROM "ProductChange"
+        WHERE txid = ran.txid ORDER BY txid LIMIT ${limit}::int
+      ) change
+      WHERE ${committedIn(CURRENT_SNAPSHOT)}
+    ) UNION ALL (
+      SELECT seq, "productId" FROM "ProductChange"
+      WHERE txid >= ${xmaxOf(snapshot)}::bigint
+        AND txid < pg_snapshot_xmax(pg_current_snapshot())::text::bigint
+      ORDER BY txid LIMIT ${limit}::int
+    )
   )`;
 }
 
 export interface LogState {
   snapshot: Snapshot;
-  /** Null until the log has been adopted. */
+  /** A random name for this database's history. Null if `adoptLog` has yet to give it one. */
   epoch: string | null;
+  /** How many times the log has been pruned. */
   prunings: number;
+  /** The highest `seq` among the pruned changes. */
   prunedSeq: number;
+  /** The highest `txid` among the pruned changes. */
   prunedTxid: number;
 }
 
-/** Always one row. */
+/** Selects the `LogState`. It gives one row, even if the stored state is another database's. */
 export const LOG_STATE = sql`
-  SELECT ${CURRENT_SNAPSHOT} AS snapshot, epoch, prunings, "prunedSeq"::float8, "prunedTxid"::float8
+  SELECT ${CURRENT_SNAPSHOT} AS snapshot,
+    epoch, prunings, "prunedSeq"::float8, "prunedTxid"::float8
   FROM (SELECT) one LEFT JOIN "ChangeLogState" ON shelfmark_is_origin(origin)`;
 
-/** Opens a transaction that maintains the log, even for a server that has the replica role. */
+/**
+ * Call it first in a transaction that maintains the log. Under the replica role, triggers skip
+ * writes to the log's tables as coming from another database, unless this setting is on.
+ */
 export async function beginLogUpkeep(runner: SqlRunner): Promise<void> {
   await runner.execute(sql`SELECT set_config('shelfmark.keeps_log', 'on', TRUE)`);
   await runner.execute(sql`INSERT INTO "ChangeLogState" DEFAULT VALUES ON CONFLICT DO NOTHING`);
 }
 
-/** After a restore, the log's transaction ids are another cluster's. This files them under the past, and voids all cursors. */
+/**
+ * Makes the log this database's own, unless it already is.
+ *
+ * The state's `origin` records the cluster, timeline and database in which the log was written. It
+ * differs on first use, and after a restore or a failover. The log then gets a new epoch, which
+ * voids all cursors. Its transaction ids may be another cluster's and seem to lie in the future, so
+ * those are set to 0, which every snapshot takes for committed.
+ */
 export function adoptLog(database: Database): Promise<void> {
   return database.bulk(async (session) => {
     await beginLogUpkeep(session);
     const adopted = await session.execute(sql`
-      UPDATE "ChangeLogState" SET origin = shelfmark_origin(), epoch = left(gen_random_uuid()::text, 8), "prunedTxid" = 0
+      UPDATE "ChangeLogState"
+      SET origin = shelfmark_origin(), epoch = left(gen_random_uuid()::text, 8), "prunedTxid" = 0
       WHERE NOT shelfmark_is_origin(origin)`);
     if (adopted === 0) return;
-    await session.execute(
-      sql`UPDATE "ProductChange" SET txid = 0 WHERE txid >= pg_snapshot_xmin(pg_current_snapshot())::text::bigint`,
-    );
+    await session.execute(sql`
+      UPDATE "ProductChange" SET txid = 0
+      WHERE txid >= pg_snapshot_xmin(pg_current_snapshot())::text::bigint`);
   });
 }

@@ -3,7 +3,14 @@ import { Database } from '../database/database.js';
 import { queryRow, sql, type SqlRunner } from '../database/sql.js';
 import type { PageRequest } from '../http/parameters.js';
 import { Problem } from '../problem.js';
-import { adoptLog, changesSince, committedIn, LOG_STATE, type LogState } from './change-log.sql.js';
+import {
+  adoptLog,
+  changesSince,
+  committedIn,
+  LOG_STATE,
+  type LogState,
+  type Snapshot,
+} from './change-log.sql.js';
 import {
   decodeFeedCursor,
   encodeFeedCursor,
@@ -32,12 +39,14 @@ export interface Feed {
 
 type ChangeRow = Omit<Change, 'at'> & { seq: number; at: Date };
 
-const gone = (reason: string): Problem =>
+const cursorGone = (reason: string): Problem =>
   new Problem(
     'cursor_gone',
-    `${reason}, so this cursor may miss changes. Take a new one with after=now, then read the catalog again.`,
+    `${reason}, so this cursor may miss changes. ` +
+      'Take a new one with after=now, then read the catalog again.',
   );
 
+/** The change feed. `FeedCursor` and docs/changes.md explain how it misses nothing. */
 @Injectable()
 export class ChangesService {
   constructor(private readonly database: Database) {}
@@ -52,71 +61,111 @@ export class ChangesService {
         if (given) await checkCursor(tx, given, state);
         const start = given ?? {
           epoch: state.epoch,
-          seen: after === 'now' ? state.snapshot : null,
-          goal: null,
-          seq: 0,
-          last: null,
+          deliveredSnapshot: after === 'now' ? state.snapshot : null,
+          currentSnapshot: null,
+          lastSeq: 0,
+          lastChange: null,
         };
-        return readPage(tx, { ...start, prunings: state.prunings }, state, take);
+        return readPage(tx, { ...start, prunings: state.prunings }, state.snapshot, take);
       });
       if (page) return page;
+      // The log has no epoch yet. Giving it one is a write, so it cannot be part of the read.
       await adoptLog(this.database);
     }
   }
 }
 
+/** Refuses a cursor from which the feed could not go on without a gap. */
 async function checkCursor(runner: SqlRunner, cursor: FeedCursor, state: LogState): Promise<void> {
-  const [seq = 0, at] = cursor.last ?? [];
-  const [last] = await runner.query<{ at: Date }>(
-    sql`SELECT at FROM "ProductChange" WHERE seq = ${seq}::bigint`,
-  );
-  const isSetBack = last ? last.at.getTime() !== at : seq > state.prunedSeq;
-  if (isSetBack || isFromAnotherHistory(cursor, state))
-    throw gone('The database has been restored');
-  if (await hasLostChanges(runner, cursor, state))
-    throw gone('Older changes have been pruned (CHANGE_RETENTION_DAYS)');
+  if (isFromAnotherHistory(cursor, state) || (await isSetBack(runner, cursor, state))) {
+    throw cursorGone('The database has been restored');
+  }
+  if (await hasLostChanges(runner, cursor, state)) {
+    throw cursorGone('Older changes have been pruned (CHANGE_RETENTION_DAYS)');
+  }
 }
 
+/** The last change that was delivered must still be in the log as it was, or have been pruned. */
+async function isSetBack(runner: SqlRunner, cursor: FeedCursor, state: LogState): Promise<boolean> {
+  if (!cursor.lastChange) return false;
+  const [seq, atMs] = cursor.lastChange;
+  const [logged] = await runner.query<{ at: Date }>(
+    sql`SELECT at FROM "ProductChange" WHERE seq = ${seq}::bigint`,
+  );
+  return logged ? logged.at.getTime() !== atMs : seq > state.prunedSeq;
+}
+
+/**
+ * Finishes the round that the cursor is in, if any. If the page still has room, it starts a round
+ * up to `now`. A page that is not full has therefore delivered everything that is committed.
+ */
 async function readPage(
   runner: SqlRunner,
   start: FeedCursor,
-  state: LogState,
+  now: Snapshot,
   take: number,
 ): Promise<Feed> {
   const rows: ChangeRow[] = [];
   let cursor = start;
-  // At most twice: the rest of the way to an earlier goal, then towards the present.
-  for (let isPresent = false; !isPresent && rows.length < take;) {
-    isPresent = cursor.goal === null;
-    if (isPresent)
-      cursor = { ...cursor, goal: state.snapshot, seq: await seqBeforeNews(runner, cursor) };
-    const { seen, goal, seq } = cursor;
-    const wanted = take - rows.length;
-    const found = await runner.query<ChangeRow>(sql`
-      SELECT seq::float8, "productId", sku, "previousSku", change, version, at, "changedBy" FROM "ProductChange" change
-      WHERE change.seq > ${seq}::bigint AND ${committedIn(sql`${goal}::text`)} AND ${seen === null ? sql`TRUE` : sql`NOT ${committedIn(sql`${seen}::text`)}`}
-      ORDER BY change.seq LIMIT ${wanted}::int`);
+  const continueRound = async (): Promise<void> => {
+    const limit = take - rows.length;
+    const found = await readRound(runner, cursor, limit);
     rows.push(...found);
-    const last = found.at(-1);
-    if (last) cursor = { ...cursor, seq: last.seq, last: [last.seq, last.at.getTime()] };
-    if (found.length < wanted) cursor = { ...cursor, seen: goal, goal: null, seq: 0 };
-  }
-  return {
-    items: rows.map(({ seq, at, changedBy, ...change }) => ({
-      ...change,
-      at: at.toISOString(),
-      ...(changedBy && { changedBy }),
-    })),
-    next: encodeFeedCursor(cursor),
+    cursor = advance(cursor, found, limit);
   };
+
+  if (cursor.currentSnapshot !== null && rows.length < take) await continueRound();
+  if (rows.length < take) {
+    const lastSeq = await seqBeforeRound(runner, cursor.deliveredSnapshot);
+    cursor = { ...cursor, currentSnapshot: now, lastSeq };
+    await continueRound();
+  }
+  return { items: rows.map(toChange), next: encodeFeedCursor(cursor) };
 }
 
-/** Spares a reader that has caught up from going through the whole log. */
-async function seqBeforeNews(runner: SqlRunner, { seen }: FeedCursor): Promise<number> {
-  if (seen === null) return 0;
-  const { seq } = await queryRow<{ seq: number | null }>(
+/** Where a new round starts: just before its first change, so that it skips the log before that. */
+async function seqBeforeRound(runner: SqlRunner, delivered: Snapshot | null): Promise<number> {
+  if (delivered === null) return 0;
+  const { firstSeq } = await queryRow<{ firstSeq: number | null }>(
     runner,
-    sql`SELECT min(seq)::float8 AS seq FROM ${changesSince(seen)} news`,
+    sql`SELECT min(seq)::float8 AS "firstSeq" FROM ${changesSince(delivered)} change`,
   );
-  return seq === null ? Number.MAX_SAFE_INTEGER : seq - 1;
+  // With nothing new, the round starts past the end of the log and is over at once.
+  return firstSeq === null ? Number.MAX_SAFE_INTEGER : firstSeq - 1;
 }
+
+/** The next changes of the cursor's round. */
+function readRound(runner: SqlRunner, cursor: FeedCursor, limit: number): Promise<ChangeRow[]> {
+  const { deliveredSnapshot, currentSnapshot, lastSeq } = cursor;
+  const isDelivered =
+    deliveredSnapshot === null ? sql`FALSE` : committedIn(sql`${deliveredSnapshot}::text`);
+  return runner.query<ChangeRow>(sql`
+    SELECT seq::float8, "productId", sku, "previousSku", change, version, at, "changedBy"
+    FROM "ProductChange" change
+    WHERE change.seq > ${lastSeq}::bigint
+      AND ${committedIn(sql`${currentSnapshot}::text`)}
+      AND NOT ${isDelivered}
+    ORDER BY change.seq LIMIT ${limit}::int`);
+}
+
+/** Moves the cursor past `found`. Fewer changes than were asked for end the round. */
+function advance(cursor: FeedCursor, found: ChangeRow[], limit: number): FeedCursor {
+  const next = { ...cursor };
+  const last = found.at(-1);
+  if (last) {
+    next.lastSeq = last.seq;
+    next.lastChange = [last.seq, last.at.getTime()];
+  }
+  if (found.length < limit) {
+    next.deliveredSnapshot = cursor.currentSnapshot;
+    next.currentSnapshot = null;
+    next.lastSeq = 0;
+  }
+  return next;
+}
+
+const toChange = ({ seq, at, changedBy, ...change }: ChangeRow): Change => ({
+  ...change,
+  at: at.toISOString(),
+  ...(changedBy && { changedBy }),
+});

@@ -3,7 +3,7 @@ import { committedIn, xminOf, type LogState, type Snapshot } from './change-log.
 import type { FeedCursor } from './feed-cursor.js';
 
 /** How far a reader has come, and how many prunings there had been by then. */
-type Progress = Pick<FeedCursor, 'prunings' | 'seen' | 'goal' | 'seq'>;
+type Progress = Pick<FeedCursor, 'prunings' | 'deliveredSnapshot' | 'currentSnapshot' | 'lastSeq'>;
 
 /**
  * Whether pruning may have taken a change that a reader has not had.
@@ -15,25 +15,28 @@ type Progress = Pick<FeedCursor, 'prunings' | 'seen' | 'goal' | 'seq'>;
  */
 export async function hasLostChanges(
   runner: SqlRunner,
-  { prunings, seen, goal, seq }: Progress,
+  { prunings, deliveredSnapshot, currentSnapshot, lastSeq }: Progress,
   log: Pick<LogState, 'prunings' | 'prunedTxid'> & { prunedSeq?: number },
 ): Promise<boolean> {
   if (prunings === log.prunings) return false;
-  const isPastPruned = (snapshot: Snapshot | null): boolean =>
+  const includesAllPruned = (snapshot: Snapshot | null): boolean =>
     snapshot !== null && log.prunedTxid < xminOf(snapshot);
-  if (isPastPruned(seen)) return false;
-  if (isPastPruned(goal) && log.prunedSeq !== undefined && log.prunedSeq <= seq) return false;
+  if (includesAllPruned(deliveredSnapshot)) return false;
+  const isPastPrunedSeq = log.prunedSeq !== undefined && log.prunedSeq <= lastSeq;
+  if (includesAllPruned(currentSnapshot) && isPastPrunedSeq) return false;
 
-  const { harmless } = await queryRow<{ harmless: number }>(
-    runner,
-    sql`
-    SELECT count(*)::int AS harmless FROM "ChangeLogPruning"
+  const wasInEarlierRounds = allCommittedIn(deliveredSnapshot);
+  const wasInThisRound = sql`
+    ${allCommittedIn(currentSnapshot)} AND pruning."lastSeq" <= ${lastSeq}::bigint`;
+  const query = sql`
+    SELECT count(*)::int AS harmless FROM "ChangeLogPruning" pruning
     WHERE number > ${prunings}::bigint AND number <= ${log.prunings}::bigint
-      AND (${allCommittedIn(seen)} OR ${allCommittedIn(goal)} AND "lastSeq" <= ${seq}::bigint)`,
-  );
+      AND (${wasInEarlierRounds} OR (${wasInThisRound}))`;
+  const { harmless } = await queryRow<{ harmless: number }>(runner, query);
   return harmless !== log.prunings - prunings;
 }
 
+/** Whether the snapshot includes every transaction of which a pruning took changes. */
 function allCommittedIn(snapshot: Snapshot | null): Sql {
   if (snapshot === null) return sql`FALSE`;
   const isCommitted = committedIn(sql`${snapshot}::text`);

@@ -7,11 +7,14 @@ import { beginLogUpkeep } from './change-log.sql.js';
 
 const DAY_MS = 86_400_000;
 const HOUR_MS = 3_600_000;
-const BATCH = 50_000;
+const BATCH_ROWS = 50_000;
 /** At one an hour, these reach further back than the default retention time. */
 const RECORDED_PRUNINGS = 1000;
 
-/** Prunes the change log, replaced versions and idempotency keys in the background. Any number of servers may do so at once. */
+/**
+ * Prunes the change log, replaced versions and idempotency keys in the background. Any number of
+ * servers may do so at once.
+ */
 @Injectable()
 export class Retention {
   private readonly stopped = new AbortController();
@@ -23,23 +26,7 @@ export class Retention {
   ) {}
 
   onApplicationBootstrap(): void {
-    const periodMs = this.settings.changeRetentionDays * DAY_MS;
-    const intervalMs = Math.max(1000, Math.min(HOUR_MS, periodMs / 4));
-    const pruneAfter = (delayMs: number): void => {
-      const prune = (): Promise<void> =>
-        this.prune(periodMs, intervalMs)
-          .catch(
-            (error: unknown) =>
-              void (
-                this.stopped.signal.aborted ||
-                new Logger('Retention').warn(`Pruning failed: ${messageOf(error)}`)
-              ),
-          )
-          .then(() => pruneAfter(intervalMs));
-      if (!this.stopped.signal.aborted)
-        this.timer = setTimeout(() => void prune(), delayMs).unref();
-    };
-    if (this.settings.runsInBackground) pruneAfter(0);
+    if (this.settings.runsInBackground) this.schedule(0);
   }
 
   onModuleDestroy(): void {
@@ -47,23 +34,52 @@ export class Retention {
     clearTimeout(this.timer);
   }
 
-  private async prune(periodMs: number, intervalMs: number): Promise<void> {
-    const cutoff = ago(periodMs);
-    const pruneBatch = async (session: SqlRunner): Promise<number> => {
-      await beginLogUpkeep(session);
-      // A transaction may have run on until just before the round that first missed it.
-      await noteOpenTransactions(session, ago(periodMs + intervalMs));
-      const changes = await pruneChanges(session, cutoff);
-      const versions = await session.execute(sql`
-        DELETE FROM "ProductVersion" WHERE ("productId", version) IN (
-          SELECT "productId", version FROM "ProductVersion"
-          WHERE "replacedAt" < ${cutoff} LIMIT ${BATCH}::int)`);
-      await session.execute(sql`DELETE FROM "IdempotencyKey" WHERE at < ${ago(DAY_MS)}`);
-      return Math.max(changes, versions);
-    };
+  private get retentionMs(): number {
+    return this.settings.changeRetentionDays * DAY_MS;
+  }
+
+  /** An hour, or less where the retention time is short. */
+  private get intervalMs(): number {
+    return Math.max(1000, Math.min(HOUR_MS, this.retentionMs / 4));
+  }
+
+  private schedule(delayMs: number): void {
+    if (this.stopped.signal.aborted) return;
+    this.timer = setTimeout(() => {
+      this.prune()
+        .finally(() => this.schedule(this.intervalMs))
+        .catch((error: unknown) => this.reportFailure(error));
+    }, delayMs);
+    this.timer.unref();
+  }
+
+  private reportFailure(error: unknown): void {
+    // Stopping cancels the statement that is running, and that is no failure.
+    if (this.stopped.signal.aborted) return;
+    new Logger('Retention').warn(`Pruning failed: ${messageOf(error)}`);
+  }
+
+  /** Prunes in batches, each in a transaction of its own, until one is not full. */
+  private async prune(): Promise<void> {
+    const { signal } = this.stopped;
     let count: number;
-    do count = await this.database.bulk(pruneBatch, { signal: this.stopped.signal });
-    while (count >= BATCH);
+    do {
+      count = await this.database.bulk((session) => this.pruneBatch(session), { signal });
+    } while (count >= BATCH_ROWS);
+  }
+
+  private async pruneBatch(session: SqlRunner): Promise<number> {
+    const cutoff = ago(this.retentionMs);
+    await beginLogUpkeep(session);
+    // A transaction may have run for up to one more interval after it was last noted.
+    await noteOpenTransactions(session, ago(this.retentionMs + this.intervalMs));
+    const changes = await pruneChanges(session, cutoff);
+    const versions = await session.execute(sql`
+      DELETE FROM "ProductVersion" WHERE ("productId", version) IN (
+        SELECT "productId", version FROM "ProductVersion"
+        WHERE "replacedAt" < ${cutoff} LIMIT ${BATCH_ROWS}::int)`);
+    await session.execute(sql`DELETE FROM "IdempotencyKey" WHERE at < ${ago(DAY_MS)}`);
+    return Math.max(changes, versions);
   }
 }
 
@@ -73,8 +89,8 @@ const ago = (milliseconds: number): Sql =>
 /**
  * A change is dated when it is written, but readers see it only once it is committed. That of a
  * long transaction could be pruned before anyone had the chance to read it. PostgreSQL does not
- * keep commit times, so each round notes which transactions are running: those that the snapshot
- * lists, and those too new for it to list, which lie between its end and our own.
+ * keep commit times, so each pruning notes which transactions are running: those that the snapshot
+ * lists, and those too new for it to list, whose ids lie between its `xmax` and our own id.
  */
 async function noteOpenTransactions(session: SqlRunner, forgetBefore: Sql): Promise<void> {
   await session.execute(sql`
@@ -89,13 +105,17 @@ async function noteOpenTransactions(session: SqlRunner, forgetBefore: Sql): Prom
   await session.execute(sql`DELETE FROM "OpenTransaction" WHERE "seenAt" < ${forgetBefore}`);
 }
 
-/** Prunes up to the first change of a transaction that was open lately, and records what went. */
+/**
+ * Deletes expired changes from the start of the log, and stops before the first change of a
+ * transaction that was still open within the retention time. The same statement counts the pruning
+ * and records which transactions it touched, which is what `hasLostChanges` judges a reader by.
+ */
 async function pruneChanges(session: SqlRunner, cutoff: Sql): Promise<number> {
   const { count } = await queryRow<{ count: number }>(
     session,
     sql`
     WITH oldest AS MATERIALIZED (
-      SELECT seq, txid FROM "ProductChange" ORDER BY seq LIMIT ${BATCH}::int
+      SELECT seq, txid FROM "ProductChange" ORDER BY seq LIMIT ${BATCH_ROWS}::int
     ), bound AS (
       SELECT coalesce(min(seq) FILTER (WHERE open.txid IS NOT NULL) - 1, max(seq)) AS seq
       FROM oldest LEFT JOIN "OpenTransaction" open USING (txid)

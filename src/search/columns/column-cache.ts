@@ -1,39 +1,44 @@
 import { getHeapStatistics } from 'node:v8';
 import { Inject, Injectable, Logger } from '@nestjs/common';
 import { databaseProblem } from '../../database/database-errors.js';
+import { Database } from '../../database/database.js';
 import { PORTION_BYTES } from '../../database/listing.js';
 import { AnswerIsLarge, type RowReader } from '../../database/row-reader.js';
-import { messageOf, Problem } from '../../problem.js';
-import { CATALOG_SETTINGS, type CatalogSettings } from '../../settings.js';
-import { Database } from '../../database/database.js';
-import { queryRow, sql, sqlAnd, type Sql, type SqlRunner } from '../../database/sql.js';
-import type { Filter } from '../../query/filter/filter.js';
+import type { Sql, SqlRunner } from '../../database/sql.js';
 import { Metrics } from '../../metrics/metrics.js';
-import type { EngineAnswer, ResolvedQuery } from '../engine.js';
-import { leavesOut } from '../../query/facets.js';
+import { messageOf, Problem } from '../../problem.js';
 import type { Query } from '../../query/query.js';
 import { resolveQuery } from '../../query/sql/resolve-filter.js';
-import { filterSql } from '../../query/sql/filter.sql.js';
-import { relevanceSql, wordsSql } from '../../query/sql/words.sql.js';
-import { readPosition, STATE, type LogPosition } from './batches.sql.js';
-import { ColumnKeeper } from './column-keeper.js';
-import { conditionSource, isInColumns, sortSource, sourcesFor } from './column-plan.js';
-import type { Source } from './column.js';
-import { compute, type Candidates, type Computed } from './compute.js';
-import type { LiveStore } from './live-store.js';
+import { CATALOG_SETTINGS, type CatalogSettings } from '../../settings.js';
+import type { EngineAnswer, ResolvedQuery } from '../engine.js';
+import { readPosition } from './batches.sql.js';
+import { CacheMaintainer } from './cache-maintainer.js';
+import { findCandidates, retestSql, sqlPartOf, withRetested } from './candidates.js';
+import { hasUniqueValueLookup, sortSource, sourcesFor } from './column-plan.js';
+import type { ColumnSource } from './column-source.js';
+import type { ColumnStore } from './column-store.js';
+import { compute, type Computed } from './compute.js';
+import type { CatchUpResult, LiveStore } from './live-store.js';
+import { MemoryBudget } from './memory-budget.js';
 import { readPage } from './read-page.js';
-import type { Store } from './store.js';
 import { canSort } from './top-slots.js';
 
-/** As many changes as a search applies itself. With more, SQL answers while the cache catches up. */
+/** A search applies this many changes itself. With more, SQL answers while the cache catches up. */
 const MAX_INLINE_CHANGES = 2000;
-const PATIENCE_MS = 1000;
+/** How long a search waits for its turn to catch up before it leaves the answer to SQL. */
+const MAX_WAIT_MS = 1000;
+/** A page is computed again if one of its products changes before its rows have been read. */
 const ATTEMPTS = 2;
+const PRODUCT_COUNT_MAX_AGE_MS = 1000;
 
-/** Answers searches from typed arrays, exactly as SQL would and never stale, or declines. */
+/**
+ * Answers searches from typed arrays in memory, exactly as SQL would and never from stale data.
+ * Where it cannot, it returns undefined and SQL answers. docs/cache.md explains the whole.
+ */
 @Injectable()
 export class ColumnCache {
-  private readonly keeper: ColumnKeeper | undefined;
+  /** Undefined if the cache is turned off. */
+  private readonly maintainer: CacheMaintainer | undefined;
   private readonly readTimeoutMs: number;
   private productCount = { value: 0, readAt: -Infinity };
 
@@ -44,21 +49,20 @@ export class ColumnCache {
   ) {
     this.readTimeoutMs = readTimeoutMs;
     // Dictionaries live on the heap, which must not run out whatever the setting says.
-    const budgetBytes = Math.min(
-      columnCacheMb * 1024 ** 2,
-      getHeapStatistics().heap_size_limit / 2,
-    );
-    this.keeper =
-      budgetBytes > 0 && runsInBackground ? new ColumnKeeper(database, budgetBytes) : undefined;
+    const halfOfHeap = getHeapStatistics().heap_size_limit / 2;
+    const budgetBytes = Math.min(columnCacheMb * 1024 ** 2, halfOfHeap);
+    if (budgetBytes > 0 && runsInBackground) {
+      this.maintainer = new CacheMaintainer(database, new MemoryBudget(budgetBytes));
+    }
     metrics.gauge(
       'column_cache_bytes',
       'Memory that the column cache holds.',
-      () => this.keeper?.live?.store.bytes ?? 0,
+      () => this.maintainer?.live?.store.bytes ?? 0,
     );
     metrics.gauge(
       'column_cache_columns',
       'Columns in the cache.',
-      () => this.keeper?.live?.store.columns.size ?? 0,
+      () => this.maintainer?.live?.store.columns.size ?? 0,
     );
   }
 
@@ -73,123 +77,123 @@ export class ColumnCache {
     } catch (error) {
       reader.signal?.throwIfAborted();
       const problem = databaseProblem(error);
-      const isSameInSql = error instanceof Problem || error instanceof AnswerIsLarge;
+      const wouldFailInSqlToo = error instanceof Problem || error instanceof AnswerIsLarge;
       const isOutOfTime =
         problem?.code === 'timeout' || performance.now() - started >= this.readTimeoutMs;
-      if (isSameInSql || isOutOfTime) throw error;
+      if (wouldFailInSqlToo || isOutOfTime) throw error;
       if (!problem) new Logger('Columns').warn(`SQL answers instead: ${messageOf(error)}`);
       return undefined;
     }
+  }
+
+  /**
+   * Call it for a search that SQL has answered, to have its columns built for the next time. They
+   * are not worth building if an index found the matches, and those are under 0.1% of the catalog.
+   */
+  async learn(query: Query, foundByIndex: number | undefined): Promise<void> {
+    if (!this.maintainer) return;
+    const sources = sourcesFor(query);
+    if (!sources) return;
+    if (foundByIndex !== undefined) {
+      const products = await this.estimateProductCount();
+      if (foundByIndex < Math.floor(products / 1000)) return;
+    }
+    this.maintainer.requestColumns(sources);
+  }
+
+  async onModuleDestroy(): Promise<void> {
+    await this.maintainer?.stop();
   }
 
   private async answer<Stored>(
     query: Query,
     reader: RowReader<Stored>,
   ): Promise<EngineAnswer<Stored> | undefined> {
-    const { keeper } = this;
-    const live = keeper?.live;
-    const sources = live && !keeper.isCatchingUp ? sourcesFor(query) : undefined;
-    if (
-      !live ||
-      !sources ||
-      !this.isReady(live.store, query, sources) ||
-      query.where.some((filter) => isKeyLookup(live.store, query, filter))
-    )
-      return undefined;
+    const { maintainer } = this;
+    if (!maintainer?.live || maintainer.isCatchingUp) return undefined;
+    const { live } = maintainer;
+    const sources = sourcesFor(query);
+    if (!sources) return undefined;
+    const isReady = (): boolean => this.prepareColumns(live.store, query, sources);
+    if (!isReady() || hasUniqueValueLookup(query, live.store)) return undefined;
 
-    const runner = this.cancellable(reader.signal);
+    const runner = this.primaryRunner(reader.signal);
     const resolved = await resolveQuery(runner, query);
-    const isStillReady = (): boolean => this.isReady(live.store, query, sources);
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-      const computed = await this.computeNow(keeper, live, runner, resolved, isStillReady);
+      const computed = await this.catchUpAndCompute(maintainer, live, runner, resolved, isReady);
+      // Only SQL can send very large facets in portions.
       if (!computed || facetChars(computed) > PORTION_BYTES) return undefined;
       const hits = await readPage(this.database, computed.page, query, reader);
-      if (hits)
-        return {
-          hits,
-          total: computed.total,
-          facets: computed.facets,
-          plan: { engine: 'columns', columns: sources.map(({ key }) => key) },
-        };
+      if (!hits) continue;
+      return {
+        hits,
+        total: computed.total,
+        facets: computed.facets,
+        plan: { engine: 'columns', columns: sources.map(({ key }) => key) },
+      };
     }
     return undefined;
   }
 
-  /** Hears of a search that SQL has answered, and builds its columns unless an index found it its few products. */
-  async learn(query: Query, foundByIndex: number | undefined): Promise<void> {
-    const sources = this.keeper && sourcesFor(query);
-    if (!sources) return;
-    const isSelective =
-      foundByIndex !== undefined && foundByIndex < Math.floor((await this.countProducts()) / 1000);
-    if (!isSelective) this.keeper?.want(sources);
+  /**
+   * Returns whether the store has all that the query needs. It also marks the columns as used, and
+   * asks for the ranks of any that the query sorts by and that have unranked strings.
+   */
+  private prepareColumns(store: ColumnStore, query: Query, sources: ColumnSource[]): boolean {
+    if (!sources.every(({ key }) => store.columns.get(key)?.isExact)) return false;
+    for (const source of sources) store.column(source).lastUsed = performance.now();
+
+    let isSortable = true;
+    for (const key of query.order) {
+      const source = sortSource(key);
+      const column = source && store.column(source);
+      if (!column || canSort(column.dictionary)) continue;
+      this.maintainer?.requestRanking(column);
+      isSortable = false;
+    }
+    return isSortable;
   }
 
-  async onModuleDestroy(): Promise<void> {
-    await this.keeper?.stop();
-  }
-
-  private isReady(store: Store, { order }: Pick<Query, 'order'>, sources: Source[]): boolean {
-    const columns = sources.map(({ key }) => store.columns.get(key));
-    if (!columns.every((column) => column?.isFaithful)) return false;
-    for (const column of columns) if (column) column.lastUsed = performance.now();
-    const unsorted = order
-      .flatMap((key) => store.columns.get(sortSource(key)?.key ?? '') ?? [])
-      .filter(({ dictionary }) => !canSort(dictionary));
-    for (const column of unsorted) this.keeper?.rank(column);
-    return unsorted.length === 0;
-  }
-
-  private async computeNow(
-    keeper: ColumnKeeper,
+  private async catchUpAndCompute(
+    maintainer: CacheMaintainer,
     live: LiveStore,
     runner: SqlRunner,
     query: ResolvedQuery,
-    isStillReady: () => boolean,
+    isReady: () => boolean,
   ): Promise<Computed | undefined> {
-    const part = sqlPart(query);
-    const found =
-      part &&
-      (await queryRow<Candidates & LogPosition>(
-        runner,
-        sql`
-      SELECT ${STATE}, coalesce(json_agg(id), '[]') AS ids, coalesce(json_agg(${part.relevance}), '[]') AS relevance
-      FROM "Product" product WHERE ${part.condition}`,
-      ));
-    // SQL judges again whichever products have changed since it found those ids, so that both show one state.
-    const extra =
-      part &&
-      sql`to_jsonb(CASE WHEN product.id IS NOT NULL AND ${part.condition} THEN ${part.relevance} ELSE -1 END)`;
+    const sqlPart = sqlPartOf(query);
+    const found = sqlPart && (await findCandidates(runner, sqlPart));
+    const request = {
+      maxChanges: MAX_INLINE_CHANGES,
+      alsoSince: found,
+      extraValue: sqlPart && retestSql(sqlPart),
+    };
 
-    const computed = live.catchUp(
-      { limit: MAX_INLINE_CHANGES, since: found, extra },
-      PATIENCE_MS,
-      (outcome) => {
-        if (outcome.state === 'behind') keeper.catchUpLater();
-        if (outcome.state === 'lost') keeper.rebuild(live);
-        if (outcome.state !== 'current') return undefined;
-        const { changed } = outcome;
-        if (changed) keeper.tidy(live);
-        const candidates =
-          found && changed
-            ? {
-                ids: found.ids.concat(changed.ids),
-                relevance: found.relevance.concat(
-                  JSON.parse(changed.values.at(-1) ?? '[]') as number[],
-                ),
-              }
-            : found;
-        return isStillReady() ? compute(live.store, query, candidates) : undefined;
-      },
-    );
-    return computed.catch((error: unknown) => {
-      // If the fault is the store's and not this search's, that fails too, and drops the store.
-      keeper.catchUpLater();
+    const computeIfCurrent = (result: CatchUpResult): Computed | undefined => {
+      if (result.state === 'behind') maintainer.requestCatchUp();
+      if (result.state === 'lost') maintainer.rebuild(live);
+      if (result.state !== 'current') return undefined;
+      if (result.changed) maintainer.enforceLimits(live);
+      // The changes may have cost the store a column, or have brought a string without a rank.
+      if (!isReady()) return undefined;
+      return compute(live.store, query, found && withRetested(found, result.changed));
+    };
+
+    try {
+      return await live.catchUp(request, MAX_WAIT_MS, computeIfCurrent);
+    } catch (error) {
+      // The fault may lie with this search or with the store. If it is the store's, a catch-up in
+      // the background will fail as well, and that drops the store.
+      maintainer.requestCatchUp();
       throw error;
-    });
+    }
   }
 
-  /** The log is the primary's, and with a replica `readOnce` might ask that instead. */
-  private cancellable(signal: AbortSignal | undefined): SqlRunner {
+  /**
+   * Snapshots must come from the primary, whose log the store follows. `readOnce` can be cancelled
+   * but may ask a replica, so it is used only where there is none.
+   */
+  private primaryRunner(signal: AbortSignal | undefined): SqlRunner {
     const { database } = this;
     if (database.replica) return database.direct;
     return {
@@ -199,51 +203,17 @@ export class ColumnCache {
   }
 
   /** The planner's estimate, which is good enough and costs next to nothing. */
-  private async countProducts(): Promise<number> {
-    if (performance.now() - this.productCount.readAt > 1000) {
-      this.productCount = {
-        value: (await readPosition(this.database.direct)).products,
-        readAt: performance.now(),
-      };
+  private async estimateProductCount(): Promise<number> {
+    if (performance.now() - this.productCount.readAt > PRODUCT_COUNT_MAX_AGE_MS) {
+      const { products } = await readPosition(this.database.direct);
+      this.productCount = { value: products, readAt: performance.now() };
     }
     return this.productCount.value;
   }
 }
 
-/** What the columns cannot answer. The conditions that every counted product must pass go along, to narrow it. */
-function sqlPart({
-  where,
-  words,
-  facets,
-  order,
-}: ResolvedQuery): { condition: Sql; relevance: Sql } | undefined {
-  if (!words && where.every(isInColumns)) return undefined;
-  const required = where.filter((filter) => !facets?.some((facet) => leavesOut(facet, filter)));
-  return {
-    condition: sqlAnd([...required.map(filterSql), ...(words ? [wordsSql(words)] : [])]),
-    relevance: words && order[0]?.kind === 'relevance' ? relevanceSql(words) : sql`0`,
-  };
-}
-
-/** How much text the facets hold. Only SQL can give theirs in portions. */
+/** How much text the facets hold. */
 function facetChars({ facets = {} }: Computed): number {
   const counts = Object.values(facets).flatMap((facet) => ('values' in facet ? facet.values : []));
   return counts.reduce((sum, { value }) => sum + (typeof value === 'string' ? value.length : 0), 0);
-}
-
-/** An equality on a path whose values hardly repeat, such as a barcode. */
-function isKeyLookup(store: Store, { facets = [] }: Query, filter: Filter): boolean {
-  if (
-    filter.kind !== 'json' ||
-    filter.orMissing ||
-    filter.cast ||
-    facets.some((facet) => leavesOut(facet, filter))
-  )
-    return false;
-  const distinct =
-    store.columns.get(conditionSource(filter)?.key ?? '')?.dictionary.distinctScalars ?? 0;
-  return (
-    filter.tests.some(({ op }) => op === 'equals' || op === 'in') &&
-    distinct > Math.max(5000, store.size / 2)
-  );
 }

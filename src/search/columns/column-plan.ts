@@ -1,8 +1,9 @@
 import { leavesOf, type Condition, type Filter } from '../../query/filter/filter.js';
 import { leavesOut } from '../../query/facets.js';
 import type { Facet, Query, SortKey } from '../../query/query.js';
-import { fieldSource, pathSource, type Source } from './column.js';
-import { isKnownTest } from './value-tests.js';
+import { fieldSource, pathSource, type ColumnSource } from './column-source.js';
+import type { ColumnStore } from './column-store.js';
+import { isKnownTest } from './truth-tables.js';
 
 /** Every column is read again for each change, so their number is bounded as well as their size. */
 export const MAX_COLUMNS = 128;
@@ -10,8 +11,11 @@ export const MAX_COLUMNS = 128;
 const MAX_COLUMNS_OF_QUERY = MAX_COLUMNS / 2;
 /** The cache remembers the keys that it was asked for, outside its budget. */
 const MAX_KEY_LENGTH = 1000;
+/** With no more distinct values than this, a column is never taken for one of unique values. */
+const MIN_UNIQUE_VALUES = 5000;
 
-export function conditionSource(condition: Condition): Source | undefined {
+/** The column that answers a condition, or undefined if only SQL can. */
+export function conditionSource(condition: Condition): ColumnSource | undefined {
   switch (condition.kind) {
     case 'json':
       return condition.tests.every((test) => isKnownTest(test, condition))
@@ -33,13 +37,13 @@ export function conditionSource(condition: Condition): Source | undefined {
   }
 }
 
-export const facetSource = (facet: Facet): Source =>
+export const facetSource = (facet: Facet): ColumnSource =>
   facet.kind === 'field'
     ? fieldSource(facet.field === 'category' ? 'category' : 'collections')
     : pathSource(facet.path);
 
-/** Null for the keys that need no column, and undefined for those that the cache cannot sort by. */
-export function sortSource(key: SortKey): Source | null | undefined {
+/** Null for a key that needs no column, and undefined for one that the cache cannot sort by. */
+export function sortSource(key: SortKey): ColumnSource | null | undefined {
   if (key.kind === 'path') return pathSource(key.path, key.cast);
   if (key.kind === 'relevance' || key.field === 'id') return null;
   return ['sku', 'description', 'createdAt', 'updatedAt'].includes(key.field)
@@ -51,35 +55,48 @@ export const isInColumns = (filter: Filter): boolean =>
   leavesOf(filter).every((condition) => conditionSource(condition));
 
 /** Finding a few products by their key is what an index does best. */
-function isLookup(filter: Filter): boolean {
-  if (
-    filter.kind !== 'field' ||
-    filter.insensitive ||
-    !['id', 'sku', 'parent'].includes(filter.field)
-  )
-    return false;
-  return filter.test.op === 'equals' || filter.test.op === 'in';
+function isKeyLookup(filter: Filter): boolean {
+  if (filter.kind !== 'field' || filter.insensitive) return false;
+  return ['id', 'sku', 'parent'].includes(filter.field) && isEquality(filter.test);
 }
 
+const isEquality = ({ op }: { op: string }): boolean => op === 'equals' || op === 'in';
+
+/** Likewise for an equality on a path whose values hardly repeat, such as a barcode. */
+export function hasUniqueValueLookup({ where, facets = [] }: Query, store: ColumnStore): boolean {
+  return where.some((filter) => {
+    if (filter.kind !== 'json' || filter.orMissing || filter.cast) return false;
+    if (!filter.tests.some(isEquality) || isLeftOutByAny(facets, filter)) return false;
+    const source = conditionSource(filter);
+    const column = source && store.columns.get(source.key);
+    const distinctValues = column?.dictionary.distinctScalars ?? 0;
+    return distinctValues > Math.max(MIN_UNIQUE_VALUES, store.size / 2);
+  });
+}
+
+const isLeftOutByAny = (facets: readonly Facet[], filter: Filter): boolean =>
+  facets.some((facet) => leavesOut(facet, filter));
+
 /** The columns that would answer a query, or undefined if it is better left to SQL. */
-export function sourcesFor({ where, q, order, facets = [] }: Query): Source[] | undefined {
-  const forSql = where.filter((filter) => !isInColumns(filter));
-  if (
-    where.some(isLookup) ||
-    forSql.some((filter) => facets.some((facet) => leavesOut(facet, filter)))
-  )
-    return undefined;
-  const sorted = order.map(sortSource);
-  if (sorted.includes(undefined)) return undefined;
-  const filtered = where.filter(isInColumns).flatMap(leavesOf).map(conditionSource);
-  const sources = [...filtered, ...sorted, ...facets.map(facetSource)].filter(
-    (source) => source !== undefined && source !== null,
-  );
+export function sourcesFor({ where, q, order, facets = [] }: Query): ColumnSource[] | undefined {
+  if (where.some(isKeyLookup)) return undefined;
+  // SQL gives the cache one set of ids, so every facet must be counted within that set.
+  const sqlFilters = where.filter((filter) => !isInColumns(filter));
+  if (sqlFilters.some((filter) => isLeftOutByAny(facets, filter))) return undefined;
+  const sortSources = order.map(sortSource);
+  if (sortSources.includes(undefined)) return undefined;
+
+  const filterSources = where.filter(isInColumns).flatMap(leavesOf).map(conditionSource);
+  const byKey = new Map<string, ColumnSource>();
+  for (const source of [...filterSources, ...sortSources, ...facets.map(facetSource)]) {
+    if (source) byKey.set(source.key, source);
+  }
+  const sources = [...byKey.values()];
+
   // With nothing of its own to do, the cache would only pass SQL's answer along.
-  if (sources.length === 0 && (q !== undefined || forSql.length > 0)) return undefined;
-  const distinct = [...new Map(sources.map((source) => [source.key, source])).values()];
-  const fits =
-    distinct.length <= MAX_COLUMNS_OF_QUERY &&
-    distinct.every(({ key }) => key.length <= MAX_KEY_LENGTH);
-  return fits ? distinct : undefined;
+  const needsSql = q !== undefined || sqlFilters.length > 0;
+  if (needsSql && sources.length === 0) return undefined;
+  if (sources.length > MAX_COLUMNS_OF_QUERY) return undefined;
+  if (sources.some(({ key }) => key.length > MAX_KEY_LENGTH)) return undefined;
+  return sources;
 }

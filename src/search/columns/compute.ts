@@ -1,19 +1,14 @@
-import type { ResolvedQuery } from '../engine.js';
 import { leavesOut } from '../../query/facets.js';
-import type { FacetResult, Position, SortKey } from '../../query/query.js';
+import type { Facet, FacetResult, Position, SortKey } from '../../query/query.js';
 import type { ResolvedFilter } from '../../query/sql/resolve-filter.js';
+import type { ResolvedQuery } from '../engine.js';
+import { candidateSlots, type Candidates, type RelevanceOf } from './candidates.js';
 import { facetSource, isInColumns, sortSource } from './column-plan.js';
+import type { ColumnStore } from './column-store.js';
 import { KIND } from './dictionary.js';
 import { countFacet } from './facet-counts.js';
-import { columnOf, Scanner, type Selection } from './selection.js';
-import type { Store } from './store.js';
+import { Scanner } from './selection.js';
 import { topSlots } from './top-slots.js';
-
-/** The ids that pass what SQL was asked for, each with its relevance. A later entry overrules an earlier one, and -1 is a miss. */
-export interface Candidates {
-  ids: number[];
-  relevance: number[];
-}
 
 export interface Computed {
   page: { id: number; stamp: number; position: Position }[];
@@ -21,69 +16,69 @@ export interface Computed {
   facets: Record<string, FacetResult> | undefined;
 }
 
-/** The whole answer but for the page's rows. It is synchronous, so the store cannot change under it. */
+/**
+ * Computes the whole answer except for the page's rows, or returns undefined if the cursor is one
+ * that only SQL can place. It is synchronous, so the store cannot change under it.
+ *
+ * A facet is counted without the filters on its own path. The filters that no facet leaves out are
+ * applied once. The page and each facet then narrow that selection by the others that they keep.
+ */
 export function compute(
-  store: Store,
+  store: ColumnStore,
   query: ResolvedQuery,
   candidates: Candidates | undefined,
 ): Computed | undefined {
   const scanner = new Scanner(store);
-  const [start, relevance] = candidates ? candidateSlots(store, candidates) : [undefined, () => 0];
+  const start = candidates && candidateSlots(store, candidates);
+  const relevanceOf = start?.relevanceOf ?? (() => 0);
+
   const filters = query.where.filter(isInColumns);
-  const optional = filters.filter((filter) =>
+  const facetFilters = filters.filter((filter) =>
     query.facets?.some((facet) => leavesOut(facet, filter)),
   );
-  const common = scanner.narrow(
-    start,
-    filters.filter((filter) => !optional.includes(filter)),
-  );
+  const commonFilters = filters.filter((filter) => !facetFilters.includes(filter));
+  const common = scanner.narrow(start?.slots, commonFilters);
 
+  // Facets that keep the same filters share one selection.
   const selections = new Map<string, Int32Array>();
-  const passing = (kept: ResolvedFilter[]): Int32Array => {
-    const key = kept.map((filter) => optional.indexOf(filter)).join();
-    if (!selections.has(key)) selections.set(key, scanner.slots(scanner.narrow(common, kept)));
-    return selections.get(key) as Int32Array;
+  const slotsPassing = (kept: ResolvedFilter[]): Int32Array => {
+    const key = kept.map((filter) => facetFilters.indexOf(filter)).join();
+    const slots = selections.get(key) ?? scanner.slots(scanner.narrow(common, kept));
+    selections.set(key, slots);
+    return slots;
+  };
+  const count = (facet: Facet): FacetResult => {
+    const kept = facetFilters.filter((filter) => !leavesOut(facet, filter));
+    return countFacet(facet, store.column(facetSource(facet)), slotsPassing(kept));
   };
 
-  const matching = passing(optional);
-  const slots = query.take === 0 ? [] : topSlots(store, matching, query, relevance);
-  if (!slots) return undefined;
-  const facets = query.facets?.map((facet): [string, FacetResult] => [
-    facet.name,
-    countFacet(
-      facet,
-      columnOf(store, facetSource(facet)),
-      passing(optional.filter((filter) => !leavesOut(facet, filter))),
-    ),
-  ]);
-  const positionOf = (slot: number, key: SortKey): string | null => {
-    const source = sortSource(key);
-    if (!source) return String(key.kind === 'relevance' ? relevance(slot) : store.ids[slot]);
-    const { codes, dictionary } = columnOf(store, source);
-    return codes[slot]! <= KIND.null ? null : JSON.stringify(dictionary.scalar(codes[slot]!));
-  };
+  const matching = slotsPassing(facetFilters);
+  const pageSlots = query.take === 0 ? [] : topSlots(store, matching, query, relevanceOf);
+  if (!pageSlots) return undefined;
+  const facets = query.facets?.map((facet) => [facet.name, count(facet)] as const);
   return {
-    page: slots.map((slot) => ({
+    page: pageSlots.map((slot) => ({
       id: store.ids[slot]!,
       stamp: store.stamps[slot]!,
-      position: query.order.map((key) => positionOf(slot, key)),
+      position: query.order.map((key) => cursorValue(store, slot, key, relevanceOf)),
     })),
     total: matching.length,
     facets: facets && Object.fromEntries(facets),
   };
 }
 
-function candidateSlots(
-  store: Store,
-  { ids, relevance }: Candidates,
-): [Selection, (slot: number) => number] {
-  const marks = new Uint8Array(store.size);
-  const seen: number[] = [];
-  ids.forEach((id, index) => {
-    const slot = store.slotOf(id);
-    if (slot < 0) return;
-    if (marks[slot] === 0) seen.push(slot);
-    marks[slot] = relevance[index]! + 2;
-  });
-  return [Int32Array.from(seen.filter((slot) => marks[slot]! >= 2)), (slot) => marks[slot]! - 2];
+/** A product's value of one sort key, as the JSON text that a cursor holds. */
+function cursorValue(
+  store: ColumnStore,
+  slot: number,
+  key: SortKey,
+  relevanceOf: RelevanceOf,
+): string | null {
+  if (key.kind === 'relevance') return String(relevanceOf(slot));
+  const source = sortSource(key);
+  if (!source) return String(store.ids[slot]);
+  const { codes, dictionary } = store.column(source);
+  const code = codes[slot]!;
+  const hasValue = code > KIND.null;
+  return hasValue ? JSON.stringify(dictionary.scalar(code)) : null;
 }

@@ -1,91 +1,126 @@
 import { hasLostChanges } from '../../changes/lost-changes.js';
 import { orAfter } from '../../database/pool.js';
 import type { Sql, SqlRunner } from '../../database/sql.js';
-import { countNews, readNews, type LogPosition, type News } from './batches.sql.js';
-import type { Column } from './column.js';
-import type { Batch, Store } from './store.js';
+import {
+  countChanges,
+  readChanges,
+  type ChangeBatch,
+  type ChangeCount,
+  type LogPosition,
+  type ProductBatch,
+} from './batches.sql.js';
+import type { CachedColumn } from './cached-column.js';
+import type { ColumnStore } from './column-store.js';
 
-export interface CatchUp {
-  /** More changes than this, and it is `behind`. */
-  limit: number;
-  /** Something that was read at an earlier snapshot, and must be brought up to date along with the store. */
-  since?: LogPosition;
-  /** New columns, which join the store if all goes well. */
-  joining?: Column[];
-  /** An expression to evaluate for each changed product. */
-  extra?: Sql;
+export interface CatchUpRequest {
+  /** With more changes than this, none is applied and the result is `behind`. */
+  maxChanges: number;
+  /**
+   * The position at which the caller read something of its own, such as new columns. The products
+   * that have changed since then are read as well, even if the store already has those changes.
+   */
+  alsoSince?: LogPosition;
+  /** Columns that have just been scanned. They join the store if the catch-up succeeds. */
+  newColumns?: CachedColumn[];
+  /** An expression to evaluate for each changed product. It comes last in `changed.values`. */
+  extraValue?: Sql;
 }
 
-export type Outcome = { state: 'current'; changed?: Batch } | { state: 'behind' | 'lost' };
+export type CatchUpResult =
+  /** The store has every change that was committed before the call. */
+  | { state: 'current'; changed?: ProductBatch }
+  /** There are more changes than `maxChanges`. The store is as it was. */
+  | { state: 'behind' }
+  /** The log no longer has all the changes that the store lacks, so it must be rebuilt. */
+  | { state: 'lost' };
 
-/** A store, and the only way to move it forward. One caller at a time may do so, which keeps its snapshots in order. */
+const NO_PRODUCTS: ProductBatch = { ids: [], stamps: [], values: [] };
+
+/**
+ * A store, and the only way to move it forward in the change log.
+ *
+ * To catch up, it asks the log which products were changed by transactions that the store's
+ * snapshot does not include. It reads those products as they are now, overwrites their slots, and
+ * takes the snapshot of that read as its new position. Reading a product twice does no harm, and
+ * the order of the changes does not matter. Callers take turns, since otherwise a slow read could
+ * overwrite the newer values of a quick one.
+ */
 export class LiveStore {
-  private turn: Promise<unknown> = Promise.resolve();
+  /** Resolves when every caller so far has had its turn. */
+  private queue: Promise<unknown> = Promise.resolve();
 
   constructor(
-    readonly store: Store,
+    readonly store: ColumnStore,
     private readonly runner: SqlRunner,
   ) {}
 
   /**
-   * Applies every change committed so far, and runs `use` before anyone can apply another. Gives undefined if others keep
-   * it waiting for longer than `patienceMs`.
+   * Applies every change committed so far, and calls `use` before anyone can apply another. Returns
+   * undefined if its turn has not come within `maxWaitMs`.
    */
   async catchUp<T>(
-    request: CatchUp,
-    patienceMs: number,
-    use: (outcome: Outcome) => T,
+    request: CatchUpRequest,
+    maxWaitMs: number,
+    use: (result: CatchUpResult) => T,
   ): Promise<T | undefined> {
-    const previous = this.turn;
-    let release = (): void => undefined;
-    const done = new Promise<void>((resolve) => (release = resolve));
-    this.turn = previous.then(() => done);
+    let endTurn = (): void => undefined;
+    const turnEnded = new Promise<void>((resolve) => {
+      endTurn = resolve;
+    });
+    const turnBegan = this.queue.then(() => true);
+    this.queue = turnBegan.then(() => turnEnded);
     try {
-      const isOurs = await orAfter(
-        patienceMs,
-        false,
-        previous.then(() => true),
-      );
-      return isOurs ? use(await this.advance(request)) : undefined;
+      const hasTurn = await orAfter(maxWaitMs, false, turnBegan);
+      if (!hasTurn) return undefined;
+      return use(await this.applyChanges(request));
     } finally {
-      release();
+      endTurn();
     }
   }
 
-  private async advance({ limit, since, joining = [], extra }: CatchUp): Promise<Outcome> {
+  private async applyChanges(request: CatchUpRequest): Promise<CatchUpResult> {
+    const { maxChanges, alsoSince, newColumns = [], extraValue } = request;
     const { store, runner } = this;
-    const starts = since ? [store.position, since] : [store.position];
+    const starts = alsoSince ? [store.position, alsoSince] : [store.position];
     const snapshots = starts.map(({ snapshot }) => snapshot);
 
     // Most of the time nothing has changed, and this much smaller statement says so.
-    let news = await countNews(runner, snapshots, limit);
-    let changed: Batch | undefined;
-    const columns = [...store.columns.values(), ...joining];
-    let failure = await this.failureOf(starts, news, limit);
-    if (!failure && news.count > 0) {
-      const values = [...columns.map((column) => column.source.value), ...(extra ? [extra] : [])];
-      news = changed = await readNews(runner, snapshots, values, limit);
-      failure = await this.failureOf(starts, news, limit);
-    }
+    const counted = await countChanges(runner, snapshots, maxChanges);
+    const columns = [...store.columns.values(), ...newColumns];
+    let failure = await this.findFailure(starts, counted, maxChanges);
     if (failure) return failure;
-    store.apply(changed ?? { ids: [], stamps: [], values: [] }, changed ? columns : joining);
-    const { snapshot, identity, prunings, prunedTxid } = news;
+
+    let changed: ChangeBatch | undefined;
+    if (counted.count > 0) {
+      const values = columns.map((column) => column.source.value);
+      if (extraValue) values.push(extraValue);
+      changed = await readChanges(runner, snapshots, values, maxChanges);
+      // This statement has a later snapshot than the count, so the checks are due again.
+      failure = await this.findFailure(starts, changed, maxChanges);
+      if (failure) return failure;
+      store.apply(changed, columns);
+    } else {
+      // This only gives the new columns an entry for every slot.
+      store.apply(NO_PRODUCTS, newColumns);
+    }
+
+    const { snapshot, identity, prunings, prunedTxid } = changed ?? counted;
     store.position = { snapshot, identity, prunings, prunedTxid };
-    for (const column of joining) store.columns.set(column.source.key, column);
+    for (const column of newColumns) store.columns.set(column.source.key, column);
     return { state: 'current', changed };
   }
 
-  /** Why the log cannot bring what was read at `starts` up to date, if it cannot. */
-  private async failureOf(
+  /** Why the log cannot bring what was read at `starts` up to date, or undefined if it can. */
+  private async findFailure(
     starts: LogPosition[],
-    news: News,
-    limit: number,
-  ): Promise<Outcome | undefined> {
+    log: ChangeCount,
+    maxChanges: number,
+  ): Promise<CatchUpResult | undefined> {
     for (const { identity, prunings, snapshot } of starts) {
-      if (identity !== news.identity) return { state: 'lost' };
-      const progress = { prunings, seen: snapshot, goal: null, seq: 0 };
-      if (await hasLostChanges(this.runner, progress, news)) return { state: 'lost' };
+      if (identity !== log.identity) return { state: 'lost' };
+      const progress = { prunings, deliveredSnapshot: snapshot, currentSnapshot: null, lastSeq: 0 };
+      if (await hasLostChanges(this.runner, progress, log)) return { state: 'lost' };
     }
-    return news.count > limit ? { state: 'behind' } : undefined;
+    return log.count > maxChanges ? { state: 'behind' } : undefined;
   }
 }

@@ -6,9 +6,12 @@ import type { ProductRow } from '../../query/product.js';
 import { hitMaker, type Hit } from '../engine.js';
 import type { Query } from '../../query/query.js';
 import type { Computed } from './compute.js';
-import { stampOf } from './store.js';
+import { stampOf } from './stamp.js';
 
-/** Undefined if one of the products has changed in the moment since the page was computed. */
+/**
+ * Reads the rows of a computed page from PostgreSQL. Returns undefined if the stamps show that one
+ * of its products has been changed or deleted since the page was computed.
+ */
 export async function readPage<Stored>(
   database: Database,
   page: Computed['page'],

@@ -1,36 +1,39 @@
 import { foldFilter } from '../../query/filter/filter.js';
 import type { ResolvedCondition, ResolvedFilter } from '../../query/sql/resolve-filter.js';
 import { conditionSource } from './column-plan.js';
-import type { Column, Source } from './column.js';
-import { DELETED, type Store } from './store.js';
-import { passingCodes } from './value-tests.js';
+import { DELETED, type ColumnStore } from './column-store.js';
+import { passingCodes } from './truth-tables.js';
 
-/** Some slots. Undefined stands for all of them, which need not be written out. */
+/** A list of slots. Undefined stands for all products, which need not be written out. */
 export type Selection = Int32Array | undefined;
 
+/** A compiled filter. It returns those of the given slots that pass. */
 type Narrow = (from: Selection) => Int32Array;
 
-export function columnOf(store: Store, source: Source | undefined): Column {
-  const column = source && store.columns.get(source.key);
-  if (!column) throw new Error('A query reached the cache without its columns.');
-  return column;
-}
+/** A table is as long as its dictionary, so a search keeps only a few of them for reuse. */
+const MAX_KEPT_TABLES = 8;
 
-/** Memory that one search borrows for its selections. Allocating it anew each time would cost more than the scan. */
+/**
+ * One block of memory that all searches reuse for their selections, since allocating it for each
+ * would cost more than the scan. A scan reserves room for the case that every slot passes, and then
+ * commits only as much as it has filled.
+ */
 class Arena {
   private memory = new Int32Array(0);
   private used = 0;
 
-  /** Room for `length` slots, of which `keep` says how many were needed. */
-  take(length: number): Int32Array {
-    if (this.used + length > this.memory.length)
-      [this.memory, this.used] = [new Int32Array(2 * length + 1024), 0];
+  reserve(length: number): Int32Array {
+    if (this.used + length > this.memory.length) {
+      // Earlier selections keep the old block alive for as long as they need it.
+      this.memory = new Int32Array(2 * length + 1024);
+      this.used = 0;
+    }
     return this.memory.subarray(this.used, this.used + length);
   }
 
-  keep(taken: Int32Array, count: number): Int32Array {
+  commit(reserved: Int32Array, count: number): Int32Array {
     this.used += count;
-    return taken.subarray(0, count);
+    return reserved.subarray(0, count);
   }
 
   reset(): void {
@@ -38,55 +41,79 @@ class Arena {
   }
 }
 
-/** Finds the slots that pass filters. A selection is good until the next `Scanner` is made, so never across an `await`. */
+const arena = new Arena();
+
+/**
+ * Finds the slots that pass filters. The next `Scanner` overwrites this one's selections, so they
+ * must never be kept across an `await`.
+ */
 export class Scanner {
-  private static readonly arena = new Arena();
   private readonly tables = new Map<ResolvedCondition, Uint8Array>();
 
-  constructor(private readonly store: Store) {
-    Scanner.arena.reset();
+  constructor(private readonly store: ColumnStore) {
+    arena.reset();
   }
 
   narrow(from: Selection, filters: readonly ResolvedFilter[]): Selection {
-    return filters.reduce((selection, filter) => this.compile(filter)(selection), from);
+    let selection = from;
+    for (const filter of filters) selection = this.compile(filter)(selection);
+    return selection;
   }
 
-  /** Writes out "all". */
+  /** The selection as a list, even if it stands for all products. */
   slots(selection: Selection): Int32Array {
     if (selection) return selection;
     const { size, stamps } = this.store;
-    const slots = Scanner.arena.take(size);
+    const into = arena.reserve(size);
     let count = 0;
-    for (let slot = 0; slot < size; slot++) if (stamps[slot] !== DELETED) slots[count++] = slot;
-    return Scanner.arena.keep(slots, count);
+    for (let slot = 0; slot < size; slot++) {
+      if (stamps[slot] === DELETED) continue;
+      into[count] = slot;
+      count++;
+    }
+    return arena.commit(into, count);
   }
 
   private compile(filter: ResolvedFilter): Narrow {
     return foldFilter<ResolvedCondition, Narrow>(filter, {
-      leaf: (condition, negated) => (from) => {
-        const { codes, dictionary } = columnOf(this.store, conditionSource(condition));
-        const passing = this.tables.get(condition) ?? passingCodes(condition, negated, dictionary);
-        if (this.tables.size < 8) this.tables.set(condition, passing);
-        const into = Scanner.arena.take(from?.length ?? this.store.size);
-        return Scanner.arena.keep(
-          into,
-          from ? scanSome(codes, passing, from, into) : scanAll(codes, passing, into),
-        );
-      },
-      and: (parts) => (from) =>
-        this.slots(parts.reduce<Selection>((selection, part) => part(selection), from)),
-      or: (parts) => (from) => {
-        const passed = new Uint8Array(this.store.size);
-        for (const part of parts) mark(part(from), passed);
-        const candidates = this.slots(from);
-        const into = Scanner.arena.take(candidates.length);
-        return Scanner.arena.keep(into, keepMarked(candidates, passed, into));
-      },
+      leaf: (condition, negated) => (from) => this.passingCondition(from, condition, negated),
+      and: (parts) => (from) => this.passingAll(from, parts),
+      or: (parts) => (from) => this.passingAny(from, parts),
     });
+  }
+
+  private passingCondition(
+    from: Selection,
+    condition: ResolvedCondition,
+    negated: boolean,
+  ): Int32Array {
+    const { codes, dictionary } = this.store.column(conditionSource(condition));
+    const passing = this.tables.get(condition) ?? passingCodes(condition, negated, dictionary);
+    if (this.tables.size < MAX_KEPT_TABLES) this.tables.set(condition, passing);
+    const into = arena.reserve(from?.length ?? this.store.size);
+    const count = from ? scanSome(codes, passing, from, into) : scanAll(codes, passing, into);
+    return arena.commit(into, count);
+  }
+
+  private passingAll(from: Selection, parts: readonly Narrow[]): Int32Array {
+    let selection = from;
+    for (const part of parts) selection = part(selection);
+    return this.slots(selection);
+  }
+
+  private passingAny(from: Selection, parts: readonly Narrow[]): Int32Array {
+    const passed = new Uint8Array(this.store.size);
+    for (const part of parts) mark(part(from), passed);
+    const candidates = this.slots(from);
+    const into = arena.reserve(candidates.length);
+    const count = keepMarked(candidates, passed, into);
+    return arena.commit(into, count);
   }
 }
 
-// Each loop writes every slot and advances only past those that pass: a branch here would be mispredicted half the time.
+// These are the hot loops. Each writes every slot into the output, and then advances by 1 if the
+// slot passes and by 0 if it does not, so that the next slot overwrites it. An `if` in their place
+// would be mispredicted up to half of the time.
 
 function scanAll(codes: Int32Array, passing: Uint8Array, into: Int32Array): number {
   let count = 0;
