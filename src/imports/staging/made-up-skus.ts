@@ -7,11 +7,17 @@ import type { StagedTable } from './staged-table.js';
  * `~2`, `~3` and so on. The numbered SKU may be taken as well, so this repeats until none is.
  */
 export async function numberTakenSkus(products: StagedTable): Promise<void> {
-  do await numberRepeats(products);
-  while ((await giveWayToStored(products)) > 0);
+  let renamed: number;
+  do {
+    await numberRepeats(products);
+    renamed = await giveWayToStored(products);
+  } while (renamed > 0);
 }
 
-/** Real SKUs first, then in file order. Two rows with one shop id are one product, and share a place. */
+/**
+ * Numbers the rows that share a SKU. Real SKUs come first and stay as they are, and made-up ones
+ * follow in the order of the file. Two rows with one shop id are one product, and get one number.
+ */
 async function numberRepeats(products: StagedTable): Promise<void> {
   const { table, run } = products;
   const renamed = await run.session.query<{ file: number; row: number; count: number }>(sql`
@@ -38,7 +44,11 @@ async function numberRepeats(products: StagedTable): Promise<void> {
   );
 }
 
-/** A SKU made from a name is the stored product's own if that has the name, or had it before an edit. */
+/**
+ * Renames the rows whose made-up SKU belongs to another, stored product, and returns their number.
+ * If the SKU was made from a name that the stored product has, or had before an edit, the row is
+ * taken to be that product, and keeps the SKU.
+ */
 async function giveWayToStored({ table, run }: StagedTable): Promise<number> {
   const notes = await run.session.query<FiledNote>(sql`
     UPDATE ${table} staged SET sku = staged.sku || '~2' FROM "Product" stored
@@ -50,7 +60,8 @@ async function giveWayToStored({ table, run }: StagedTable): Promise<number> {
           SELECT FROM "ProductVersion" WHERE "productId" = stored.id
             AND shelfmark_words(product ->> 'name') = shelfmark_words(staged.name)))
     RETURNING file, row, 'sku' AS "column",
-      format('is missing, and "%s" belongs to another product, so this one got "%s".', stored.sku, staged.sku) AS detail`);
+      format('is missing, and "%s" belongs to another product, so this one got "%s".',
+        stored.sku, staged.sku) AS detail`);
   run.log.warnings.add(notes);
   return notes.length;
 }
@@ -59,16 +70,21 @@ async function giveWayToStored({ table, run }: StagedTable): Promise<number> {
 export async function rejectTakenNewSkus(products: StagedTable): Promise<void> {
   await products.remove(sql`
     SELECT seq, 'SKU', format('is "%s" in another row too. Keep one of them', "newSku") FROM (
-      SELECT seq, "newSku", count(*) OVER (PARTITION BY coalesce("newSku", sku)) FROM ${products.table}
+      SELECT seq, "newSku", count(*) OVER (PARTITION BY coalesce("newSku", sku))
+      FROM ${products.table}
     ) counted WHERE "newSku" IS NOT NULL AND count > 1`);
 }
 
-/** Last of all, so that every check has met the product under its stored SKU. Its variants follow by cascade. */
+/**
+ * Replaces made-up SKUs by the real ones that rows have brought. Call it last, so that every check
+ * has met the product under its stored SKU. The foreign key carries the new SKU to its variants.
+ */
 export async function applyNewSkus({ table, run }: StagedTable): Promise<void> {
   const notes = await run.session.query<FiledNote>(sql`
     UPDATE "Product" stored SET sku = "newSku" FROM ${table} staged
     WHERE stored.sku = staged.sku AND "newSku" IS NOT NULL
     RETURNING file, row, 'SKU' AS "column",
-      format('"%s" replaces "%s", which had been made up for this product.', "newSku", staged.sku) AS detail`);
+      format('"%s" replaces "%s", which had been made up for this product.',
+        "newSku", staged.sku) AS detail`);
   run.log.warnings.add(notes);
 }

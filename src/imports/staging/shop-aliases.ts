@@ -1,41 +1,51 @@
 import { identifier, sql } from '../../database/sql.js';
 import type { StagedTable } from './staged-table.js';
 
-/** The other names that shops refer to a product by: its SKU in another case, WooCommerce's `id:12`, Akeneo's UUID. */
+/**
+ * The other names by which shops refer to a product: its SKU in another case, WooCommerce's `id:12`
+ * and Akeneo's UUID.
+ */
 const ALIASES = sql`
-  LATERAL (VALUES (lower(sku)), ('id:' || (properties ->> 'id')), (properties ->> 'uuid')) named (alias)`;
+  LATERAL (
+    VALUES (lower(sku)), ('id:' || (properties ->> 'id')), (properties ->> 'uuid')
+  ) named (alias)`;
 
-/** Noted before unchanged rows leave the table. */
+/** Records the aliases of this import's products. Call it before unchanged rows leave the table. */
 export async function noteAliases(products: StagedTable): Promise<void> {
   await products.execute(sql`
     CREATE TEMPORARY TABLE shop_alias AS
-    SELECT alias, sku, seq FROM ${products.table}, ${ALIASES} WHERE "isFromShop" AND alias IS NOT NULL
+    SELECT alias, sku, seq FROM ${products.table}, ${ALIASES}
+    WHERE "isFromShop" AND alias IS NOT NULL
     UNION ALL
     SELECT lower("newSku"), sku, seq FROM ${products.table} WHERE "newSku" IS NOT NULL`);
   await products.execute(sql`ANALYZE shop_alias`);
 }
 
-/** For the links, which are resolved after the products have been written. */
+/** Points aliases at the new SKUs, since relationships are resolved after products are renamed. */
 export async function renameInAliases(products: StagedTable): Promise<void> {
   await products.execute(sql`
     UPDATE shop_alias SET sku = staged."newSku" FROM ${products.table} staged
     WHERE staged.seq = shop_alias.seq AND staged."newSku" IS NOT NULL`);
 }
 
-/** Where a shop's row names no product's SKU, puts in the SKU that it means. The products of this import come first. */
+/**
+ * Where `column` of a shop's row holds an alias and not a SKU, replaces it by the SKU. The products
+ * of this import are tried first. The stored ones are scanned only if an alias is still unknown,
+ * and of those the newest wins.
+ */
 export async function resolveAliases(
   staged: StagedTable,
   column: 'parent' | 'source' | 'target',
 ): Promise<void> {
   const reference = sql`staged.${identifier(column)}`;
-  const isFromShop =
+  const mayBeAlias =
     column === 'parent'
       ? sql`"isFromShop" AND NOT EXISTS (SELECT FROM ${staged.table} WHERE sku = ${reference})`
       : sql`implied`;
   await staged.execute(sql`
     WITH wanted AS MATERIALIZED (
       SELECT seq, lower(${reference}) AS alias FROM ${staged.table} staged
-      WHERE ${reference} IS NOT NULL AND ${isFromShop}
+      WHERE ${reference} IS NOT NULL AND ${mayBeAlias}
         AND NOT EXISTS (SELECT FROM "Product" WHERE sku = ${reference})
     ), meant AS (
       SELECT DISTINCT ON (alias) alias, sku FROM (

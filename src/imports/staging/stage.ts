@@ -4,6 +4,9 @@ import type { Origin, StagedTable } from './staged-table.js';
 export interface Stage<Draft> {
   readonly staged: StagedTable;
   add(origin: Origin, draft: Draft): void;
-  /** Rejects what cannot be stored and writes the rest, unless by then that `isPointless`. */
-  apply(isPointless: () => boolean): Promise<void>;
+  /**
+   * Rejects the rows that cannot be stored, and writes the rest. It may skip the writing if
+   * `isBoundToFail` says that the import will be rolled back anyway.
+   */
+  apply(isBoundToFail: () => boolean): Promise<void>;
 }

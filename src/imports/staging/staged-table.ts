@@ -5,6 +5,8 @@ import type { Remark } from '../drafts/drafts.js';
 import type { ImportOptions } from '../import-options.js';
 import type { ImportLog } from '../import-report.js';
 import { MAX_LISTED, type FiledNote, type Notes } from '../notes.js';
+import { removeRepeatedRows } from './repeated-rows.js';
+import { columnList, type TableShape } from './table-shape.js';
 
 export interface ImportRun {
   session: Session;
@@ -20,27 +22,8 @@ export interface Origin {
   implied: boolean;
 }
 
-export interface Column {
-  name: string;
-  type: Sql;
-}
-
-export interface ValueColumn extends Column {
-  /** JSON objects, which merge with the stored ones. */
-  merges?: boolean;
-}
-
-export interface TableShape {
-  target: string;
-  keys: Column[];
-  values: ValueColumn[];
-  /** For the import's own use. */
-  extras?: Column[];
-  /** The rows that keep what they do not mention even under mode=replace. */
-  alwaysMerges?: Sql;
-  /** Text to put in front of a row's faults, or NULL. */
-  faultPrefix?: Sql;
-}
+/** What is wrong with the staged row `seq`. */
+export type RowFault = Remark & { seq: number };
 
 export const TEXT = sql`text`;
 export const JSONB = sql`jsonb`;
@@ -48,12 +31,16 @@ export const BOOLEAN = sql`boolean`;
 
 const FLUSH_CHARS = 1024 * 1024;
 
-const names = (columns: Column[], prefix = sql``): Sql =>
-  commaList(columns.map(({ name }) => sql`${prefix}${identifier(name)}`));
-
 /**
- * The rows of one kind, in a temporary table. Checks delete the bad rows, `compare` deletes the unchanged ones and
- * gives the others their final values, and `write` stores what is left.
+ * The rows of one kind, in a temporary table. Checks delete the bad rows, `compare` deletes the
+ * unchanged ones and gives the others their final values, and `write` stores what is left.
+ *
+ * Besides the columns of its shape, every row has these:
+ * - `seq` numbers the rows in the order in which they were added.
+ * - `file`, `row` and `implied` are its `Origin`.
+ * - `isStored` says whether the catalog has a row with its key. `compare` sets it.
+ * - `given` has a bit for each value column, which is set if the row mentions that value. It tells
+ *   a value that is to become null from one that is to stay as it is.
  */
 export class StagedTable {
   readonly table: Sql;
@@ -64,11 +51,11 @@ export class StagedTable {
   private readonly sameKey: Sql;
   private pending = '';
   private isCreated = false;
-  private hasOwnRows = false;
+  private hasExplicitRows = false;
 
   constructor(
     readonly run: ImportRun,
-    private readonly shape: TableShape,
+    readonly shape: TableShape,
   ) {
     this.name = `staged_${shape.target}`;
     this.table = identifier(this.name);
@@ -78,7 +65,10 @@ export class StagedTable {
     );
   }
 
-  /** `values` holds undefined for what the row does not mention; a new or replaced row then gets `defaults`. */
+  /**
+   * `values` holds undefined for each value that the row does not mention. A new or replaced row
+   * gets the entry of `defaults` in its place.
+   */
   add(
     { file, row, implied }: Origin,
     keys: CopyValue[],
@@ -86,18 +76,20 @@ export class StagedTable {
     defaults: CopyValue[],
     extras: CopyValue[] = [],
   ): void {
-    const given = values.reduce<number>(
-      (bits, value, index) => (value === undefined ? bits : bits | (1 << index)),
-      0,
-    );
-    this.hasOwnRows ||= !implied;
+    let given = 0;
+    for (let index = 0; index < values.length; index++) {
+      if (values[index] !== undefined) given |= 1 << index;
+    }
+    this.hasExplicitRows ||= !implied;
     const filled = values.map((value, index) => (value === undefined ? defaults[index] : value));
+    const isStored = false;
+    this.size++;
     this.pending += copyLine([
-      ++this.size,
+      this.size,
       file,
       row,
       implied,
-      false,
+      isStored,
       given,
       ...keys,
       ...filled,
@@ -120,7 +112,8 @@ export class StagedTable {
       );
       await this.execute(sql`
         CREATE TEMPORARY TABLE ${this.table} (
-          seq int PRIMARY KEY, file int, row int, implied boolean, "isStored" boolean, given int, ${commaList(columns)})`);
+          seq int PRIMARY KEY, file int, row int, implied boolean, "isStored" boolean, given int,
+          ${commaList(columns)})`);
       this.isCreated = true;
     }
     await this.run.session.copyInto(this.name, lines);
@@ -131,9 +124,8 @@ export class StagedTable {
   }
 
   async has(condition: Sql): Promise<boolean> {
-    return (
-      (await this.execute(sql`SELECT FROM ${this.table} staged WHERE ${condition} LIMIT 1`)) > 0
-    );
+    const query = sql`SELECT FROM ${this.table} staged WHERE ${condition} LIMIT 1`;
+    return (await this.execute(query)) > 0;
   }
 
   /** Nothing else gathers statistics for a temporary table. */
@@ -143,12 +135,14 @@ export class StagedTable {
 
   /** The bit of `given` that says whether a row mentions this value. */
   bit(name: string): Sql {
-    return sql`${1 << this.shape.values.findIndex((column) => column.name === name)}::int`;
+    const index = this.shape.values.findIndex((column) => column.name === name);
+    return sql`${1 << index}::int`;
   }
 
   /**
-   * Deletes the rows that `faults` (seq, "column", detail) names, and returns how many there were. The fault of an
-   * implied row is only ever a warning.
+   * Deletes and reports the rows that the query `faults` names, and returns how many there were.
+   * The query selects a row's `seq`, the column at fault, and the message. The fault of an implied
+   * row is only ever a warning.
    */
   async remove(faults: Sql, notes: Notes = this.run.log.errors): Promise<number> {
     const groups = await this.run.session.query<{
@@ -163,79 +157,59 @@ export class StagedTable {
       )
       SELECT implied, count(*)::int, (
         SELECT json_agg(note) FROM (
-          SELECT file, row, "column", concat(prefix, detail) AS detail FROM removed listed JOIN fault USING (seq)
+          SELECT file, row, "column", concat(prefix, detail) AS detail
+          FROM removed listed JOIN fault USING (seq)
           WHERE listed.implied = removed.implied ORDER BY seq LIMIT ${MAX_LISTED}::int
         ) note
       ) AS notes
       FROM removed GROUP BY implied`);
-    for (const group of groups)
-      (group.implied ? this.run.log.warnings : notes).add(group.notes, group.count);
+    for (const group of groups) {
+      const list = group.implied ? this.run.log.warnings : notes;
+      list.add(group.notes, group.count);
+    }
     return groups.reduce((sum, { count }) => sum + count, 0);
   }
 
-  async reject(faults: readonly (Remark & { seq: number })[]): Promise<number> {
+  /** Like `remove`, for faults that were found outside SQL. */
+  async reject(faults: readonly RowFault[]): Promise<number> {
     if (faults.length === 0) return 0;
-    const [seqs, columns, details] = (['seq', 'column', 'detail'] as const).map((key) =>
-      faults.map((fault) => fault[key]),
-    );
+    const seqs = faults.map(({ seq }) => seq);
+    const columns = faults.map(({ column }) => column);
+    const details = faults.map(({ detail }) => detail);
     return this.remove(
       sql`SELECT * FROM unnest(${seqs}::int[], ${columns}::text[], ${details}::text[])`,
     );
   }
 
-  /** Keeps the first row of each key. A repeat is a warning when it is equal, and an error when it is not. */
-  async removeRepeats(
+  /** Keeps the first row of each key, and reports the others. */
+  removeRepeats(
     noun: string,
     column: string | null,
-    shown = this.shape.keys.map(({ name }) => name),
+    quoted = this.shape.keys.map(({ name }) => name),
   ): Promise<void> {
-    const { keys, values } = this.shape;
-    const { log } = this.run;
-    await this.execute(sql`
-      CREATE TEMPORARY TABLE repeat AS
-      SELECT seq, first FROM (
-        SELECT seq, first_value(seq) OVER (PARTITION BY ${names(keys)} ORDER BY implied, seq) AS first FROM ${this.table}
-        WHERE (${names(keys)}) IN (SELECT ${names(keys)} FROM ${this.table} GROUP BY ${names(keys)} HAVING count(*) > 1)
-      ) ranked WHERE seq <> first`);
-    await this.execute(
-      sql`DELETE FROM ${this.table} WHERE implied AND seq IN (SELECT seq FROM repeat)`,
-    );
-    const inFile = log.hasSeveralFiles
-      ? sql`' of ' || (${log.fileNames}::text[])[first.file + 1]`
-      : sql`''`;
-    // A row that sets a value to null is not equal to one that leaves it alone.
-    const content = (row: Sql): Sql =>
-      this.run.options.mode === 'replace'
-        ? names(values, row)
-        : sql`${names(values, row)}, ${row}given`;
-    const repeats = (test: Sql, remark: string): Sql => sql`
-      SELECT later.seq, ${column}::text, format('Row %s has the same %s ("%s") as row %s%s%s', later.row, ${noun}::text,
-        concat_ws(' ', ${commaList(shown.map((name) => sql`later.${identifier(name)}`))}), first.row, ${inFile}, ${remark}::text)
-      FROM repeat JOIN ${this.table} later USING (seq) JOIN ${this.table} first ON first.seq = repeat.first
-      WHERE (${content(sql`later.`)}) ${test} (${content(sql`first.`)})`;
-    await this.remove(
-      repeats(sql`IS NOT DISTINCT FROM`, ' and is equal to it, so it was left out.'),
-      log.warnings,
-    );
-    await this.remove(repeats(sql`IS DISTINCT FROM`, ' but other values. Keep one of them.'));
-    await this.execute(sql`DROP TABLE repeat`);
+    return removeRepeatedRows(this, { noun, column, quoted });
   }
 
-  /** Sets the rows against what is stored, and locks the stored rows that will change. */
+  /**
+   * Compares the rows with the stored ones. Those that would change nothing leave the table, unless
+   * they meet `changesAnyway`. The others get their final values, and their stored rows are locked.
+   */
   async compare(changesAnyway = sql`FALSE`): Promise<void> {
     const { values } = this.shape;
-    await this.execute(
-      sql`DELETE FROM ${this.table} staged USING ${this.target} stored WHERE ${this.sameKey} AND implied`,
-    );
+    await this.execute(sql`
+      DELETE FROM ${this.table} staged USING ${this.target} stored
+      WHERE ${this.sameKey} AND implied`);
     this.run.log.counts.unchanged += await this.execute(sql`
       DELETE FROM ${this.table} staged USING ${this.target} stored
       WHERE ${this.sameKey} AND NOT (${changesAnyway} OR ${this.differsFromStored})`);
     await this.execute(sql`
-      WITH changed (seq, ${names(values)}) AS MATERIALIZED (
-        SELECT seq, ${this.finalValues} FROM ${this.table} staged JOIN ${this.target} stored ON ${this.sameKey}
+      WITH changed (seq, ${columnList(values)}) AS MATERIALIZED (
+        SELECT seq, ${this.finalValues}
+        FROM ${this.table} staged JOIN ${this.target} stored ON ${this.sameKey}
         FOR NO KEY UPDATE OF stored
       )
-      UPDATE ${this.table} staged SET ("isStored", ${names(values)}) = (TRUE, ${names(values, sql`changed.`)})
+      UPDATE ${this.table} staged
+      SET ("isStored", ${columnList(values)}) = (TRUE, ${columnList(values, sql`changed.`)})
       FROM changed WHERE changed.seq = staged.seq`);
   }
 
@@ -248,16 +222,21 @@ export class StagedTable {
 
   /** For a row called `staged`, joined to its row in the catalog as `stored`. */
   get differsFromStored(): Sql {
-    return sql`(${this.finalValues}) IS DISTINCT FROM (${names(this.shape.values, sql`stored.`)})`;
+    const storedValues = columnList(this.shape.values, sql`stored.`);
+    return sql`(${this.finalValues}) IS DISTINCT FROM (${storedValues})`;
   }
 
-  /** Likewise, though `stored` may be missing: the value that the import will leave in this column. */
+  /**
+   * The value that the import will leave in this column, for a row called `staged` that is joined
+   * to `stored`. It may be an outer join.
+   */
   finalValue(name: string): Sql {
     const stored = sql`stored.${identifier(name)}`;
     const staged = sql`staged.${identifier(name)}`;
     const isJson = this.shape.values.some((column) => column.name === name && column.merges);
+    const isNew = sql`(${columnList(this.shape.keys, sql`stored.`)}) IS NULL`;
     return sql`CASE
-      WHEN NOT ${this.merges} OR (${names(this.shape.keys, sql`stored.`)}) IS NULL THEN ${staged}
+      WHEN NOT ${this.merges} OR ${isNew} THEN ${staged}
       WHEN given & ${this.bit(name)} = 0 THEN ${stored}
       ELSE ${isJson ? sql`shelfmark_merge(${stored}, ${staged})` : staged} END`;
   }
@@ -266,21 +245,22 @@ export class StagedTable {
     return commaList(this.shape.values.map(({ name }) => this.finalValue(name)));
   }
 
-  /** One statement for all new rows and one for all changed ones, so that triggers check each set once. */
+  /** One statement for the new rows and one for the changed, so triggers check each set once. */
   async write(): Promise<void> {
     const { keys, values } = this.shape;
-    const columns = names([...keys, ...values]);
-    await this.execute(
-      sql`INSERT INTO ${this.target} (${columns}) SELECT ${columns} FROM ${this.table} WHERE NOT "isStored" ORDER BY seq`,
-    );
+    const columns = columnList([...keys, ...values]);
     await this.execute(sql`
-      UPDATE ${this.target} stored SET (${names(values)}) = ROW (${names(values, sql`staged.`)})
+      INSERT INTO ${this.target} (${columns})
+      SELECT ${columns} FROM ${this.table} WHERE NOT "isStored" ORDER BY seq`);
+    await this.execute(sql`
+      UPDATE ${this.target} stored
+      SET (${columnList(values)}) = ROW (${columnList(values, sql`staged.`)})
       FROM ${this.table} staged WHERE "isStored" AND ${this.sameKey}`);
   }
 
-  /** A kind that rows of another kind merely name is not counted. */
+  /** Adds the written rows to the report's counts, unless all rows of this kind were implied. */
   async count(): Promise<void> {
-    if (!this.hasOwnRows) return;
+    if (!this.hasExplicitRows) return;
     const rows = await this.run.session.query<{ isStored: boolean; count: number }>(
       sql`SELECT "isStored", count(*)::int FROM ${this.table} GROUP BY 1`,
     );

@@ -24,7 +24,10 @@ export class Staging {
     };
   }
 
-  /** Call it before reading the files: two imports of the same rows would each take them for new. */
+  /**
+   * Waits until no other import is running. Call it before reading the files, since two imports of
+   * the same rows would each take them for new.
+   */
   async takeTurn(): Promise<void> {
     await this.run.session.execute(sql`SELECT pg_advisory_xact_lock(${IMPORT_LOCK}::bigint)`);
   }
@@ -42,6 +45,7 @@ export class Staging {
     // The next batch is read while PostgreSQL takes this one in.
     await this.copying;
     this.copying = this.flush();
+    // A failure is thrown where `copying` is next awaited, and must not count as unhandled before.
     this.copying.catch(() => undefined);
   }
 
@@ -63,9 +67,11 @@ export class Staging {
     const filled = Object.values(this.stages).filter((stage) => stage.staged.size > 0);
     for (const stage of filled) {
       await stage.staged.analyze();
-      await stage.apply(
-        () => stage === filled.at(-1) && options.onError !== 'skip' && log.errors.count > 0,
-      );
+      // An earlier stage must write even then, since the later ones check their rows against it.
+      const isLast = stage === filled.at(-1);
+      const isBoundToFail = (): boolean =>
+        isLast && options.onError !== 'skip' && log.errors.count > 0;
+      await stage.apply(isBoundToFail);
       await stage.staged.count();
     }
   }

@@ -28,14 +28,19 @@ export class TypeStage implements Stage<TypeDraft> {
   }
 
   async apply(): Promise<void> {
-    const { session } = this.run;
-    const { table } = this.staged;
     await this.staged.removeRepeats('type', 'type');
     await this.staged.compare();
     if (await this.staged.has(sql`NOT implied`))
       requireRole(this.run.caller, 'admin', 'Changing relationship types');
     await this.keepUnknownTypesAcyclic();
-    // One by one, so that a cycle among the stored edges is laid at the right row.
+    await this.updateStoredTypes();
+    await this.staged.write();
+  }
+
+  /** One at a time, so that a cycle among the stored edges is blamed on the right row. */
+  private async updateStoredTypes(): Promise<void> {
+    const { session } = this.run;
+    const { table } = this.staged;
     const changed = await session.query<{ seq: number }>(
       sql`SELECT seq FROM ${table} WHERE "isStored" ORDER BY acyclic, seq`,
     );
@@ -44,16 +49,10 @@ export class TypeStage implements Stage<TypeDraft> {
         UPDATE "RelationshipType" stored SET acyclic = staged.acyclic, "group" = staged."group"
         FROM ${table} staged WHERE seq = ${seq} AND stored.type = staged.type`;
       const cycle = await session.attempt(() => session.execute(update), cycleIn);
-      if (cycle)
-        await this.staged.reject([
-          {
-            seq,
-            column: 'acyclic',
-            detail: `cannot hold, since stored edges form a cycle: ${describeCycle(cycle)}`,
-          },
-        ]);
+      if (!cycle) continue;
+      const detail = `cannot hold, since stored edges form a cycle: ${describeCycle(cycle)}`;
+      await this.staged.reject([{ seq, column: 'acyclic', detail }]);
     }
-    await this.staged.write();
   }
 
   /** A column's header can name any type, and only an admin may decide that a new one can loop. */
