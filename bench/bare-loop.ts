@@ -2,17 +2,20 @@ import { COLORS, DEPARTMENTS, MATERIALS, products, type Department } from './cat
 
 const NONE = 255;
 
-/** The least that a listing page can cost: one hand-written loop over typed arrays, with no HTTP and no rows to fetch. */
+/**
+ * The least that a listing page can cost: one hand-written loop over typed arrays, with no HTTP and
+ * no rows to fetch.
+ */
 export function bareListing(size: number): (department: Department, colors: string[]) => number {
-  const [departments, colors, materials] = [0, 1, 2].map(() => new Uint8Array(size).fill(NONE)) as [
-    Uint8Array,
-    Uint8Array,
-    Uint8Array,
-  ];
-  const [brands, prices] = [new Uint16Array(size), new Float64Array(size)];
+  const departments = new Uint8Array(size).fill(NONE);
+  const colors = new Uint8Array(size).fill(NONE);
+  const materials = new Uint8Array(size).fill(NONE);
+  const brands = new Uint16Array(size);
+  const prices = new Float64Array(size);
   let n = -1;
   for (const { category, properties } of products(size)) {
-    departments[++n] = DEPARTMENTS.findIndex((department) => category.startsWith(department));
+    n++;
+    departments[n] = DEPARTMENTS.findIndex((department) => category.startsWith(department));
     if (!properties) continue;
     colors[n] = COLORS.indexOf(properties.color);
     materials[n] = MATERIALS.indexOf(properties.material);
@@ -23,13 +26,12 @@ export function bareListing(size: number): (department: Department, colors: stri
   return (department, chosen) => {
     const wanted = DEPARTMENTS.indexOf(department);
     const [first, second] = chosen.map((color) => COLORS.indexOf(color));
-    const [byColor, byMaterial, byBrand] = [
-      new Uint32Array(256),
-      new Uint32Array(256),
-      new Uint32Array(2000),
-    ];
+    const byColor = new Uint32Array(256);
+    const byMaterial = new Uint32Array(256);
+    const byBrand = new Uint32Array(2000);
     const cheapest: number[] = [];
-    let [total, dearest] = [0, Infinity];
+    let total = 0;
+    let dearest = Infinity;
     for (let row = 0; row < size; row++) {
       if (departments[row] !== wanted) continue;
       const color = colors[row]!;
@@ -39,11 +41,8 @@ export function bareListing(size: number): (department: Department, colors: stri
       byMaterial[materials[row]!]!++;
       byBrand[brands[row]!]!++;
       if (prices[row]! >= dearest) continue;
-      cheapest.splice(
-        cheapest.findLastIndex((other) => prices[other]! <= prices[row]!) + 1,
-        0,
-        row,
-      );
+      const place = cheapest.findLastIndex((other) => prices[other]! <= prices[row]!) + 1;
+      cheapest.splice(place, 0, row);
       if (cheapest.length > 24) dearest = prices[cheapest.pop()!]!;
     }
     return total;

@@ -1,4 +1,7 @@
-/** What a team would write from the tutorials: Nest and Prisma on the same rows, with a raw query where Prisma has no way. */
+/**
+ * What a team would write from the tutorials: Nest and Prisma on the same rows, with a raw query
+ * where Prisma has no way.
+ */
 import 'reflect-metadata';
 import { Body, Controller, Get, Module, Param, Post } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
@@ -11,7 +14,8 @@ const prisma = new PrismaClient({
   adapter: new PrismaPg({ connectionString: process.env.DATABASE_URL, options: '-c jit=off' }),
 });
 
-const COLUMNS = sql`id, sku, name, description, category, parent, collections, media, properties, version, "createdAt", "updatedAt"`;
+const COLUMNS = sql`id, sku, name, description, category, parent, collections, media, properties,
+  version, "createdAt", "updatedAt"`;
 const equals = (key: string, value: string | boolean): Prisma.ProductWhereInput => ({
   properties: { path: [key], equals: value },
 });
@@ -33,16 +37,22 @@ async function listing(where: Prisma.Sql, chosen: Prisma.Sql, order: Prisma.Sql)
     name: string,
     condition: Prisma.Sql,
   ): Prisma.Sql => sql`json_build_object('values', (SELECT json_agg(top) FROM (
-    SELECT ${Prisma.raw(name)} AS value, count(*) FROM matched WHERE ${condition} AND ${Prisma.raw(name)} IS NOT NULL
+    SELECT ${Prisma.raw(name)} AS value, count(*) FROM matched
+    WHERE ${condition} AND ${Prisma.raw(name)} IS NOT NULL
     GROUP BY 1 ORDER BY 2 DESC, ${Prisma.raw(name)} COLLATE "C" LIMIT 20) top))`;
   const [items, [summary]] = await Promise.all([
     page(sql`${where} AND ${chosen}`, order),
     prisma.$queryRaw<object[]>`
       WITH matched AS MATERIALIZED (
-        SELECT properties ->> 'brand' AS brand, properties ->> 'color' AS color, properties ->> 'material' AS material, ${chosen} AS chosen
+        SELECT properties ->> 'brand' AS brand, properties ->> 'color' AS color,
+          properties ->> 'material' AS material, ${chosen} AS chosen
         FROM "Product" WHERE ${where})
       SELECT (SELECT count(*)::int FROM matched WHERE chosen) AS total,
-        json_build_object('brand', ${facet('brand', sql`chosen`)}, 'color', ${facet('color', sql`TRUE`)}, 'material', ${facet('material', sql`chosen`)}) AS facets`,
+        json_build_object(
+          'brand', ${facet('brand', sql`chosen`)},
+          'color', ${facet('color', sql`TRUE`)},
+          'material', ${facet('material', sql`chosen`)}
+        ) AS facets`,
   ]);
   return { items, ...summary };
 }
@@ -52,7 +62,8 @@ const paths = (from: string): Prisma.Sql => sql`
     SELECT id, 0, 1::float8, ARRAY[id] FROM "Product" WHERE sku = ${from}
     UNION ALL
     SELECT "targetId", depth + 1, quantity * (properties ->> 'quantity')::float8, path || "targetId"
-    FROM walk JOIN "Relationship" ON "sourceId" = walk.id AND type = 'CONTAINS' WHERE "targetId" <> ALL (path)
+    FROM walk JOIN "Relationship" ON "sourceId" = walk.id AND type = 'CONTAINS'
+    WHERE "targetId" <> ALL (path)
   )`;
 
 @Controller()
@@ -71,7 +82,9 @@ class BaselineController {
   async range(@Body() { from, to }: { from: number; to: number }): Promise<object> {
     const [items, total] = await Promise.all([
       page(
-        sql`properties @> '{"inStock": true}' AND (properties ->> 'price')::float8 >= ${from} AND (properties ->> 'price')::float8 < ${to}`,
+        sql`properties @> '{"inStock": true}'
+          AND (properties ->> 'price')::float8 >= ${from}
+          AND (properties ->> 'price')::float8 < ${to}`,
         sql`(properties ->> 'price')::float8 DESC`,
       ),
       prisma.product.count({
@@ -111,7 +124,8 @@ class BaselineController {
   @Post('traverse')
   async traverse(@Body() { from }: { from: string }): Promise<object> {
     const items = await prisma.$queryRaw<{ total: number }[]>`${paths(from)}
-      SELECT ${COLUMNS}, (count(*) OVER ())::int AS total FROM (SELECT id, min(depth) AS depth FROM walk WHERE depth > 0 GROUP BY id) reached
+      SELECT ${COLUMNS}, (count(*) OVER ())::int AS total
+      FROM (SELECT id, min(depth) AS depth FROM walk WHERE depth > 0 GROUP BY id) reached
       JOIN "Product" USING (id) ORDER BY depth, id LIMIT 24`;
     return { items, total: items[0]?.total };
   }
@@ -119,9 +133,12 @@ class BaselineController {
   @Post('rollup')
   async rollup(@Body() { from }: { from: string }): Promise<object> {
     const items = await prisma.$queryRaw<{ total: number; sum: number }[]>`${paths(from)}
-      SELECT sku, quantity, (count(*) OVER ())::int AS total, sum(quantity * (properties ->> 'price')::float8)
-        FILTER (WHERE NOT EXISTS (SELECT FROM "Relationship" WHERE "sourceId" = id AND type = 'CONTAINS')) OVER ()
-      FROM (SELECT id, sum(quantity) AS quantity FROM walk WHERE depth > 0 GROUP BY id) parts JOIN "Product" USING (id) ORDER BY id LIMIT 24`;
+      SELECT sku, quantity, (count(*) OVER ())::int AS total,
+        sum(quantity * (properties ->> 'price')::float8) FILTER (
+          WHERE NOT EXISTS (SELECT FROM "Relationship" WHERE "sourceId" = id AND type = 'CONTAINS')
+        ) OVER ()
+      FROM (SELECT id, sum(quantity) AS quantity FROM walk WHERE depth > 0 GROUP BY id) parts
+      JOIN "Product" USING (id) ORDER BY id LIMIT 24`;
     return { items, total: items[0]?.total, sum: items[0]?.sum };
   }
 

@@ -4,7 +4,10 @@ import { requestsPerSecond, timed, type Result } from './measure.js';
 import { Server } from './server.js';
 import { patchOne } from './workloads.js';
 
-/** What an operator sizes a machine by: the disk, single writes, and work on the whole catalog. It has no baseline. */
+/**
+ * What an operator sizes a machine by: the disk, single writes, and work on the whole catalog. It
+ * has no baseline.
+ */
 export async function* capacity(url: string, size: number): AsyncGenerator<Result> {
   const [{ mb }] = (await run(
     url,

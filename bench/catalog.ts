@@ -29,16 +29,43 @@ export class Dice {
   }
 }
 
-export const COLORS =
-  'black white grey blue red green brown beige silver pink yellow orange purple gold navy teal'.split(
-    ' ',
-  );
+export const COLORS = [
+  'black',
+  'white',
+  'grey',
+  'blue',
+  'red',
+  'green',
+  'brown',
+  'beige',
+  'silver',
+  'pink',
+  'yellow',
+  'orange',
+  'purple',
+  'gold',
+  'navy',
+  'teal',
+];
 export const MATERIALS =
   'cotton steel oak plastic leather glass wool aluminium bamboo ceramic linen rubber'.split(' ');
-export const STYLES =
-  'compact classic rugged slim portable deluxe vintage modular wireless folding quiet heavy light smart basic'.split(
-    ' ',
-  );
+export const STYLES = [
+  'compact',
+  'classic',
+  'rugged',
+  'slim',
+  'portable',
+  'deluxe',
+  'vintage',
+  'modular',
+  'wireless',
+  'folding',
+  'quiet',
+  'heavy',
+  'light',
+  'smart',
+  'basic',
+];
 
 export const KINDS = {
   apparel: ['shirt', 'jacket', 'boot', 'scarf', 'dress', 'sock'],
@@ -109,7 +136,8 @@ function specialProperties(department: Department, dice: Dice): object {
 export function* products(size: number): Generator<BenchProduct> {
   const dice = new Dice(20_260_101);
   for (let n = 0; n < size; n++) {
-    const [department, material] = [dice.among(DEPARTMENTS), dice.among(MATERIALS)];
+    const department = dice.among(DEPARTMENTS);
+    const material = dice.among(MATERIALS);
     const kind = dice.among(KINDS[department]);
     const properties = {
       brand: `Brand ${dice.rank(2000)}`,
@@ -140,7 +168,10 @@ export function* products(size: number): Generator<BenchProduct> {
 /** How many products stand in each of the assembly's 12 layers. */
 export const layerWidth = (size: number): number => Math.floor(size / 120);
 
-/** An assembly whose parts are shared, so that few of them make millions of paths, and an accessory for each product. */
+/**
+ * An assembly whose parts are shared, so that few of them make millions of paths, and an accessory
+ * for each product.
+ */
 export function* relationships(size: number): Generator<object> {
   const dice = new Dice(20_260_102);
   const width = layerWidth(size);

@@ -17,11 +17,10 @@ export interface Bench {
   createDatabase(name: string): Promise<string>;
 }
 
-const CSV_PATHS =
-  `brand color material price rating inStock gtin tags dimensions.widthCm dimensions.heightCm dimensions.weightKg size fit
-  specs.memoryGb specs.screenInch specs.wifi drawers publicationYear authors engine.fuel engine.numberOfCylinders`.split(
-    /\s+/,
-  );
+const CSV_PATHS = `brand color material price rating inStock gtin tags
+  dimensions.widthCm dimensions.heightCm dimensions.weightKg size fit
+  specs.memoryGb specs.screenInch specs.wifi drawers publicationYear authors
+  engine.fuel engine.numberOfCylinders`.split(/\s+/);
 
 function csvLine({ sku, name, category, properties }: BenchProduct): string {
   const cells = CSV_PATHS.map((path) => {
@@ -74,7 +73,10 @@ export async function run(url: string, statement: string): Promise<object[]> {
   return (await client.query<object>(statement).finally(() => client.end())).rows;
 }
 
-/** Imports one file into a server that has done nothing else. Gives rows a second, and the server's peak memory. */
+/**
+ * Imports one file into a server that has done nothing else. Gives rows a second, and the server's
+ * peak memory.
+ */
 async function importFile(
   url: string,
   path: string,
@@ -109,7 +111,10 @@ async function copyRate(bench: Bench): Promise<number> {
   return (1000 * bench.size) / time;
 }
 
-/** Fills the database at `url` through the API. With `compare`, that is W7: COPY and CSV are timed beside it. */
+/**
+ * Fills the database at `url` through the API. With `compare`, that is W7: COPY and CSV are timed
+ * beside it.
+ */
 export async function* load(bench: Bench, url: string, compare: boolean): AsyncGenerator<Result> {
   const { size } = bench;
   const path = join(bench.folder, 'rows');

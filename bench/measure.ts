@@ -73,7 +73,8 @@ export async function compare(
   nextRound: () => Round,
   schedule: Schedule,
 ): Promise<Result> {
-  const [ours, baseline]: [number[], number[]] = [[], []];
+  const ours: number[] = [];
+  const baseline: number[] = [];
   for (let turn = 0; turn <= schedule.turns; turn++) {
     for (let left = turn === 0 ? 1 : schedule.requestsInTurn; left > 0; left--) {
       const round = nextRound();

@@ -64,7 +64,8 @@ try {
     { server_version: string },
   ];
   console.log(
-    `${cpus().length} cores of ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}, PostgreSQL ${version}`,
+    `${cpus().length} cores of ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, ` +
+      `Node ${process.version}, PostgreSQL ${version}`,
   );
   for (const size of sizes) {
     console.log(`\n### ${size.toLocaleString('en-US')} products\n\n${TABLE_HEAD}`);

@@ -39,7 +39,9 @@ export class Server {
       env: { ...process.env, ...env },
       stdio: ['ignore', 'pipe', 'inherit'],
     });
-    const kill = (): void => void child.kill();
+    const kill = (): void => {
+      child.kill();
+    };
     process.once('exit', kill);
     child.once('exit', () => process.off('exit', kill));
     const origin = await new Promise<string>((resolve, reject) => {
@@ -68,7 +70,9 @@ export class Server {
     else outgoing.end(JSON.stringify(body));
     const [response] = (await once(outgoing, 'response')) as [IncomingMessage];
     let text = '';
-    response.setEncoding('utf8').on('data', (chunk: string) => (text += chunk));
+    response.setEncoding('utf8').on('data', (chunk: string) => {
+      text += chunk;
+    });
     await once(response, 'end');
     if ((response.statusCode ?? 0) >= 300)
       throw new Error(`${method} ${path} answered ${response.statusCode}: ${text}`);

@@ -14,7 +14,10 @@ export class Access {
     this.limiter = rateLimitPerMinute > 0 ? new RateLimiter(rateLimitPerMinute) : undefined;
   }
 
-  /** Who an Authorization header stands for. Undefined where no keys are set, and then anyone may do anything. */
+  /**
+   * Who an Authorization header stands for. Undefined where no keys are set, and then anyone may do
+   * anything.
+   */
   identify(authorization = ''): Caller | undefined {
     if (!this.keys) return undefined;
     const caller = this.keys.find(/^Bearer +(\S+)$/i.exec(authorization)?.[1] ?? '');

@@ -33,7 +33,10 @@ export function apiKeyFaults(keys: readonly ApiKey[]): string[] {
     if (!/^[\w.@-]{1,64}$/.test(name) || !ROLES.includes(role))
       return `${which} must be name:role:secret, where the role is ${ROLES.join(', ')}.`;
     if (secret.length < MIN_SECRET_LENGTH || !/^[!-~]+$/.test(secret)) {
-      return `${which} must have a secret of at least ${MIN_SECRET_LENGTH} characters, without spaces. Make one with: openssl rand -hex 24`;
+      return (
+        `${which} must have a secret of at least ${MIN_SECRET_LENGTH} characters, ` +
+        'without spaces. Make one with: openssl rand -hex 24'
+      );
     }
     return keys.slice(0, index).some((other) => other.name === name || other.secret === secret)
       ? `${which} must not repeat another's name or secret.`
@@ -52,7 +55,10 @@ export class KeyRing {
     this.keys = keys.map(({ secret, ...caller }) => ({ caller, digest: digestOf(secret) }));
   }
 
-  /** Compares digests, and always all of them, so that the time taken tells nothing about any secret. */
+  /**
+   * Compares digests, and always all of them, so that the time taken tells nothing about any
+   * secret.
+   */
   find(secret: string): Caller | undefined {
     const digest = digestOf(secret);
     return this.keys.filter((key) => timingSafeEqual(key.digest, digest))[0]?.caller;

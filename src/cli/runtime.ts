@@ -8,7 +8,10 @@ export interface Runtime {
   stopped: AbortSignal;
 }
 
-/** Runs a command with its settings checked and its database up, and lets go of the database however it ends. */
+/**
+ * Runs a command with its settings checked and its database up, and lets go of the database however
+ * it ends.
+ */
 export async function withDatabase(
   work: (runtime: Runtime) => Promise<void> | void,
   settings = readSettings(process.env),

@@ -13,7 +13,8 @@ export async function serve({ demo }: { demo?: boolean }): Promise<void> {
   const { host, port } = given;
   if (!isLoopback(host) && given.apiKeys.length === 0) {
     throw new Error(
-      `HOST must be a loopback address, not "${host}", unless API_KEYS is set: anyone could change the catalog.`,
+      `HOST must be a loopback address, not "${host}", unless API_KEYS is set: ` +
+        'anyone could change the catalog.',
     );
   }
   const logger = createLogger(given.logLevel);
@@ -34,7 +35,9 @@ export async function serve({ demo }: { demo?: boolean }): Promise<void> {
           `Cannot listen on HOST ${host}, PORT ${port} (${messageOf(error)}). Set another PORT.`,
         );
       });
-      const origin = `http://${host.includes(':') ? `[${host}]` : host}:${(app.getHttpServer().address() as AddressInfo).port}`;
+      const address = app.getHttpServer().address() as AddressInfo;
+      const hostInUrl = host.includes(':') ? `[${host}]` : host;
+      const origin = `http://${hostInUrl}:${address.port}`;
       announcer.info(
         `Shelfmark is listening on ${origin} (explorer; the API reference is at /docs)`,
       );

@@ -79,10 +79,21 @@ export function cycleProblem(cycle: string[], start?: string): Problem {
 export const describeCycle = (cycle: string[]): string =>
   (cycle.length > 12 ? [...cycle.slice(0, 6), '…', ...cycle.slice(-5)] : cycle).join(' > ');
 
-const LOST_CONNECTION =
-  /^(ECONN|EPIPE|ETIMEDOUT|ENOTFOUND|EAI_AGAIN|EHOSTUNREACH|P1001|P1002|P1008|P1017|DatabaseNotReachable|ConnectionClosed|SocketTimeout|TlsConnectionError)/;
-const LOST_CONNECTION_MESSAGE =
-  /Connection terminated|not queryable|pool after calling end|does not support SSL|^timeout expired|^connect ENOENT/;
+const anyOf = (...patterns: string[]): RegExp => new RegExp(patterns.join('|'));
+
+const LOST_CONNECTION = anyOf(
+  '^(ECONN|EPIPE|ETIMEDOUT|ENOTFOUND|EAI_AGAIN|EHOSTUNREACH)',
+  '^(P1001|P1002|P1008|P1017)',
+  '^(DatabaseNotReachable|ConnectionClosed|SocketTimeout|TlsConnectionError)',
+);
+const LOST_CONNECTION_MESSAGE = anyOf(
+  'Connection terminated',
+  'not queryable',
+  'pool after calling end',
+  'does not support SSL',
+  '^timeout expired',
+  '^connect ENOENT',
+);
 const POOL_FULL_MESSAGE =
   /timeout exceeded when trying to connect|Unable to start a transaction in the given time/;
 

@@ -66,7 +66,8 @@ export async function* readInPortions<Row>(
 ): AsyncGenerator<Row[]> {
   const { sizes } = await queryRow<{ sizes: number[] }>(
     runner,
-    sql`SELECT coalesce(json_agg(${bytesSql(listing)}), '[]') AS sizes FROM (${listing.rows}) listed`,
+    sql`SELECT coalesce(json_agg(${bytesSql(listing)}), '[]') AS sizes
+      FROM (${listing.rows}) listed`,
   );
   await runner.execute(sql`DECLARE listing NO SCROLL CURSOR FOR ${listing.rows}`);
   for (const rowCount of portionLengths(sizes)) {

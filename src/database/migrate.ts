@@ -41,8 +41,9 @@ export async function migrate(url: string): Promise<{ applied: string[]; schema:
     const newer = applied.find((name) => !known.includes(name));
     if (newer) {
       throw new Error(
-        `The database has the migration ${newer}, which this release does not know. A newer Shelfmark, or another ` +
-          'application, has migrated it: upgrade Shelfmark, or give it a database or a ?schema= of its own.',
+        `The database has the migration ${newer}, which this release does not know. ` +
+          'A newer Shelfmark, or another application, has migrated it: ' +
+          'upgrade Shelfmark, or give it a database or a ?schema= of its own.',
       );
     }
     const pending = known.filter((name) => !applied.includes(name)).sort();
@@ -59,7 +60,8 @@ async function checkServer(client: pg.Client): Promise<void> {
     SELECT CASE
       WHEN current_setting('server_version_num')::int < 150000 THEN 'PostgreSQL 15 or later'
       WHEN getdatabaseencoding() <> 'UTF8' THEN 'a database whose encoding is UTF8'
-      WHEN NOT EXISTS (SELECT FROM pg_collation WHERE collname = 'und-x-icu') THEN 'a PostgreSQL built with ICU'
+      WHEN NOT EXISTS (SELECT FROM pg_collation WHERE collname = 'und-x-icu')
+        THEN 'a PostgreSQL built with ICU'
     END AS fault`);
   if (rows[0]?.fault) throw new Error(`DATABASE_URL must name ${rows[0].fault}.`);
 }
@@ -94,7 +96,8 @@ async function readLedger(client: pg.Client): Promise<string[]> {
   );
   if (!found[0]?.ledger) await client.query(CREATE_LEDGER);
   const { rows } = await client.query<{ name: string }>(
-    'SELECT migration_name AS name FROM _prisma_migrations WHERE finished_at IS NOT NULL AND rolled_back_at IS NULL',
+    `SELECT migration_name AS name FROM _prisma_migrations
+      WHERE finished_at IS NOT NULL AND rolled_back_at IS NULL`,
   );
   return rows.map((row) => row.name);
 }

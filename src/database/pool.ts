@@ -44,6 +44,8 @@ export async function orAfter<T>(
   promise: Promise<T>,
 ): Promise<T> {
   let timer: NodeJS.Timeout | undefined;
-  const late = new Promise<T>((resolve) => (timer = setTimeout(resolve, milliseconds, fallback)));
+  const late = new Promise<T>((resolve) => {
+    timer = setTimeout(resolve, milliseconds, fallback);
+  });
   return Promise.race([promise, late]).finally(() => clearTimeout(timer));
 }

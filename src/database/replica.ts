@@ -23,7 +23,9 @@ const PRIMARY_POSITION = sql`
       ELSE pg_current_wal_flush_lsn()
     END AS position`;
 
-/** Sends a read to the replica, but only when it has every write that the primary has acknowledged. */
+/**
+ * Sends a read to the replica, but only when it has every write that the primary has acknowledged.
+ */
 export class Replica {
   /** How many reads it has answered. */
   reads = 0;
@@ -39,7 +41,8 @@ export class Replica {
     try {
       return await read(this.endpoint).finally(() => this.reads++);
     } catch (error) {
-      // Recovery may cancel a query, too. One that was merely slow would be slow on the primary as well.
+      // Recovery may cancel a query, too. One that was merely slow would be slow on the primary as
+      // well.
       const isAway =
         databaseProblem(error)?.status === 503 && serverError(error)?.state !== SQL_STATE.canceled;
       if (!isAway && !isTransient(error)) throw error;
@@ -55,7 +58,8 @@ export class Replica {
     const check = queryRow<{ isCurrent: boolean }>(
       this.endpoint.direct,
       sql`
-      SELECT pg_is_in_recovery() AND ${CLUSTER} = ${cluster} AND pg_last_wal_replay_lsn() >= ${position}::pg_lsn AS "isCurrent"`,
+      SELECT pg_is_in_recovery() AND ${CLUSTER} = ${cluster}
+        AND pg_last_wal_replay_lsn() >= ${position}::pg_lsn AS "isCurrent"`,
     );
     const answer = await orAfter(
       CHECK_TIMEOUT_MS,

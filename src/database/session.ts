@@ -57,7 +57,10 @@ export class Session implements SqlRunner {
     return (await this.send(query.text, query.values)).rowCount ?? 0;
   }
 
-  /** Runs `work`. If it fails in a way that `recognise` makes something of, it is undone and that is returned. */
+  /**
+   * Runs `work` under a savepoint. If it throws an error for which `recognise` returns a value, the
+   * work is undone and that value is returned. Any other error is thrown on.
+   */
   async attempt<Failure>(
     work: () => Promise<unknown>,
     recognise: (error: unknown) => Failure | undefined,
@@ -127,7 +130,9 @@ function withoutPadding({ fields, rows }: pg.QueryArrayResult<unknown[]>): objec
     .filter(([number]) => number === 0)
     .map((values) => {
       const row: Record<string, unknown> = {};
-      names.forEach((name, index) => (row[name] = values[index + 1]));
+      names.forEach((name, index) => {
+        row[name] = values[index + 1];
+      });
       return row;
     });
 }
@@ -144,7 +149,9 @@ export async function inSession<T>(
   const client = await pool.connect();
   const connection = asConnection(client);
   // The server notices the closed socket, and rolls back.
-  const hangUp = (): void => void connection.end();
+  const hangUp = (): void => {
+    void connection.end();
+  };
   signal?.addEventListener('abort', hangUp);
   try {
     signal?.throwIfAborted();

@@ -11,7 +11,10 @@ export interface WriteContext {
   signal?: AbortSignal;
 }
 
-/** A refusal is an answer like any other, so it must outlive the transaction that it would otherwise end. */
+/**
+ * A refusal is an answer like any other, so it must outlive the transaction that it would otherwise
+ * end.
+ */
 export type Outcome<T> = { result: T } | { refusal: [ProblemCode, string, FieldError[], object] };
 
 export function unwrapOutcome<T>(outcome: Outcome<T>): T {
@@ -19,7 +22,9 @@ export function unwrapOutcome<T>(outcome: Outcome<T>): T {
   return outcome.result;
 }
 
-/** The answer is stored in the write's own transaction, so no crash can leave one without the other. */
+/**
+ * The answer is stored in the write's own transaction, so no crash can leave one without the other.
+ */
 export async function runInContext<T>(
   tx: SqlRunner,
   { caller, idempotency }: WriteContext,
@@ -35,7 +40,8 @@ export async function runInContext<T>(
   // A second request with this key waits here for the first to end, on whichever server it is.
   // A 412 has written nothing, so the same request with another If-Match takes its key over.
   const isFirst = await tx.execute(sql`
-    INSERT INTO "IdempotencyKey" (owner, key, fingerprint, outcome) VALUES (${owner}, ${key}, ${fingerprint}, '')
+    INSERT INTO "IdempotencyKey" (owner, key, fingerprint, outcome)
+    VALUES (${owner}, ${key}, ${fingerprint}, '')
     ON CONFLICT (owner, key) DO UPDATE SET fingerprint = excluded.fingerprint, at = excluded.at
     WHERE starts_with("IdempotencyKey".outcome, '{"refusal":["precondition_failed"')
       AND starts_with("IdempotencyKey".fingerprint, ${unconditional})

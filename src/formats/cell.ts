@@ -1,4 +1,7 @@
-/** CSV has only text. XLSX also has numbers and booleans; its dates arrive as ISO 8601 text. Empty is ''. */
+/**
+ * CSV has only text. XLSX also has numbers and booleans; its dates arrive as ISO 8601 text. Empty
+ * is ''.
+ */
 export type Cell = string | number | boolean;
 
 /** A spreadsheet would run it as a formula, or a reader would take it for an empty cell. */

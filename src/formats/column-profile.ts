@@ -37,8 +37,10 @@ export class ColumnProfile {
 
   add(cell: Cell, row: number): void {
     this.filled++;
-    if (typeof cell !== 'string')
-      return void this.counts[typeof cell === 'number' ? 'number' : 'boolean']++;
+    if (typeof cell !== 'string') {
+      this.counts[typeof cell === 'number' ? 'number' : 'boolean']++;
+      return;
+    }
     const text = cell.trim();
     if (/^[-−.,\d]/.test(text) && this.addNumber(text, row)) {
       this.hasLeadingZero ||= hasLeadingZero(text);

@@ -8,7 +8,10 @@ const DELIMITERS = [',', ';', '\t', '|'];
 const DOS_END_OF_FILE = '\x1a';
 const SEPARATOR_LINE = /^"?sep=(.)"?[^\S\r\n]*(\r\n?|\n)/i;
 
-/** A quote inside an unquoted cell is an inch mark. Text after a closing quote is still an error, since it hides an unclosed one. */
+/**
+ * A quote inside an unquoted cell is an inch mark. Text after a closing quote is still an error,
+ * since it hides an unclosed one.
+ */
 const DIALECT: Options = {
   record_delimiter: ['\r\n', '\n', '\r'],
   relax_column_count: true,
@@ -70,7 +73,8 @@ async function* csvRows(
   let number = 0;
   let rows: SheetRow[] = [];
   const parser = parse({ ...DIALECT, delimiter });
-  // Taking records as they are pushed keeps their count right when a later one in the same chunk fails.
+  // Taking records as they are pushed keeps their count right when a later one in the same chunk
+  // fails.
   parser.push = (cells: string[] | null): boolean => {
     if (cells)
       rows.push({
@@ -113,6 +117,7 @@ function csvProblem(error: Error, row: number): Error {
       : 'has text after a closing quote';
   return new Problem(
     'unreadable',
-    `Row ${row} ${fault}. Quote the whole cell and double the quotes inside it, or check "delimiter".`,
+    `Row ${row} ${fault}. ` +
+      'Quote the whole cell and double the quotes inside it, or check "delimiter".',
   );
 }

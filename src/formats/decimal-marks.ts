@@ -85,7 +85,9 @@ function decideOnTwofold(text: string, row: number, dialect: NumberDialect): Mar
   const [borrowed] = marksElsewhere.size === 1 ? marksElsewhere : [];
   const hasPoint = text.includes('.');
   const readWith = (mark: DecimalMark, reason: string): MarkDecision => {
-    const detail = `"${text}" was read with "${mark}" as the decimal mark, ${reason}. If that is wrong, set "decimal".`;
+    const detail =
+      `"${text}" was read with "${mark}" as the decimal mark, ${reason}. ` +
+      'If that is wrong, set "decimal".';
     return { mark, warning: { row, detail } };
   };
 

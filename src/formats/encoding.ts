@@ -35,12 +35,16 @@ export async function detectEncoding(
 function unmarkedUtf16(head: Buffer): string | undefined {
   const zerosAt = (parity: number): number =>
     head.filter((byte, index) => byte === 0 && index % 2 === parity).length;
-  const [even, odd] = [zerosAt(0), zerosAt(1)];
+  const even = zerosAt(0);
+  const odd = zerosAt(1);
   if (odd > head.length / 16 && odd > 8 * even) return 'utf-16le';
   return even > head.length / 16 && even > 8 * odd ? 'utf-16be' : undefined;
 }
 
-/** A sample of lines that are not UTF-8, if there are any. A file that is partly UTF-8 is damaged, not in a code page. */
+/**
+ * A sample of lines that are not UTF-8, if there are any. A file that is partly UTF-8 is damaged,
+ * not in a code page.
+ */
 async function firstForeignBytes(file: ImportFile): Promise<Buffer | undefined> {
   const decoder = new TextDecoder('utf-8', { fatal: true });
   let position = 0;
@@ -63,7 +67,10 @@ async function firstForeignBytes(file: ImportFile): Promise<Buffer | undefined> 
   }
 }
 
-/** What text in another code page looks like when it is read as Western: runs of accents, or symbols inside words. */
+/**
+ * What text in another code page looks like when it is read as Western: runs of accents, or symbols
+ * inside words.
+ */
 const NOT_WESTERN = /[À-ÿ]{4}|\p{L}[¹¾¿¯¥£¼½¡¢¤¦¨¬¸]\p{L}|\p{Ll}³\p{Ll}|\uFFFD/u;
 
 function guessCodePage(sample: Buffer): Encoding {
@@ -84,7 +91,9 @@ function guessCodePage(sample: Buffer): Encoding {
   const example = /[^\s",;]{0,20}[^\0-~][^\s",;]{0,20}/.exec(iconv.decode(sample, name))?.[0];
   return {
     name,
-    warning: `The file is not UTF-8, and was read as ${name}. If "${example}" is wrong, name its "encoding".`,
+    warning:
+      `The file is not UTF-8, and was read as ${name}. ` +
+      `If "${example}" is wrong, name its "encoding".`,
   };
 }
 

@@ -40,7 +40,8 @@ export function meansMoney(header: string): boolean {
 /** Whether a header says that its cells are codes, which only look like numbers. */
 export function meansCode(header: string): boolean {
   const words = wordsOf(header.normalize('NFKC'));
-  const [first = '', last = ''] = [words[0], words.at(-1)];
+  const first = words[0] ?? '';
+  const last = words.at(-1) ?? '';
   // The Romance languages put the noun first: `Code article`, `Código de producto`.
   const startsWithCode = /^(code|código|codigo|codice|kod|référence|referencia)$/.test(first);
   const isNumberOfThing = NUMBER.test(last) && NUMBERED_THING.test(words.at(-2) ?? '');

@@ -62,7 +62,8 @@ export class ImportFile {
   private async uncompressed(): Promise<ImportFile> {
     if (!(await this.head(2)).equals(Buffer.from([0x1f, 0x8b]))) return this;
     try {
-      // A failure on either side reaches the reader of `gunzip`, even one that comes before the reading starts.
+      // A failure on either side reaches the reader of `gunzip`, even one that comes before the
+      // reading starts.
       const gunzip = createGunzip({ chunkSize: CHUNK_BYTES }).on('error', () => undefined);
       pipeline(this.bytes(), gunzip).catch(() => undefined);
       return await ImportFile.spool(this.name.replace(/\.gz$/i, ''), gunzip);

@@ -9,7 +9,10 @@ export interface Line {
   text: string | undefined;
 }
 
-/** A file's text, without its byte-order mark. Bytes that do not fit the encoding are refused, never replaced. */
+/**
+ * A file's text, without its byte-order mark. Bytes that do not fit the encoding are refused, never
+ * replaced.
+ */
 export class TextFile {
   constructor(
     readonly file: ImportFile,
@@ -23,7 +26,9 @@ export class TextFile {
       const text = decode(bytes);
       if (text === undefined) throw await this.undecodable();
       // Some tools add a second mark to a file that had one.
-      yield (previous = previous ? text : text.replace(/^\uFEFF+/, ''));
+      const isAtStart = previous === '';
+      previous = isAtStart ? text.replace(/^\uFEFF+/, '') : text;
+      yield previous;
     }
     if (decode() === undefined) throw await this.undecodable();
   }
@@ -56,7 +61,10 @@ export class TextFile {
     if (rest !== '') yield [{ number: number + 1, text: rest }];
   }
 
-  /** Without bytes, the function ends the text. It gives undefined for bytes that do not fit, if `strict`. */
+  /**
+   * Without bytes, the function ends the text. It gives undefined for bytes that do not fit, if
+   * `strict`.
+   */
   private decoder(strict: boolean): (bytes?: Buffer) => string | undefined {
     if (/^utf-?(8|16le|16be)$/i.test(this.encoding)) {
       const decoder = new TextDecoder(this.encoding.replace(/^utf-?/i, 'utf-'), { fatal: strict });

@@ -17,8 +17,20 @@ const series = (prefix: string, count: number, make: (n: number) => JsonObject):
 
 const COLORS = words('black, white, blue, green, red, grey, brown');
 
+const TITLE_STARTS = [
+  'A Field Guide to',
+  'The Atlas of',
+  'Letters on',
+  'A Short History of',
+  'Cooking with',
+  'The Secret Life of',
+];
+const SUBJECTS = words(
+  'Moss, Tides, Lighthouses, Crème Fraîche, Bridges, Owls, Salt, Clocks, Rivers, Paper',
+);
+
 const books = series('BOOK', 60, (n) => ({
-  name: `${pick(words('A Field Guide to, The Atlas of, Letters on, A Short History of, Cooking with, The Secret Life of'), n)} ${pick(words('Moss, Tides, Lighthouses, Crème Fraîche, Bridges, Owls, Salt, Clocks, Rivers, Paper'), Math.floor(n / 6))}`,
+  name: `${pick(TITLE_STARTS, n)} ${pick(SUBJECTS, Math.floor(n / 6))}`,
   category: 'books',
   properties: {
     // Text, as older systems often hold it: a job for `cast`.
@@ -33,10 +45,8 @@ const books = series('BOOK', 60, (n) => ({
 }));
 
 const cars = series('CAR', 40, (n) => {
-  const [brand, fuel] = [
-    pick(words('Velora, Norrvik, Castellan, Okapi'), n),
-    pick(words('petrol, diesel, electric, hybrid'), n, 3),
-  ];
+  const brand = pick(words('Velora, Norrvik, Castellan, Okapi'), n);
+  const fuel = pick(words('petrol, diesel, electric, hybrid'), n, 3);
   const body = pick(words('Saloon, Estate, Coupé, Van, Roadster'), n, 2);
   return {
     name: `${brand} ${200 + 20 * n} ${body}`,
@@ -58,10 +68,8 @@ const cars = series('CAR', 40, (n) => {
 });
 
 const furniture = series('FURN', 70, (n) => {
-  const [material, piece] = [
-    pick(words('oak, walnut, steel, bamboo, pine'), n),
-    pick(words('Desk, Chair, Shelf, Cabinet, Bench, Side Table, Stool'), n, 3),
-  ];
+  const material = pick(words('oak, walnut, steel, bamboo, pine'), n);
+  const piece = pick(words('Desk, Chair, Shelf, Cabinet, Bench, Side Table, Stool'), n, 3);
   const drawers = Array.from({ length: 1 + (n % 3) }, (_, at) => ({
     side: pick(['left', 'right'], n + at),
     heightCm: 10 + 10 * ((n + at) % 4),
@@ -84,12 +92,11 @@ const furniture = series('FURN', 70, (n) => {
 });
 
 const electronics = series('ELEC', 60, (n) => {
-  const [device, isWireless] = [
-    pick(words('Headphones, Speaker, Keyboard, Monitor, Camera'), n),
-    n % 3 !== 0,
-  ];
+  const device = pick(words('Headphones, Speaker, Keyboard, Monitor, Camera'), n);
+  const model = pick(words('Mini, Studio, Pro, Go'), n);
+  const isWireless = n % 3 !== 0;
   return {
-    name: `${isWireless ? 'Wireless ' : ''}${device} ${pick(words('Mini, Studio, Pro, Go'), n)} ${n + 2}`,
+    name: `${isWireless ? 'Wireless ' : ''}${device} ${model} ${n + 2}`,
     category: /Headphones|Speaker/.test(device) ? 'audio' : 'electronics',
     properties: {
       brand: pick(words('Ohmic, Larkspur, Bitwell, Sonora Labs'), n, 3),

@@ -60,11 +60,15 @@ export class Cluster {
     const version = (await readFile(join(this.folder, 'PG_VERSION'), 'utf8')).trim();
     if (version === MAJOR_VERSION) return;
     throw new Error(
-      `DATA_DIR holds PostgreSQL ${version} data, not ${MAJOR_VERSION}. Move it with pg_dump and psql.`,
+      `DATA_DIR holds PostgreSQL ${version} data, not ${MAJOR_VERSION}. ` +
+        'Move it with pg_dump and psql.',
     );
   }
 
-  /** Starts the server in a session of its own, so that Ctrl-C in one terminal does not take it from another. */
+  /**
+   * Starts the server in a session of its own, so that Ctrl-C in one terminal does not take it from
+   * another.
+   */
   async start(port: number): Promise<void> {
     await this.forgetDeadServer();
     const settings = Object.entries({ port, ...tuning() }).map(
@@ -110,16 +114,17 @@ export class Cluster {
       throw new Error(
         `PostgreSQL cannot run as root. Run: chown -R ${this.account?.uid} ${folder}`,
       );
-    // An open descriptor leads into the folder even when the account may not pass through its parents.
-    const door = account && !canReach(account, folder) ? await open(folder) : undefined;
+    // An open descriptor leads into the folder even when the account may not pass through its
+    // parents.
+    const openFolder = account && !canReach(account, folder) ? await open(folder) : undefined;
     const log = await open(this.logFile, 'a', 0o600);
     try {
       const path = join(await findPrograms(account), program);
-      const child = spawn(path, ['--pgdata', door ? '/proc/self/fd/3' : folder, ...args], {
+      const child = spawn(path, ['--pgdata', openFolder ? '/proc/self/fd/3' : folder, ...args], {
         ...account,
         cwd: account && '/',
         env: { ...withoutPostgresVariables(process.env), LC_ALL: 'C' },
-        stdio: ['ignore', log.fd, log.fd, door?.fd ?? 'ignore'],
+        stdio: ['ignore', log.fd, log.fd, openFolder?.fd ?? 'ignore'],
         detached: program === 'pg_ctl',
         windowsHide: true,
       });
@@ -131,10 +136,11 @@ export class Cluster {
         .slice(-6)
         .join('\n');
       throw new Error(
-        `The embedded database in DATA_DIR failed (${program}). ${this.logFile} ends:\n${lastLines}`,
+        `The embedded database in DATA_DIR failed (${program}). ` +
+          `${this.logFile} ends:\n${lastLines}`,
       );
     } finally {
-      await Promise.all([log.close(), door?.close()]);
+      await Promise.all([log.close(), openFolder?.close()]);
     }
   }
 }

@@ -25,8 +25,9 @@ const urlOf = ({ port, password }: Address, database: string): string =>
   `postgresql://${SUPERUSER}:${password}@127.0.0.1:${port}/${database}`;
 
 /**
- * The PostgreSQL in a data folder, shared by every Shelfmark process that uses that folder. The first starts it and
- * the last stops it. Each holds a lease, a shared advisory lock, which ends with the process however that ends.
+ * The PostgreSQL in a data folder, shared by every Shelfmark process that uses that folder. The
+ * first starts it and the last stops it. Each holds a lease, a shared advisory lock, which ends
+ * with the process however that ends.
  */
 export class EmbeddedDatabase {
   url = '';
@@ -78,7 +79,10 @@ export class EmbeddedDatabase {
     this.url = urlOf(address, DATABASE);
   }
 
-  /** After a crash, the old server's processes may take a moment to go, and the new one a long while to recover. */
+  /**
+   * After a crash, the old server's processes may take a moment to go, and the new one a long while
+   * to recover.
+   */
   private async reach(address: Address): Promise<pg.Client> {
     for (let attempt = 1; ; attempt++) {
       try {

@@ -75,21 +75,26 @@ export async function call<Answer>(
 let asking: Promise<boolean> | undefined;
 
 function askForKey(reason: string | null | undefined): Promise<boolean> {
-  return (asking ??= new Promise((resolve) => {
-    const [dialog, secret] = [byId<HTMLDialogElement>('key'), byId<HTMLInputElement>('secret')];
+  asking ??= new Promise((resolve) => {
+    const dialog = byId<HTMLDialogElement>('key');
+    const secret = byId<HTMLInputElement>('secret');
     byId('key-hint').textContent = reason ?? 'It is kept in this tab until you close it.';
-    dialog.returnValue = secret.value = '';
+    dialog.returnValue = '';
+    secret.value = '';
     dialog.onclose = () => {
       if (dialog.returnValue) sessionStorage.setItem(KEY, secret.value.trim());
       asking = undefined;
       resolve(Boolean(dialog.returnValue));
     };
     dialog.showModal();
-  }));
+  });
+  return asking;
 }
 
 export function asCurl(search: object): string {
   const quoted = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
   const key = hasKey() ? ' -H "Authorization: Bearer $SHELFMARK_KEY"' : '';
-  return `curl ${quoted(new URL('search', location.href).href)}${key} -H 'Content-Type: application/json' -d ${quoted(JSON.stringify(search))}`;
+  const url = quoted(new URL('search', location.href).href);
+  const body = quoted(JSON.stringify(search));
+  return `curl ${url}${key} -H 'Content-Type: application/json' -d ${body}`;
 }

@@ -51,19 +51,21 @@ export const edgeList = (sku: string, { edges, hidden }: Neighbourhood): HTMLEle
     hidden > 0 && h('li', {}, `${hidden} more products within two steps are not drawn.`),
   );
 
-/** Moves the nodes to fill the box. Zooming to fit would shrink the labels until nobody can read them. */
+/**
+ * Moves the nodes to fill the box. Zooming to fit would shrink the labels until nobody can read
+ * them.
+ */
 function spread(graph: createGraph.Core): void {
   const margin = { x: 64, y: 32 };
   const along = (axis: 'x' | 'y', room: number, at: number, all: number[]): number => {
-    const [low, high] = [Math.min(...all), Math.max(...all)];
+    const low = Math.min(...all);
+    const high = Math.max(...all);
     return high - low < 1
       ? room / 2
       : margin[axis] + ((at - low) / (high - low)) * (room - 2 * margin[axis]);
   };
-  const [xs, ys] = [
-    graph.nodes().map((node) => node.position('x')),
-    graph.nodes().map((node) => node.position('y')),
-  ];
+  const xs = graph.nodes().map((node) => node.position('x'));
+  const ys = graph.nodes().map((node) => node.position('y'));
   graph.nodes().positions((node) => ({
     x: along('x', graph.width(), node.position('x'), xs),
     y: along('y', graph.height(), node.position('y'), ys),

@@ -28,9 +28,12 @@ export async function offerImport(file: File, afterwards: () => void): Promise<v
   };
   const send = async (message: string, query: string): Promise<Report | undefined> => {
     show(message);
-    return call<Report>(`imports?${query}`, file, stop.signal).catch(
-      (error: unknown) => void (stop.signal.aborted || show(errorNote(error))),
-    );
+    try {
+      return await call<Report>(`imports?${query}`, file, stop.signal);
+    } catch (error) {
+      if (!stop.signal.aborted) show(errorNote(error));
+      return undefined;
+    }
   };
 
   const trial = await send('Checking the file…', 'dryRun=true&onError=skip');

@@ -7,12 +7,13 @@ import { go, scopeOf, searchOf, state, urlWith } from './state.js';
 import { suggestFacets, type Suggestion } from './suggestions.js';
 
 const TYPING_PAUSE_MS = 150;
-const [words, sort, files] = [
-  byId<HTMLInputElement>('q'),
-  byId<HTMLSelectElement>('sort'),
-  byId<HTMLInputElement>('file'),
-];
-const [status, results, more, copy] = [byId('status'), byId('results'), byId('more'), byId('copy')];
+const words = byId<HTMLInputElement>('q');
+const sort = byId<HTMLSelectElement>('sort');
+const files = byId<HTMLInputElement>('file');
+const status = byId('status');
+const results = byId('results');
+const more = byId('more');
+const copy = byId('copy');
 
 const suggestionsByScope = new Map<string, Suggestion[]>();
 let shownState: string | undefined;
@@ -27,7 +28,8 @@ async function refresh(): Promise<void> {
   shownState = current.toString();
   words.value = current.get('q') ?? '';
   running.abort();
-  const { signal } = (running = new AbortController());
+  running = new AbortController();
+  const { signal } = running;
   try {
     showChoices([...suggestionsByScope.values()].at(-1) ?? []);
     const scope = JSON.stringify(scopeOf(current));
@@ -35,11 +37,8 @@ async function refresh(): Promise<void> {
     suggestionsByScope.set(scope, suggestions);
     signal.throwIfAborted();
     showChoices(suggestions);
-    const answer = await call<SearchResult>(
-      'search',
-      (search = searchOf(current, suggestions)),
-      signal,
-    );
+    search = searchOf(current, suggestions);
+    const answer = await call<SearchResult>('search', search, signal);
     const isEmptyCatalog = answer.total === 0 && shownState === '';
     fill(
       status,
@@ -95,7 +94,9 @@ copy.onclick = async () => {
   try {
     await navigator.clipboard.writeText(asCurl(search));
     copy.textContent = 'Copied';
-    setTimeout(() => (copy.textContent = 'Copy as curl'), 1500);
+    setTimeout(() => {
+      copy.textContent = 'Copy as curl';
+    }, 1500);
   } catch {
     // Browsers give the clipboard only to localhost and to https.
     prompt('Copy this command:', asCurl(search));
@@ -117,7 +118,9 @@ for (const type of ['dragover', 'dragleave', 'drop'] as const) {
 }
 
 const narrow = matchMedia('(max-width: 720px)');
-const foldFilters = (): void => void (byId<HTMLDetailsElement>('filters').open = !narrow.matches);
+const foldFilters = (): void => {
+  byId<HTMLDetailsElement>('filters').open = !narrow.matches;
+};
 narrow.onchange = foldFilters;
 foldFilters();
 

@@ -94,7 +94,9 @@ function propertyList({ properties }: Product): HTMLElement {
   return rows.length > 0 ? h('dl', {}, ...rows) : h('p', { className: 'quiet' }, 'None.');
 }
 
-/** Links, not pictures: the page asks nothing of other hosts. Only http and https may be followed. */
+/**
+ * Links, not pictures: the page asks nothing of other hosts. Only http and https may be followed.
+ */
 const mediaList = ({ media }: Product): HTMLElement =>
   h(
     'ul',

@@ -7,7 +7,9 @@ const titleOf = (name: string): string => labelOf(name.replace(/^(properties|ran
 
 function describeRange(range: string): string {
   const [from, to] = range.split('..');
-  return from && to ? `${from} to ${to}` : from ? `${from} and over` : to ? `under ${to}` : 'any';
+  if (from && to) return `${from} to ${to}`;
+  if (from) return `${from} and over`;
+  return to ? `under ${to}` : 'any';
 }
 
 const describe = (name: string, value: string): string =>
@@ -60,7 +62,8 @@ export function showFacets(facets: Record<string, FacetResult>): void {
       []
     ).filter(({ count }) => count > 0);
     const boxes = options.map(({ value, count }) => {
-      const [text, checked] = [String(value), current.has(name, String(value))];
+      const text = String(value);
+      const checked = current.has(name, text);
       // One range at a time, since two would have to be met both.
       const onchange = (): void =>
         ranges ? go(urlWith(name, checked ? '' : text)) : toggle(name, text);

@@ -1,8 +1,8 @@
 import type { Suggestion } from './suggestions.js';
 
 /**
- * The page's whole state is its URL: `q`, `sort`, `product`, `category`, `collection`, and for each path
- * `properties.PATH=value` or `range.PATH=from..to`.
+ * The page's whole state is its URL: `q`, `sort`, `product`, `category`, `collection`, and for each
+ * path `properties.PATH=value` or `range.PATH=from..to`.
  */
 export const state = (): URLSearchParams => new URLSearchParams(location.search);
 

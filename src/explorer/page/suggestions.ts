@@ -15,7 +15,10 @@ interface PathInUse {
 
 const MAX_VALUE_FACETS = 6;
 
-/** Common paths whose values repeat, and a price. A sample tells, so that a barcode is never counted over the whole catalog. */
+/**
+ * Common paths whose values repeat, and a price. A sample tells, so that a barcode is never counted
+ * over the whole catalog.
+ */
 export async function suggestFacets(current: URLSearchParams): Promise<Suggestion[]> {
   const categories = current.getAll('category');
   const inCategory =

@@ -47,7 +47,9 @@ function toStyle(format: string, countsFrom1904: boolean): NumberStyle | undefin
     if (!(value >= 0 && value < 2_958_466)) return value;
     const milliseconds = Math.round(value * 86_400) * 1000;
     if (!year && !month && !day) {
-      return `${String(Math.floor(milliseconds / 3_600_000)).padStart(2, '0')}${new Date(milliseconds).toISOString().slice(13, 19)}`;
+      const hours = String(Math.floor(milliseconds / 3_600_000)).padStart(2, '0');
+      const minutesAndSeconds = new Date(milliseconds).toISOString().slice(14, 19);
+      return `${hours}:${minutesAndSeconds}`;
     }
     // Day 60 is 29 February 1900, which never was.
     const epoch = countsFrom1904 ? Date.UTC(1904, 0, 1) : Date.UTC(1899, 11, value < 61 ? 31 : 30);

@@ -20,7 +20,8 @@ const MAX_PARTS = 100_000;
 export const damaged = (reason: string): Problem =>
   new Problem(
     'unreadable',
-    `This is no XLSX workbook, or a damaged one (${reason}). Save it again as XLSX, or as CSV; unpack a ZIP file first.`,
+    `This is no XLSX workbook, or a damaged one (${reason}). ` +
+      'Save it again as XLSX, or as CSV; unpack a ZIP file first.',
   );
 
 function asDamage(error: unknown): unknown {
@@ -113,7 +114,9 @@ export class Package {
 
   async read(path: string, listener: XmlListener): Promise<void> {
     const chunks = this.stream(path, listener);
-    while (!(await chunks.next()).done);
+    // The listener does the work, so the chunks only have to be pulled.
+    let chunk = await chunks.next();
+    while (!chunk.done) chunk = await chunks.next();
   }
 
   async relationsOf(path: string): Promise<Relation[]> {

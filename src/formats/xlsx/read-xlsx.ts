@@ -105,7 +105,9 @@ function chooseByName(sheets: Worksheet[], wanted: string): Choice {
   return { chosen: named ?? sheets[Number(wanted) - 1], others: [] };
 }
 
-/** The first table that has a header we know, else the first table. A cover may look like a table. */
+/**
+ * The first table that has a header we know, else the first table. A cover may look like a table.
+ */
 async function chooseByContent(
   sheets: Worksheet[],
   rowsOf: (sheet: Worksheet) => AsyncIterable<SheetRow[]>,
@@ -126,7 +128,9 @@ async function chooseByContent(
   return { chosen, others: tables.map(({ sheet }) => sheet).filter((sheet) => sheet !== chosen) };
 }
 
-/** 2 for a known header, 1 where a cover's line such as `Name | Acme Ltd` may pass for one, else 0. */
+/**
+ * 2 for a known header, 1 where a cover's line such as `Name | Acme Ltd` may pass for one, else 0.
+ */
 function headerCertainty(rows: Cell[][], isKnownHeader: (cell: Cell) => boolean): number {
   const wideRows = rows.filter((cells) => cells.length > 1);
   const header = (wideRows.length > 0 ? wideRows : rows.slice(0, 1)).find((cells) =>

@@ -88,7 +88,10 @@ class RowListener implements XmlListener {
 
     const whyUnread = this.whyUnread(cell);
     const fault = whyUnread ? undefined : faultOf(cell);
-    if (whyUnread) (row.unread ??= []).push({ index, detail: whyUnread });
+    if (whyUnread) {
+      row.unread ??= [];
+      row.unread.push({ index, detail: whyUnread });
+    }
     if (fault) row.fault ??= { index, detail: fault };
 
     const isEmpty = cell.text === '' || whyUnread !== undefined;
@@ -100,7 +103,10 @@ class RowListener implements XmlListener {
   private whyUnread({ attributes, text, isFormula }: OpenCell): string | undefined {
     // Excel writes a picture as an error that points to metadata (vm); WPS Office, as a formula.
     if ((attributes.t === 'e' && attributes.vm) || (isFormula && text.startsWith('=DISPIMG('))) {
-      return "holds a picture or a linked value, which was left out. Put a picture's URL there instead.";
+      return (
+        'holds a picture or a linked value, which was left out. ' +
+        "Put a picture's URL there instead."
+      );
     }
     if (isFormula && text === '0' && this.context.awaitsCalculation) {
       return `holds a formula that was never calculated, and was left out; ${RECALCULATE}.`;

@@ -27,7 +27,10 @@ export const knownHeaderTest = ({ map = {} }: ImportOptions): ((cell: Cell) => b
   return (cell) => known.has(fieldName(String(cell)));
 };
 
-/** A title or a few export details fill fewer cells than the table does, and a row of group names has no field's name. */
+/**
+ * A title or a few export details fill fewer cells than the table does, and a row of group names
+ * has no field's name.
+ */
 export function findHeader(
   rows: SheetRow[],
   isKnown: (cell: Cell) => boolean,

@@ -10,10 +10,12 @@ export interface KeyColumns {
 }
 
 const TOTAL_WORD =
-  '(?:grand |sub[- ]?|sous-)?totals?|sum|(?:zwischen|gesamt|end)?summe|gesamt(?:betrag|wert)?|insgesamt|' +
+  '(?:grand |sub[- ]?|sous-)?totals?|sum|(?:zwischen|gesamt|end)?summe|' +
+  'gesamt(?:betrag|wert)?|insgesamt|' +
   'totale|totaal|totalt|suma|summa|razem|celkem|toplam|итого|всего|合計|合计|小計|总计|합계';
 const AFTER_TOTAL =
-  'net|gross|netto|brutto|excl|incl|for|of|all|amount|value|price|sum|général|ht|ttc|eur|usd|gbp|chf';
+  'net|gross|netto|brutto|excl|incl|for|of|all|amount|value|price|sum|' +
+  'général|ht|ttc|eur|usd|gbp|chf';
 /** `Total`, `Total: 3`, `Total (net)`, `VAT 19%`, and `Cups Total` as Excel labels a subtotal. */
 const TOTALS_LABEL = new RegExp(
   `^(?:(?:${TOTAL_WORD})(?: ?:.*| \\(.*\\)| (?:${AFTER_TOTAL})\\b.*)?|.+ total|subtotal .+|` +
@@ -36,9 +38,10 @@ const isTotalsLabel = (cell: Cell | undefined): boolean =>
  * Price lists that are made for people have rows that are no products: totals, headings, footnotes,
  * and the header again on each page. Give it the rows of one pass, in order.
  *
- * Where products have both a SKU and a name, a row that lacks one and is labelled as a total is one.
- * Where they have only one of the two, "Colgate Total" may be a product, so a row of totals must also
- * add up. A row with a single filled cell is judged by how the SKUs of the first full rows look.
+ * Where products have both a SKU and a name, a row that lacks one and is labelled as a total is
+ * one. Where they have only one of the two, "Colgate Total" may be a product, so a row of totals
+ * must also add up. A row with a single filled cell is judged by how the SKUs of the first full
+ * rows look.
  */
 export class NonProductRows {
   private readonly usualSkus: string[];

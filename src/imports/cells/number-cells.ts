@@ -5,7 +5,9 @@ import { RowFault } from '../drafts/drafts.js';
 import type { Warn } from '../notes.js';
 import { quoted, type ColumnType } from '../../formats/column-types.js';
 
-/** Reads the text cells of one column as numbers. Each method gives undefined for one that is none. */
+/**
+ * Reads the text cells of one column as numbers. Each method gives undefined for one that is none.
+ */
 export class NumberCells {
   private hasNamedCurrency = false;
   private hasExplainedMark = false;
@@ -72,12 +74,17 @@ export class NumberCells {
 
   private whyText(text: string, secondReading: number | undefined): string {
     if (secondReading !== undefined) {
-      return 'it may have a decimal mark or a thousands separator. Set the option decimal to . or ,';
+      return (
+        'it may have a decimal mark or a thousands separator. ' + 'Set the option decimal to . or ,'
+      );
     }
     if (hasLeadingZero(text)) return 'it starts with a zero';
     const { currencies } = this.profile;
     if (currencies.size > 1 && splitAmount(text)) {
-      return `the column mixes currencies (${[...currencies].join(', ')}). Give each a column of its own`;
+      return (
+        `the column mixes currencies (${[...currencies].join(', ')}). ` +
+        'Give each a column of its own'
+      );
     }
     return 'it is no number. Filters on numbers will pass it over';
   }

@@ -175,7 +175,9 @@ export class PropertyCells {
     for (const column of this.adapting) {
       const found = this.findValue(finder, column);
       if (!found) continue;
-      (stored[column.index] ??= new StoredValues()).add(found);
+      const values = stored[column.index] ?? new StoredValues();
+      values.add(found);
+      stored[column.index] = values;
       this.spellings[column.index] ??= found.path;
     }
   }

@@ -96,10 +96,7 @@ function withParts(schemas: (Json | undefined)[], root: JsonObject): JsonObject[
 function typesOf(schema: JsonObject): string[] {
   if (schema.type !== undefined)
     return [schema.type].flat().filter((name) => typeof name === 'string');
-  const values = Array.isArray(schema.enum)
-    ? schema.enum
-    : schema.const === undefined
-      ? []
-      : [schema.const];
+  const constants = schema.const === undefined ? [] : [schema.const];
+  const values = Array.isArray(schema.enum) ? schema.enum : constants;
   return values.map((value) => (value === null ? 'null' : typeof value));
 }

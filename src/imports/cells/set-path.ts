@@ -10,12 +10,16 @@ export function setPath(root: JsonObject, path: Path, value: Json, column: strin
     if (key === '__proto__')
       throw new RowFault(column, 'is a key that JavaScript treats specially; rename it');
     if (present !== undefined && (isLast || !isJsonObject(present))) {
-      throw new RowFault(
-        column,
-        `clashes with another column, which fills "${path.slice(0, depth + 1).join('.')}" too; rename one of them`,
-      );
+      const shared = path.slice(0, depth + 1).join('.');
+      const detail = `clashes with another column, which fills "${shared}" too; rename one of them`;
+      throw new RowFault(column, detail);
     }
-    if (isLast) object[key] = value;
-    else object = isJsonObject(present) ? present : (object[key] = {});
+    if (isLast) {
+      object[key] = value;
+    } else {
+      const child = isJsonObject(present) ? present : {};
+      object[key] = child;
+      object = child;
+    }
   }
 }

@@ -51,7 +51,8 @@ export class Table {
     if (rows.length === 1 && !header.cells.some(isKnown)) {
       throw new Problem(
         'unreadable',
-        'The file is neither JSON nor a table with a header and rows. If it lacks a header, name its "columns".',
+        'The file is neither JSON nor a table with a header and rows. ' +
+          'If it lacks a header, name its "columns".',
       );
     }
     if (header !== rows[0]) {
@@ -131,7 +132,9 @@ export class Table {
     const filled = cells.findLastIndex(isFilled) + 1;
     if (filled > columns) {
       const isText = this.sheet.format === 'csv';
-      const remedy = `Name every column${isText ? ', and quote a cell that holds the delimiter' : ' in one row'}`;
+      const remedy = isText
+        ? 'Name every column, and quote a cell that holds the delimiter'
+        : 'Name every column in one row';
       return `has ${filled} cells, but the header has ${columns}. ${remedy}`;
     }
     // A shop writes every row with the same number of cells, so this one has been damaged since.
@@ -141,8 +144,9 @@ export class Table {
   private surplusCells({ cells }: SheetRow): string | undefined {
     if (this.sheet.format !== 'csv' || cells.length <= this.usualWidth) return undefined;
     return (
-      `has ${cells.length} cells where other rows have ${this.usualWidth}, so its values may have ` +
-      'slipped into the wrong columns. Remove the extra delimiter, or quote the cell that holds it'
+      `has ${cells.length} cells where other rows have ${this.usualWidth}, ` +
+      'so its values may have slipped into the wrong columns. ' +
+      'Remove the extra delimiter, or quote the cell that holds it'
     );
   }
 
@@ -177,7 +181,10 @@ export class Table {
 function leftOut({ cells }: SheetRow, what: string): string {
   const text = String(cells.find(isFilled) ?? '');
   const start = text.slice(0, 40).toWellFormed();
-  return `"${start}" looks like ${what}, and was left out. If it is a product, give it a SKU and a name.`;
+  return (
+    `"${start}" looks like ${what}, and was left out. ` +
+    'If it is a product, give it a SKU and a name.'
+  );
 }
 
 /** Of two that are equally common, the smaller. */

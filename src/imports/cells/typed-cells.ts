@@ -83,7 +83,10 @@ export class TypedCells {
     return new TypedCells(table, columns, unescape, dates);
   }
 
-  /** Like `text`, but trimmed and never a fault: for looking up a row's product before reading the row. */
+  /**
+   * Like `text`, but trimmed and never a fault: for looking up a row's product before reading the
+   * row.
+   */
   peek({ cells }: SheetRow, index: number): string | undefined {
     const cell = cells[index];
     return isFilled(cell) ? this.unescape(String(cell)).trim() || undefined : undefined;
@@ -104,9 +107,9 @@ export class TypedCells {
   }
 
   /**
-   * A cell's type is the one `declared` by a schema or a format, else the one that its header names,
-   * else the one `stored` at its path, else the one that all the column's cells have. A cell that
-   * does not fit stays text: for the schema check to name, or else with a warning.
+   * A cell's type is the one `declared` by a schema or a format, else the one that its header
+   * names, else the one `stored` at its path, else the one that all the column's cells have. A cell
+   * that does not fit stays text: for the schema check to name, or else with a warning.
    */
   value(row: SheetRow, index: number, declared?: ValueType, stored?: ValueType): Json | undefined {
     const text = this.text(row, index);
@@ -126,7 +129,8 @@ export class TypedCells {
     const value = this.convert(row, index, text, expected);
     if (expected !== 'text' && typeof value === 'string') {
       const type = expected === 'json' ? 'a list or an object in JSON' : 'true or false';
-      const detail = `${quoted(text)} is not ${type}, as the stored values are, and was kept as text.`;
+      const detail =
+        `${quoted(text)} is not ${type}, as the stored values are, ` + 'and was kept as text.';
       this.table.warn(row.number, column.header, detail);
     }
     return value;
@@ -205,7 +209,8 @@ export class TypedCells {
     const column = this.columns[index];
     if (!column || !this.rewritesDates(column)) return text;
     const [a = '', b = '', c = ''] = text.trim().split(/[./-]/);
-    const parts = a.length === 4 ? [a, b, c] : this.dateOrder === 'dmy' ? [c, b, a] : [c, a, b];
+    const yearMovedFirst = this.dateOrder === 'dmy' ? [c, b, a] : [c, a, b];
+    const parts = a.length === 4 ? [a, b, c] : yearMovedFirst;
     const iso = parts.map((part) => part.padStart(2, '0')).join('-');
     if (parseIsoDate(iso) === undefined)
       throw this.fault(index, `is "${text}", which is no date in the order ${this.dateOrder}`);

@@ -16,7 +16,10 @@ export async function* readJsonLines(
   records.finish();
 }
 
-/** Whether one of the first lines is a whole object with more after it. Even the first line may be a broken one. */
+/**
+ * Whether one of the first lines is a whole object with more after it. Even the first line may be a
+ * broken one.
+ */
 export async function isJsonLines(file: TextFile): Promise<boolean> {
   if ((await file.head()).trimStart().startsWith('[')) return false;
   const first: (string | undefined)[] = [];

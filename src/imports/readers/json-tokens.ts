@@ -42,20 +42,21 @@ async function syntaxProblem(text: TextFile): Promise<Problem> {
     for await (const chunk of withEnd(text)) verify(chunk);
   } catch (error) {
     const { line, pos, message } = error as VerifierError;
-    place = ` at line ${line}, column ${pos}: ${message.replace(/^.*Verifier (cannot parse input: |has )?/, '')}`;
+    const reason = message.replace(/^.*Verifier (cannot parse input: |has )?/, '');
+    place = ` at line ${line}, column ${pos}: ${reason}`;
   }
   return new Problem(
     'unreadable',
-    `The file is not valid JSON${place}. Correct it there; JSON has no comments or trailing commas.`,
+    `The file is not valid JSON${place}. ` +
+      'Correct it there; JSON has no comments or trailing commas.',
   );
 }
 
-export const depthChange = ({ name }: Token): number =>
-  name === 'startObject' || name === 'startArray'
-    ? 1
-    : name === 'endObject' || name === 'endArray'
-      ? -1
-      : 0;
+export function depthChange({ name }: Token): number {
+  if (name === 'startObject' || name === 'startArray') return 1;
+  if (name === 'endObject' || name === 'endArray') return -1;
+  return 0;
+}
 
 /** Puts the tokens of one value back together as text, up to the size limit of a row. */
 export class ValueText {

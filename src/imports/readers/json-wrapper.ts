@@ -55,7 +55,10 @@ function noteContent(member: Outline, token: Token, depth: number): void {
   }
 }
 
-/** The member that holds the rows, or undefined when the object is itself a row: a product has lists too. */
+/**
+ * The member that holds the rows, or undefined when the object is itself a row: a product has lists
+ * too.
+ */
 export function findList(
   members: Outline[],
   { map = {} }: ImportOptions,

@@ -23,8 +23,12 @@ export async function* readJsonDocument(
 
   const records = new RecordReader(options, warn);
   const value = new ValueText();
-  const rowDepth = list ? 2 : members ? 0 : 1;
-  let [depth, row] = [0, 0];
+  // Rows lie in the document's own array, or in a list inside an object. Or it is a single row.
+  let rowDepth = 1;
+  if (list) rowDepth = 2;
+  else if (members) rowDepth = 0;
+  let depth = 0;
+  let row = 0;
   let isInList = !list;
   for await (const tokens of jsonTokens(text)) {
     const entries: Entry[] = [];
@@ -34,7 +38,9 @@ export async function* readJsonDocument(
       depth += depthChange(token);
       if (!isInList || Math.min(before, depth) < rowDepth) continue;
       value.add(token);
-      if (depth === rowDepth) entries.push(records.fromJson(++row, value.finish()));
+      if (depth !== rowDepth) continue;
+      row++;
+      entries.push(records.fromJson(row, value.finish()));
     }
     yield entries;
   }

@@ -5,10 +5,16 @@ import type { Warn } from '../notes.js';
 import type { StoredProducts } from '../stored/stored-products.js';
 import type { SchemaTypes } from '../cells/schema-types.js';
 
-/** A file that has been recognised. To add a format, write one of these and name it in `open-reader.ts`. */
+/**
+ * A file that has been recognised. To add a format, write one of these and name it in
+ * `open-reader.ts`.
+ */
 export interface Reader {
   format: Format;
-  /** Its cells take their types from category schemas, so files that may bring some are read before it. */
+  /**
+   * Its cells take their types from category schemas, so files that may bring some are read before
+   * it.
+   */
   usesSchemas?: boolean;
   /** In batches, so that the price of `await` is not paid for every row. */
   entries: AsyncIterable<Entry[]>;

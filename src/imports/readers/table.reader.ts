@@ -143,7 +143,8 @@ function warnOfName(
     warn(
       row,
       'name',
-      `is missing, so the ${stored ? 'replaced' : 'new'} product "${sku}" is named by its SKU. ${advice}`,
+      `is missing, so the ${stored ? 'replaced' : 'new'} product "${sku}" is named by its SKU. ` +
+        advice,
     );
   }
   if (!stored || name === undefined || stored.name === sku || slug(name) === slug(stored.name))
@@ -216,7 +217,8 @@ function adviseOnMapping(columns: Column[], warn: Warn): void {
     warn(
       null,
       null,
-      `This looks like a shop's export with translated headers, and was read as a plain table. ${advice}`,
+      `This looks like a shop's export with translated headers, ` +
+        `and was read as a plain table. ${advice}`,
     );
   } else if (missing.includes('sku')) {
     warn(null, null, `No column is called ${missing.join(' or ')}. ${advice}`);

@@ -18,7 +18,10 @@ const namesIn = (line: string): string[] =>
     .split('>')
     .map((name) => name.trim());
 
-/** Lines of paths that share their beginnings. The rows of a table that has paths in one column do not. */
+/**
+ * Lines of paths that share their beginnings. The rows of a table that has paths in one column do
+ * not.
+ */
 export function isTaxonomy(head: string, options: ImportOptions): boolean {
   const lines = head
     .split(/[\r\n]+/, 200)

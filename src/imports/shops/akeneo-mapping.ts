@@ -67,7 +67,8 @@ export class AkeneoMapping {
     const attributes = columns.unclaimed().map(({ header, index }): PropertyColumn => {
       const path = camelCase(header) ? pathOfHeader(header) : [header];
       const amount = [...path, 'amount'];
-      // A column with a `-unit` beside it is a measure's amount, and stays so in a file without that.
+      // A column with a `-unit` beside it is a measure's amount, and stays so in a file without
+      // that.
       const hasUnit = columns.count(`${header.toLowerCase()}-unit`) > 0;
       return {
         index,
@@ -145,7 +146,10 @@ export class AkeneoMapping {
     return properties;
   }
 
-  /** Akeneo keeps products and models apart, so one of each may have the same code. Here they cannot. */
+  /**
+   * Akeneo keeps products and models apart, so one of each may have the same code. Here they
+   * cannot.
+   */
   private refuseOtherKind(stored: StoredProduct, given: JsonObject): void {
     const has = (key: string): boolean => Object.hasOwn(stored.properties, key);
     // Variants have `family_variant` too, from their model, but only products are `enabled`.
@@ -156,7 +160,9 @@ export class AkeneoMapping {
       has('family_variant') && (stored.parent === null || stored.hasVariants || isEmptySubmodel);
     if (this.holdsModels ? isProduct && !('enabled' in given) : isModel) {
       const other = this.holdsModels ? 'product' : 'product model';
-      const detail = `"${stored.sku}" belongs to the stored ${other} "${stored.name}"; rename one of the two`;
+      const detail =
+        `"${stored.sku}" belongs to the stored ${other} "${stored.name}"; ` +
+        'rename one of the two';
       throw new RowFault(this.cells.table.headers[this.at.code] ?? null, detail);
     }
   }

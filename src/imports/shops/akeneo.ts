@@ -50,7 +50,8 @@ export const AKENEO: Shop = {
   updates: {
     findProducts,
     ownHeader: new RegExp(
-      `^(code|uuid|family|categories|groups|\\w+-product(s|_models|_uuids))$|${SCOPED_HEADER.source}`,
+      `^(code|uuid|family|categories|groups|\\w+-product(s|_models|_uuids))$|` +
+        SCOPED_HEADER.source,
     ),
     plainHeader: /^(id|title)$|[\s.]/i,
     pathOf: pathOfHeader,

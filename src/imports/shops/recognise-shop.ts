@@ -69,7 +69,9 @@ async function isUpdateFrom(
   const products = await updates.findProducts(table, stored);
   const plain = headers.find(isPlain);
   if (plain && products[0]) {
-    const doubt = `The file seems to name stored products of the format ${format}, such as "${products[0].sku}"`;
+    const doubt =
+      `The file seems to name stored products of the format ${format}, ` +
+      `such as "${products[0].sku}"`;
     table.warn(
       null,
       plain,

@@ -30,7 +30,8 @@ export const withoutRepeatMark = (sku: string): string => sku.replace(/(~\d+)+$/
 export const madeUpSkuFault = (holder: StoredProduct, madeFrom: string): RowFault =>
   new RowFault(
     'SKU',
-    `"${holder.sku}" belongs to "${holder.name}", which had no SKU and got that one from its ${madeFrom}. ` +
+    `"${holder.sku}" belongs to "${holder.name}", ` +
+      `which had no SKU and got that one from its ${madeFrom}. ` +
       'Give that product a SKU of its own first',
   );
 
@@ -110,7 +111,8 @@ export class RowIdentities {
   private identifyById(id: string, name: string | undefined): Identity {
     const { scheme } = this;
     const withId = this.byId.get(id) ?? [];
-    // An empty cell in a SKU column says that the product has no SKU, so one that has must prove itself.
+    // An empty cell in a SKU column says that the product has no SKU, so one that has must prove
+    // itself.
     const likeliestFirst = [
       withId.filter((product) => this.hasMadeUpSku(product)),
       withId.filter(

@@ -11,7 +11,9 @@ export const camelCase = (header: string): string =>
     )
     .join('');
 
-/** WordPress plugins keep `_size` beside `size`, and then this column is stored under its header. */
+/**
+ * WordPress plugins keep `_size` beside `size`, and then this column is stored under its header.
+ */
 export const mayGiveWay = (header: string): boolean => /(^|[\s:])_/.test(header);
 
 /** Finds a shop's columns by name, and remembers which are spoken for. */
@@ -39,7 +41,9 @@ export class ShopColumns {
     return index;
   }
 
-  /** For columns that come in numbered sets: the numbers that the first group of `pattern` finds. */
+  /**
+   * For columns that come in numbered sets: the numbers that the first group of `pattern` finds.
+   */
   numbers(pattern: RegExp): string[] {
     return this.names.flatMap((name) => pattern.exec(name)?.[1] ?? []);
   }
@@ -52,8 +56,8 @@ export class ShopColumns {
 
   /**
    * The columns that are not spoken for, each under the camelCase of its header. Where several have
-   * one key, as `Meta: size` and `Meta: _size` do, the shortest header keeps it, wherever it stands,
-   * and the others go by their headers as they are written.
+   * one key, as `Meta: size` and `Meta: _size` do, the shortest header keeps it, wherever it
+   * stands, and the others go by their headers as they are written.
    */
   properties(reserved: string[]): PropertyColumn[] {
     const byPrecedence = this.unclaimed().sort(

@@ -19,7 +19,10 @@ export interface Shop {
 export interface UpdateSigns {
   /** The stored products of this shop that the first rows name. */
   findProducts(table: Table, stored: StoredProducts): Promise<StoredProduct[]>;
-  /** Headers that the shop's reader gives a meaning to, and a plain table's would make a property of. */
+  /**
+   * Headers that the shop's reader gives a meaning to, and a plain table's would make a property
+   * of.
+   */
   ownHeader: RegExp;
   /** Headers that only a plain table has. */
   plainHeader: RegExp;

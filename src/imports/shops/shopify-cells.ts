@@ -10,9 +10,16 @@ import { optionKey, ShopColumns } from './shop-columns.js';
 import { handleOf, type Family } from './shopify-families.js';
 import type { HandleRow } from './shopify-groups.js';
 
-/** The columns that describe one variant, under the old headers and the new. All others describe the product. */
-const VARIANT_COLUMN =
-  /^(variant |barcode|(compare.at )?price( \/|$)|cost per item|charge tax|tax code|inventory |continue selling|weight |requires shipping|fulfillment service|unit price |packed )|\bmpn\b|variant\.metafields/i;
+/**
+ * The columns that describe one variant, under the old headers and the new. All others describe the
+ * product.
+ */
+const VARIANT_COLUMN = new RegExp(
+  '^(variant |barcode|(compare.at )?price( /|$)|cost per item|charge tax|tax code|inventory |' +
+    'continue selling|weight |requires shipping|fulfillment service|unit price |packed )|' +
+    '\\bmpn\\b|variant\\.metafields',
+  'i',
+);
 const TEXT_COLUMN = /^((url )?handle|vendor|seo (title|description))$/i;
 
 const RESERVED = ['price', 'tags', 'sourceSku'];
@@ -98,7 +105,9 @@ export class ShopifyCells {
     return { handle: checkedCode(handle.normalize(), 'Handle'), row, isVariant, sku };
   }
 
-  /** Only a product's first row names the options, and a file may lack that row or those columns. */
+  /**
+   * Only a product's first row names the options, and a file may lack that row or those columns.
+   */
   optionsOf(row: SheetRow, main: SheetRow, family: Family): OptionValue[] {
     const { typed } = this;
     const options: OptionValue[] = [];

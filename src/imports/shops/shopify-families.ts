@@ -153,7 +153,8 @@ function topsOf(
 ): StoredProduct[] {
   const members = withHandle.get(handle) ?? [];
   const namesake = holders.get(handle);
-  // One that only has the handle for its SKU may be any product, and must not be taken without more proof.
+  // One that only has the handle for its SKU may be any product, and must not be taken without more
+  // proof.
   const isAlsoMember =
     namesake !== undefined &&
     handleOf(namesake) === undefined &&

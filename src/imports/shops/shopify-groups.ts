@@ -23,7 +23,10 @@ export interface HandleGroup {
 
 type SortedRow = Omit<GroupedRow, 'row' | 'sku'> & { row: string; sku: string | null };
 
-/** Of the rows with one SKU, the first one has it, unless a later one has the stored product's handle. */
+/**
+ * Of the rows with one SKU, the first one has it, unless a later one has the stored product's
+ * handle.
+ */
 const SORTED_ROWS = sql`
   WITH parent AS (
     SELECT handle AS sku FROM shopify_row WHERE "isVariant" GROUP BY 1 HAVING count(*) > 1
@@ -32,14 +35,17 @@ const SORTED_ROWS = sql`
     FROM shopify_row repeated
     LEFT JOIN "Product" stored ON stored.sku = repeated.sku COLLATE "default"
     WHERE repeated.sku IN (SELECT sku FROM shopify_row GROUP BY 1 HAVING count(*) > 1)
-    ORDER BY repeated.sku, (handle IN (properties ->> 'handle', properties ->> 'urlHandle')) IS NOT TRUE, number
+    ORDER BY repeated.sku,
+      (handle IN (properties ->> 'handle', properties ->> 'urlHandle')) IS NOT TRUE, number
   )
   SELECT handle, row, "isVariant", sku,
     parent.sku IS NOT NULL OR coalesce(holder.number <> shopify_row.number, FALSE) AS "skuIsTaken"
   FROM shopify_row LEFT JOIN parent USING (sku) LEFT JOIN holder USING (sku)
   ORDER BY min(shopify_row.number) OVER (PARTITION BY handle), shopify_row.number`;
 
-/** Brings the rows of each handle together, wherever they stand in the file. PostgreSQL sorts them. */
+/**
+ * Brings the rows of each handle together, wherever they stand in the file. PostgreSQL sorts them.
+ */
 export class HandleGroups {
   private constructor(private readonly session: Session) {}
 

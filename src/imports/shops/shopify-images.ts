@@ -21,8 +21,8 @@ export function imageAt(
 
 /**
  * A product's images are spread over its rows. If the file has the whole product, they replace the
- * stored ones. If it has only some of the rows, each image takes its position among the stored ones,
- * and the rest stay. Undefined where the rows have none.
+ * stored ones. If it has only some of the rows, each image takes its position among the stored
+ * ones, and the rest stay. Undefined where the rows have none.
  */
 export function productImages(
   cells: ShopifyCells,

@@ -38,7 +38,9 @@ interface ProductPart {
 const attempt = ({ row }: GroupedRow, read: () => Entry[]): Entry[] =>
   [catchRowFaults(row.number, read)].flat();
 
-/** Turns a handle into one product if it has one variant, and else into a parent and its variants. */
+/**
+ * Turns a handle into one product if it has one variant, and else into a parent and its variants.
+ */
 export class ShopifyMapping {
   constructor(
     private readonly cells: ShopifyCells,
@@ -92,7 +94,8 @@ export class ShopifyMapping {
       if (earlier !== undefined) {
         throw new Problem(
           'invalid',
-          `This is a Shopify inventory export, with a row for each location: rows ${earlier} and ${row.number} ` +
+          `This is a Shopify inventory export, with a row for each location: ` +
+            `rows ${earlier} and ${row.number} ` +
             'are one variant. Export one location only, or the products instead.',
         );
       }
@@ -100,7 +103,10 @@ export class ShopifyMapping {
     }
   }
 
-  /** A file may lack a product's first row. Where a later one stands in, its own values stay its own. */
+  /**
+   * A file may lack a product's first row. Where a later one stands in, its own values stay its
+   * own.
+   */
   private productColumnsOf(
     main: GroupedRow,
     variants: VariantRow[],
@@ -122,7 +128,9 @@ export class ShopifyMapping {
     const { draft, nodes } = this.toProductPart(listing, family.head);
     this.warnOfLostImages(main.row, family.head, draft.media);
     if (family.parentSku !== main.handle && !family.head) {
-      const detail = `"${main.handle}" is the SKU of another product, so this one got "${family.parentSku}".`;
+      const detail =
+        `"${main.handle}" is the SKU of another product, ` +
+        `so this one got "${family.parentSku}".`;
       this.context.warn(main.row.number, 'Handle', detail);
     }
     return [
@@ -308,7 +316,10 @@ export class ShopifyMapping {
     return this.context.options.mode === 'replace' ? [] : (stored?.media ?? []);
   }
 
-  /** Whoever deletes the rows that hold only an image, to tidy a file, does not mean to delete the images. */
+  /**
+   * Whoever deletes the rows that hold only an image, to tidy a file, does not mean to delete the
+   * images.
+   */
   private warnOfLostImages(
     row: SheetRow,
     stored: StoredProduct | undefined,
@@ -339,7 +350,9 @@ export class ShopifyMapping {
   }
 }
 
-/** The title and the options, such as `Cap - Blue / L`. Undefined where the stored name is to stay. */
+/**
+ * The title and the options, such as `Cap - Blue / L`. Undefined where the stored name is to stay.
+ */
 function variantName(
   { options }: VariantRow,
   stored: StoredProduct | undefined,

@@ -99,7 +99,8 @@ export class VariantMatcher {
     const newSku = isRenamed ? checkedCode(row.sku ?? '', 'SKU') : undefined;
     const isRepeat = row.sku !== undefined && row.sku !== stored.sku && !isRenamed;
     if (isRepeat && !hasSku(stored, row) && !wasMadeFor(stored, row)) {
-      const detail = `repeats the SKU "${row.sku}". By its options, the row has updated "${stored.sku}".`;
+      const detail =
+        `repeats the SKU "${row.sku}". ` + `By its options, the row has updated "${stored.sku}".`;
       this.warn(row.row.number, this.skuHeader, detail);
       return { draft: { sku: stored.sku }, stored };
     }
@@ -127,7 +128,8 @@ export class VariantMatcher {
       : [...this.unmatched].find((variant) => this.hasOptions(variant, row));
     if (twin) {
       const remedy = 'If its SKU has changed, delete the old one.';
-      const detail = `became a new product, though "${twin.sku}" has the same handle and options. ${remedy}`;
+      const detail =
+        `became a new product, though "${twin.sku}" has the same handle and options. ` + remedy;
       this.warn(row.row.number, this.skuHeader, detail);
     }
     return { draft: { sku }, stored: holder };

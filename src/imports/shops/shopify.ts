@@ -32,8 +32,11 @@ export const SHOPIFY: Shop = {
   },
   updates: {
     findProducts,
-    ownHeader:
-      /^(handle|tags|body \(html\)|variant .*|option\d+ .*|image (src|alt text)|product image url)$/i,
+    ownHeader: new RegExp(
+      '^(handle|tags|body \\(html\\)|variant .*|option\\d+ .*|' +
+        'image (src|alt text)|product image url)$',
+      'i',
+    ),
     plainHeader: /^(id|name|parent)$/i,
     pathOf: (header) => [camelCase(header)],
   },

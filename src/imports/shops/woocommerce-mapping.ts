@@ -46,7 +46,9 @@ const toIsoDate = (text: string): string =>
     (_, day: string, hour: string) => `${day}T${hour.padStart(2, '0')}`,
   );
 
-/** A boolean or a stock may also be a word, such as `backorder` or `parent`, which stays as it is. */
+/**
+ * A boolean or a stock may also be a word, such as `backorder` or `parent`, which stays as it is.
+ */
 function typeOfColumn(header: string): ValueType | undefined {
   if (header.endsWith('?')) return 'boolean';
   if (/^(purchase note|button text|(shipping|tax) class)$/i.test(header)) return 'text';
@@ -140,14 +142,12 @@ export class WooCommerceMapping {
     // A SKU made from an ID may yet give way to a real one.
     const source = draft.skuSource === 'id' ? `id:${draft.sku}` : (draft.newSku ?? draft.sku);
     return [
-      ...paths
-        .flat()
-        .map((node): Entry => ({
-          kind: 'collections',
-          row: row.number,
-          implied: true,
-          draft: node,
-        })),
+      ...paths.flat().map((node): Entry => ({
+        kind: 'collections',
+        row: row.number,
+        implied: true,
+        draft: node,
+      })),
       product,
       ...this.links.flatMap(({ index, type, acyclic }) =>
         splitList(cells.text(row, index)).flatMap((target) =>

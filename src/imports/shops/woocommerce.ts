@@ -52,8 +52,11 @@ export const WOOCOMMERCE: Shop = {
   },
   updates: {
     findProducts,
-    ownHeader:
-      /^(id|(regular|sale) price|short description|categories|tags|brands|images|upsells|cross-sells|grouped products|(attribute|download) \d+ .*)$/i,
+    ownHeader: new RegExp(
+      '^(id|(regular|sale) price|short description|categories|tags|brands|images|' +
+        'upsells|cross-sells|grouped products|(attribute|download) \\d+ .*)$',
+      'i',
+    ),
     plainHeader: /^(price|title)$/i,
     pathOf: (header) => [camelCase(header)],
   },
@@ -74,7 +77,8 @@ async function findProducts(table: Table, stored: StoredProducts): Promise<Store
     return [...named.values()].filter((product) => IDS.isFromShop(product) || isPriced(product));
   }
 
-  // Any table may number its rows from 1, so a few ids that fit prove nothing where the names differ.
+  // Any table may number its rows from 1, so a few ids that fit prove nothing where the names
+  // differ.
   const ids = firstCells(table, columns.find('id'));
   const withId = (await stored.byProperty(IDS.key, ids)).filter((product) =>
     IDS.isFromShop(product),

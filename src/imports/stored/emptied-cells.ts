@@ -5,7 +5,8 @@ import type { Table } from '../cells/table.js';
 import type { StoredProduct } from './stored-products.js';
 
 const KEPT =
-  'is empty, and the stored value was kept. To remove it, edit the product or import with mode=replace.';
+  'is empty, and the stored value was kept. ' +
+  'To remove it, edit the product or import with mode=replace.';
 
 type ReadValue = (product: StoredProduct) => Json | undefined;
 
@@ -29,7 +30,10 @@ export const isEmptiedField = (field: string): field is EmptiedField =>
 const isNothing = (value: Json): boolean =>
   value === null || value === '' || (Array.isArray(value) && value.length === 0);
 
-/** An empty cell removes nothing, which surprises whoever emptied it to end a sale. So it gets a warning. */
+/**
+ * An empty cell removes nothing, which surprises whoever emptied it to end a sale. So it gets a
+ * warning.
+ */
 export class EmptiedCells {
   constructor(
     private readonly table: Table,

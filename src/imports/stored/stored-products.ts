@@ -30,7 +30,8 @@ type StoredRow = Omit<StoredProduct, 'properties'> & { properties: Json };
 const COLUMNS = sql`
   product.sku, product.name, left(product.description, ${OUTLINE_CHARS}::int) AS description,
   product.category, product.parent, product.collections, product.media, product.properties,
-  EXISTS (SELECT FROM "Product" variant WHERE variant.parent = product.sku OFFSET 0) AS "hasVariants"`;
+  EXISTS (SELECT FROM "Product" variant WHERE variant.parent = product.sku OFFSET 0)
+    AS "hasVariants"`;
 
 /** Looks up, a batch at a time, the stored products that a file's rows are about. */
 export class StoredProducts {
@@ -74,9 +75,11 @@ export class StoredProducts {
     if (this.isEmpty || categories.length === 0) return;
     const codes = categories.filter((code) => code !== null && !textFault(code));
     const first = (condition: Sql): Sql =>
-      sql`(SELECT category, properties FROM "Product" WHERE ${condition} LIMIT ${SAMPLE_SIZE}::int)`;
+      sql`(
+      SELECT category, properties FROM "Product" WHERE ${condition} LIMIT ${SAMPLE_SIZE}::int)`;
     yield* this.session.batches(sql`
-      SELECT sampled.* FROM unnest(${codes}::text[]) code, LATERAL ${first(sql`category = code`)} sampled
+      SELECT sampled.* FROM unnest(${codes}::text[]) code,
+        LATERAL ${first(sql`category = code`)} sampled
       UNION ALL
       ${first(categories.includes(null) ? sql`category IS NULL` : sql`FALSE`)}`);
   }
@@ -124,7 +127,9 @@ export class StoredProducts {
     // These cells have not been checked yet, and PostgreSQL would refuse some.
     const wanted = [...new Set(texts)].filter((text) => text !== undefined && !textFault(text));
     if (wanted.length === 0) return [];
-    const query = sql`SELECT ${COLUMNS} FROM "Product" product WHERE ${condition(sql`${wanted}::text[]`)} ORDER BY id`;
+    const query = sql`
+      SELECT ${COLUMNS} FROM "Product" product
+      WHERE ${condition(sql`${wanted}::text[]`)} ORDER BY id`;
     const products: StoredProduct[] = [];
     for await (const rows of this.session.batches<StoredRow>(query)) {
       for (const row of rows) {

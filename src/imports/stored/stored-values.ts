@@ -24,7 +24,10 @@ export class PropertyFinder {
 
   constructor(private readonly properties: JsonObject) {}
 
-  /** An `alternative` that the product has comes before `path`. Undefined if it has no part of either. */
+  /**
+   * An `alternative` that the product has comes before `path`. Undefined if it has no part of
+   * either.
+   */
   find(path: Path, alternatives: readonly Path[] = []): StoredValue | undefined {
     for (const alternative of alternatives) {
       const value = valueAt(this.properties, alternative);
@@ -57,7 +60,9 @@ export class PropertyFinder {
 /** Text that a column of numbers or booleans would not have left as text. `1.200` it might have. */
 const SPELLS_A_VALUE = /^(-?(0|[1-9]\d{0,14})(\.\d{1,2}|\.\d{4,})?|true|false)$/i;
 
-/** The type that keeps a value as it is. Undefined for a text such as `N/A`, which any type keeps. */
+/**
+ * The type that keeps a value as it is. Undefined for a text such as `N/A`, which any type keeps.
+ */
 export function typeOfValue(value: Json | undefined): ValueType | undefined {
   if (value === undefined || value === null) return undefined;
   if (typeof value === 'string') return SPELLS_A_VALUE.test(value) ? 'text' : undefined;
