@@ -12,8 +12,8 @@ export interface WriteContext {
 }
 
 /**
- * A refusal is an answer like any other, so it must outlive the transaction that it would otherwise
- * end.
+ * A refusal is stored under the idempotency key like any other answer, so it must not roll back
+ * the transaction that stores it.
  */
 export type Outcome<T> = { result: T } | { refusal: [ProblemCode, string, FieldError[], object] };
 

@@ -126,8 +126,8 @@ function decideType(
       ? 'its commas seem to separate the items of a list'
       : numbers.doubt;
   if (doubt) {
-    const detail =
-      `was kept as text, because ${doubt}. ` + 'Set "decimal" to "." or ",", or correct the cells.';
+    const remedy = 'Set "decimal" to "." or ",", or correct the cells.';
+    const detail = `was kept as text, because ${doubt}. ${remedy}`;
     return { ...type, inferred: 'text', warning: { row: profile.twofold?.row ?? null, detail } };
   }
   const needsDecimalOption = !decideMark(profile, { ...dialect, decimal: undefined }).mark;

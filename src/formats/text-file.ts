@@ -62,8 +62,8 @@ export class TextFile {
   }
 
   /**
-   * Without bytes, the function ends the text. It gives undefined for bytes that do not fit, if
-   * `strict`.
+   * Returns a function that decodes one chunk. Call it without bytes at the end of the file. With
+   * `strict`, it gives undefined for bytes that do not fit the encoding.
    */
   private decoder(strict: boolean): (bytes?: Buffer) => string | undefined {
     if (/^utf-?(8|16le|16be)$/i.test(this.encoding)) {

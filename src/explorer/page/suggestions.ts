@@ -16,8 +16,8 @@ interface PathInUse {
 const MAX_VALUE_FACETS = 6;
 
 /**
- * Common paths whose values repeat, and a price. A sample tells, so that a barcode is never counted
- * over the whole catalog.
+ * Suggests facets: common paths whose values repeat, and a price. It judges by a sample of
+ * products, so that a path such as a barcode is never counted over the whole catalog.
  */
 export async function suggestFacets(current: URLSearchParams): Promise<Suggestion[]> {
   const categories = current.getAll('category');

@@ -129,7 +129,8 @@ async function chooseByContent(
 }
 
 /**
- * 2 for a known header, 1 where a cover's line such as `Name | Acme Ltd` may pass for one, else 0.
+ * Scores a header: 2 if we know it, 1 if it may be only a line of a cover sheet, such as
+ * `Name | Acme Ltd`, and otherwise 0.
  */
 function headerCertainty(rows: Cell[][], isKnownHeader: (cell: Cell) => boolean): number {
   const wideRows = rows.filter((cells) => cells.length > 1);

@@ -38,10 +38,10 @@ const isTotalsLabel = (cell: Cell | undefined): boolean =>
  * Price lists that are made for people have rows that are no products: totals, headings, footnotes,
  * and the header again on each page. Give it the rows of one pass, in order.
  *
- * Where products have both a SKU and a name, a row that lacks one and is labelled as a total is
- * one. Where they have only one of the two, "Colgate Total" may be a product, so a row of totals
- * must also add up. A row with a single filled cell is judged by how the SKUs of the first full
- * rows look.
+ * Where products have both a SKU and a name, a row counts as a total if it is labelled as one and
+ * lacks its SKU or its name. Where they have only one of the two, "Colgate Total" may be a product,
+ * so a row of totals must also add up. A row with a single filled cell is judged by how the SKUs of
+ * the first full rows look.
  */
 export class NonProductRows {
   private readonly usualSkus: string[];

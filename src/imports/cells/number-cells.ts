@@ -6,7 +6,8 @@ import type { Warn } from '../notes.js';
 import { quoted, type ColumnType } from '../../formats/column-types.js';
 
 /**
- * Reads the text cells of one column as numbers. Each method gives undefined for one that is none.
+ * Reads the text cells of one column as numbers. Each method gives undefined for a cell that is not
+ * a number.
  */
 export class NumberCells {
   private hasNamedCurrency = false;
@@ -74,9 +75,8 @@ export class NumberCells {
 
   private whyText(text: string, secondReading: number | undefined): string {
     if (secondReading !== undefined) {
-      return (
-        'it may have a decimal mark or a thousands separator. ' + 'Set the option decimal to . or ,'
-      );
+      const remedy = 'Set the option decimal to . or ,';
+      return `it may have a decimal mark or a thousands separator. ${remedy}`;
     }
     if (hasLeadingZero(text)) return 'it starts with a zero';
     const { currencies } = this.profile;

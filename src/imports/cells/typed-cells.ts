@@ -129,8 +129,8 @@ export class TypedCells {
     const value = this.convert(row, index, text, expected);
     if (expected !== 'text' && typeof value === 'string') {
       const type = expected === 'json' ? 'a list or an object in JSON' : 'true or false';
-      const detail =
-        `${quoted(text)} is not ${type}, as the stored values are, ` + 'and was kept as text.';
+      const fault = `${quoted(text)} is not ${type}, as the stored values are`;
+      const detail = `${fault}, and was kept as text.`;
       this.table.warn(row.number, column.header, detail);
     }
     return value;

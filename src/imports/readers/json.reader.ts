@@ -23,7 +23,7 @@ export async function* readJsonDocument(
 
   const records = new RecordReader(options, warn);
   const value = new ValueText();
-  // Rows lie in the document's own array, or in a list inside an object. Or it is a single row.
+  // A row lies at depth 1 in an array, at 2 in an object's list, and at 0 if it is the document.
   let rowDepth = 1;
   if (list) rowDepth = 2;
   else if (members) rowDepth = 0;

@@ -217,7 +217,7 @@ function adviseOnMapping(columns: Column[], warn: Warn): void {
     warn(
       null,
       null,
-      `This looks like a shop's export with translated headers, ` +
+      "This looks like a shop's export with translated headers, " +
         `and was read as a plain table. ${advice}`,
     );
   } else if (missing.includes('sku')) {

@@ -67,8 +67,8 @@ export class AkeneoMapping {
     const attributes = columns.unclaimed().map(({ header, index }): PropertyColumn => {
       const path = camelCase(header) ? pathOfHeader(header) : [header];
       const amount = [...path, 'amount'];
-      // A column with a `-unit` beside it is a measure's amount, and stays so in a file without
-      // that.
+      // A column with a `-unit` column beside it is the amount of a measure. Once stored as one, it
+      // stays one, even if a later file lacks the unit.
       const hasUnit = columns.count(`${header.toLowerCase()}-unit`) > 0;
       return {
         index,

@@ -20,8 +20,8 @@ export interface UpdateSigns {
   /** The stored products of this shop that the first rows name. */
   findProducts(table: Table, stored: StoredProducts): Promise<StoredProduct[]>;
   /**
-   * Headers that the shop's reader gives a meaning to, and a plain table's would make a property
-   * of.
+   * Headers that have a special meaning in this shop's format. A plain table would read them as
+   * ordinary properties.
    */
   ownHeader: RegExp;
   /** Headers that only a plain table has. */

@@ -24,8 +24,8 @@ export interface HandleGroup {
 type SortedRow = Omit<GroupedRow, 'row' | 'sku'> & { row: string; sku: string | null };
 
 /**
- * Of the rows with one SKU, the first one has it, unless a later one has the stored product's
- * handle.
+ * Where several rows have one SKU, the first keeps it, unless a later one has the handle of the
+ * product that is stored under that SKU.
  */
 const SORTED_ROWS = sql`
   WITH parent AS (

@@ -94,7 +94,7 @@ export class ShopifyMapping {
       if (earlier !== undefined) {
         throw new Problem(
           'invalid',
-          `This is a Shopify inventory export, with a row for each location: ` +
+          'This is a Shopify inventory export, with a row for each location: ' +
             `rows ${earlier} and ${row.number} ` +
             'are one variant. Export one location only, or the products instead.',
         );

@@ -99,8 +99,8 @@ export class VariantMatcher {
     const newSku = isRenamed ? checkedCode(row.sku ?? '', 'SKU') : undefined;
     const isRepeat = row.sku !== undefined && row.sku !== stored.sku && !isRenamed;
     if (isRepeat && !hasSku(stored, row) && !wasMadeFor(stored, row)) {
-      const detail =
-        `repeats the SKU "${row.sku}". ` + `By its options, the row has updated "${stored.sku}".`;
+      const outcome = `By its options, the row has updated "${stored.sku}".`;
+      const detail = `repeats the SKU "${row.sku}". ${outcome}`;
       this.warn(row.row.number, this.skuHeader, detail);
       return { draft: { sku: stored.sku }, stored };
     }
