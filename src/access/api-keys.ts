@@ -26,7 +26,7 @@ export function parseApiKeys(text: string): ApiKey[] {
   });
 }
 
-/** A key is named by its place, since any part of a malformed one may be the secret. */
+/** Its messages name a key by its position, since any part of a malformed key may be the secret. */
 export function apiKeyFaults(keys: readonly ApiKey[]): string[] {
   return keys.flatMap(({ name, role, secret }, index) => {
     const which = `API_KEYS: key ${index + 1}`;

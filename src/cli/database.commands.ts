@@ -27,7 +27,7 @@ export const studio = (flags: { port?: string; browser?: string }): Promise<void
       `--${name}`,
       value,
     ]);
-    // The URL goes by the environment, since any user can read a command line.
+    // The URL is passed in the environment, since any user can read a command line.
     const child = spawn(process.execPath, [prisma, 'studio', ...options], {
       env: { ...process.env, DATABASE_URL: settings.databaseUrl, CHECKPOINT_DISABLE: '1' },
       stdio: 'inherit',

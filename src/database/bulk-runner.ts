@@ -2,23 +2,27 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type pg from 'pg';
 import { lockProblem } from './database-errors.js';
 import type { EndpointOptions } from './endpoint.js';
-import { BULK_MARK, describeHolder, lockHolders, type LockHolder } from './lock-holder.js';
+import { BULK_WORK_LOCK, describeHolder, lockHolders, type LockHolder } from './lock-holder.js';
 import { createPool } from './pool.js';
 import { Semaphore } from './semaphore.js';
 import { inSession, type Session } from './session.js';
 import type { SqlRunner } from './sql.js';
 
-/** One to work, one to wait for it, and one for everybody else. */
+/**
+ * One connection for a running job, one for a job that waits for its locks, and one for other jobs.
+ */
 const MIN_CONNECTIONS = 3;
 const WATCH_INTERVAL_MS = 200;
-const BEGIN = `BEGIN; SELECT pg_advisory_xact_lock_shared(${BULK_MARK})`;
+const BEGIN = `BEGIN; SELECT pg_advisory_xact_lock_shared(${BULK_WORK_LOCK})`;
 
 interface Job {
   readonly queuedAt: number;
   hasWaitingPlace: boolean;
 }
 
-/** Ends an attempt that would wait for a lock, but may not keep its connection for that. */
+/**
+ * Ends an attempt that has met a lock while all the connections that may wait for one are taken.
+ */
 class NoWaitingPlace extends Error {}
 
 /**
@@ -37,10 +41,15 @@ export class BulkRunner {
   readonly pool: pg.Pool;
   private readonly connections: Semaphore;
   private readonly waitingPlaces: Semaphore;
-  /** Index builds take turns anyway, and need no connection to wait for theirs. */
-  private readonly untransacted = new Semaphore(1);
+  /**
+   * For work outside a transaction, such as index builds. It queues without holding a connection.
+   */
+  private readonly nonTransactional = new Semaphore(1);
   private readonly timeoutMs: number;
-  /** Shared, so that ten jobs behind one holder give up together and not one after the other. */
+  /**
+   * When each lock holder was first seen to block a job. All jobs share it, so that ten jobs behind
+   * one holder give up together and not one after the other.
+   */
   private readonly blockingSince = new Map<string, number>();
   private jobCount = 0;
 
@@ -58,7 +67,7 @@ export class BulkRunner {
 
   /** Jobs that hold no connection yet. */
   get waiting(): number {
-    return this.connections.waiting + this.waitingPlaces.waiting + this.untransacted.waiting;
+    return this.connections.waiting + this.waitingPlaces.waiting + this.nonTransactional.waiting;
   }
 
   /** `work` may run more than once. */
@@ -77,12 +86,15 @@ export class BulkRunner {
       }
     } finally {
       if (job.hasWaitingPlace) this.waitingPlaces.release();
-      if (--this.jobCount === 0) this.blockingSince.clear();
+      this.jobCount--;
+      if (this.jobCount === 0) this.blockingSince.clear();
     }
   }
 
   outsideTransaction<T>(work: (session: Session) => Promise<T>): Promise<T> {
-    return this.untransacted.run(() => this.connections.run(() => inSession(this.pool, {}, work)));
+    return this.nonTransactional.run(() =>
+      this.connections.run(() => inSession(this.pool, {}, work)),
+    );
   }
 
   private async attempt<T>(
@@ -125,7 +137,8 @@ export class BulkRunner {
       const overdue = holders.find((holder) => this.isOverdue(holder, job, now));
       if (overdue) throw lockProblem(describeHolder(overdue));
       job.hasWaitingPlace ||= this.waitingPlaces.tryAcquire();
-      // Much work is not thrown away over a short wait.
+      // A restart throws the job's work away, so it must first have waited for a quarter of the
+      // time that it has worked.
       const isWorthRestarting = now - lastFreeAt > (lastFreeAt - startedAt) / 4;
       if (!job.hasWaitingPlace && isWorthRestarting) throw new NoWaitingPlace();
     }

@@ -56,11 +56,15 @@ export class Connection extends pg.Client {
     const noteFailure = (error: Error): void => tls.noteFailure(tried, error);
     this.connection.on('error', noteFailure).on('errorMessage', noteFailure);
     this.connection.once('readyForQuery', () => tls.settle());
-    // A lost connection also fails whatever uses it. Unheard, the event would end the process.
+    // A lost connection also fails whatever uses it. Without a listener, this event would end the
+    // process.
     this.on('error', () => undefined);
   }
 
-  /** By statements, since a pooler refuses or drops settings that come with the connection. */
+  /**
+   * Applies our settings by statements, since a pooler refuses or drops settings that are sent with
+   * the connection request.
+   */
   async setUp(statementTimeoutMs = 0): Promise<void> {
     const settings = {
       ...SESSION_SETTINGS,

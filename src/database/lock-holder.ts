@@ -1,7 +1,10 @@
 import { sql, type SqlRunner } from './sql.js';
 
-/** Every import and bulk edit holds this advisory lock, shared, so that others can tell them. */
-export const BULK_MARK = 72707372;
+/**
+ * Every import and bulk edit holds this advisory lock in shared mode. It blocks nobody, and only
+ * lets other sessions recognise bulk work in `pg_locks`.
+ */
+export const BULK_WORK_LOCK = 72707372;
 /** Held by the one import that is storing its rows. */
 export const IMPORT_LOCK = 72707370;
 
@@ -25,7 +28,7 @@ export const lockHolders = (runner: SqlRunner, waitingPid: number): Promise<Lock
     LEFT JOIN pg_stat_activity USING (pid),
     LATERAL (
       SELECT min(virtualtransaction) AS transaction,
-        bool_or(locktype = 'advisory' AND objid IN (${BULK_MARK}::oid, ${IMPORT_LOCK}::oid))
+        bool_or(locktype = 'advisory' AND objid IN (${BULK_WORK_LOCK}::oid, ${IMPORT_LOCK}::oid))
           AS "isMarked"
       FROM pg_locks WHERE pg_locks.pid = holder.pid
     ) locks`);

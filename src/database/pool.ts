@@ -9,7 +9,7 @@ const SILENCE_MARGIN_MS = 3000;
 const socketOf = (client: pg.ClientBase): Socket =>
   (client as pg.Client).connection.stream as Socket;
 
-/** Every client of our pools is one. */
+/** Our pools create only `Connection`s, though `pg`'s types do not know it. */
 export const asConnection = (client: pg.ClientBase): Connection => client as Connection;
 
 export function createPool(url: string, max: number, timeoutMs = 0): pg.Pool {

@@ -113,8 +113,8 @@ export class Session implements SqlRunner {
  * row is made to count as many: it is followed by one empty row for each `bytesPerRow` of its text.
  * A first column numbers them, with 0 for the row itself.
  *
- * The LIMIT is none. As the planner cannot know that, it favours a plan that starts at once, as it
- * does for a plain cursor, over sorting the whole table.
+ * `LIMIT NULL` limits nothing, but the subquery hides that from the planner. It therefore favours a
+ * plan that gives its first rows at once, as it does for a plain cursor, over sorting everything.
  */
 const withPadding = (query: Sql, bytesPerRow: number): Sql => sql`
   SELECT padding.number, kept.*

@@ -41,27 +41,46 @@ export class Writer {
     const deadline = performance.now() + this.timeoutMs;
     const timeLeft = (): number => Math.ceil(deadline - performance.now());
     let done = await this.attempt(work);
-    for (let pauseMs = FIRST_PAUSE_MS; !done; pauseMs = Math.min(2 * pauseMs, LONGEST_PAUSE_MS)) {
+    let pauseMs = FIRST_PAUSE_MS;
+    while (!done) {
       if (timeLeft() <= 0) throw lockProblem();
-      if (await this.waitingPlaces.acquire({ timeoutMs: Math.min(pauseMs, timeLeft()) })) {
-        done = await this.attempt(work, Math.max(1, timeLeft())).finally(() =>
-          this.waitingPlaces.release(),
-        );
-      } else if (await this.briefTries.acquire({ timeoutMs: Math.max(0, timeLeft()) })) {
-        done = await this.attempt(work).finally(() => this.briefTries.release());
-      }
+      done = await this.retry(work, pauseMs, timeLeft);
+      pauseMs = Math.min(2 * pauseMs, LONGEST_PAUSE_MS);
     }
     return done.result;
   }
 
+  /**
+   * Waits for the lock in PostgreSQL if a place comes free within `pauseMs`, or else tries briefly.
+   */
+  private async retry<T>(
+    work: Work<T>,
+    pauseMs: number,
+    timeLeft: () => number,
+  ): Promise<{ result: T } | undefined> {
+    const mayWait = await this.waitingPlaces.acquire({ timeoutMs: Math.min(pauseMs, timeLeft()) });
+    if (mayWait) {
+      const lockTimeoutMs = Math.max(1, timeLeft());
+      return this.attempt(work, lockTimeoutMs).finally(() => this.waitingPlaces.release());
+    }
+    const mayTry = await this.briefTries.acquire({ timeoutMs: Math.max(0, timeLeft()) });
+    if (!mayTry) return undefined;
+    return this.attempt(work).finally(() => this.briefTries.release());
+  }
+
   /** Gives undefined if a lock was in the way. */
-  private async attempt<T>(work: Work<T>, patienceMs?: number): Promise<{ result: T } | undefined> {
+  private async attempt<T>(
+    work: Work<T>,
+    lockTimeoutMs?: number,
+  ): Promise<{ result: T } | undefined> {
     try {
       const result = await this.primary.prisma.$transaction(
         async (prisma) => {
           const tx = new Transaction(prisma);
-          if (patienceMs)
-            await tx.execute(sql`SELECT set_config('lock_timeout', ${String(patienceMs)}, TRUE)`);
+          if (lockTimeoutMs) {
+            const setting = String(lockTimeoutMs);
+            await tx.execute(sql`SELECT set_config('lock_timeout', ${setting}, TRUE)`);
+          }
           return work(tx);
         },
         { maxWait: CONNECT_TIMEOUT_MS, timeout: MAX_INT32 },
@@ -70,7 +89,7 @@ export class Writer {
     } catch (error) {
       const state = serverError(error)?.state;
       // A statement may wait for several locks in turn, and so reach its own time limit first.
-      if (state === SQL_STATE.lockTimeout || (patienceMs && state === SQL_STATE.canceled))
+      if (state === SQL_STATE.lockTimeout || (lockTimeoutMs && state === SQL_STATE.canceled))
         return undefined;
       throw error;
     }

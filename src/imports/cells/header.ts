@@ -28,8 +28,8 @@ export const knownHeaderTest = ({ map = {} }: ImportOptions): ((cell: Cell) => b
 };
 
 /**
- * A title or a few export details fill fewer cells than the table does, and a row of group names
- * has no field's name.
+ * Finds the header among the first rows. Rows above it are passed over: a title or export details,
+ * which fill fewer cells than the table does, and a row of group names, which names no field.
  */
 export function findHeader(
   rows: SheetRow[],

@@ -21,7 +21,10 @@ export class NumberCells {
     private readonly warn: Warn,
   ) {}
 
-  /** Where the column must hold numbers. A cell that may be either of two is an error. */
+  /**
+   * For a column that must hold numbers. A cell that can be read as two different numbers is an
+   * error.
+   */
   declared(text: string): number | undefined {
     const [number, other] = this.readings(text, this.type.numbers.mark);
     if (number !== undefined && this.type.named === 'number') this.explainMark();
@@ -32,7 +35,10 @@ export class NumberCells {
     );
   }
 
-  /** Where its header or the stored values say that it should. An odd cell gets a warning. */
+  /**
+   * For a column that should hold numbers, by its header or the stored values. A cell that is not
+   * clearly a number gets a warning.
+   */
   expected(text: string, row: number): number | undefined {
     const isList = this.type.commaMeansList && text.includes(',');
     const mark = this.type.numbers.mark ?? this.decimalOption;

@@ -95,7 +95,10 @@ export function findList(
   throw new Problem('invalid', `The file holds several lists (${keys.join(', ')}). ${remedy}`);
 }
 
-/** As against the lines of an order or a bundle, which refer to a product or have no SKU. */
+/**
+ * Whether a list holds products, and not the lines of an order or a bundle. Such lines have only a
+ * SKU and a quantity, or have no SKU.
+ */
 function holdsProducts({ elementKeys }: Outline, skuKey: string, wrapperLabels: string[]): boolean {
   const isNamed = elementKeys.includes('name') || elementKeys.includes('title');
   if (!elementKeys.includes(skuKey))

@@ -4,7 +4,7 @@ import type { ReaderContext } from '../readers/reader.js';
 import type { StoredProducts } from '../stored/stored-products.js';
 import type { Table } from '../cells/table.js';
 import { AKENEO } from './akeneo.js';
-import { mayGiveWay } from './shop-columns.js';
+import { mayLoseKey } from './shop-columns.js';
 import type { Shop } from './shop.js';
 import { SHOPIFY } from './shopify.js';
 import { WOOCOMMERCE } from './woocommerce.js';
@@ -81,7 +81,7 @@ async function isUpdateFrom(
   }
   const isStoredPlainly = (header: string): boolean =>
     isRenamed(header) &&
-    !mayGiveWay(header) &&
+    !mayLoseKey(header) &&
     products.some(({ properties }) => member(properties, header) !== undefined);
   const isStoredByShop = (header: string): boolean =>
     updates.ownHeader.test(header) ||

@@ -111,8 +111,8 @@ export class RowIdentities {
   private identifyById(id: string, name: string | undefined): Identity {
     const { scheme } = this;
     const withId = this.byId.get(id) ?? [];
-    // An empty cell in a SKU column says that the product has no SKU, so one that has must prove
-    // itself.
+    // An empty cell in a SKU column says that the product has no SKU. A stored product that has a
+    // real one therefore needs more than the id to match, such as the same name.
     const likeliestFirst = [
       withId.filter((product) => this.hasMadeUpSku(product)),
       withId.filter(
@@ -137,7 +137,10 @@ export class RowIdentities {
     return withoutRepeatMark(product.sku) === idOf(product, this.scheme);
   }
 
-  /** Two shops may feed one catalog, and then one id means two products. */
+  /**
+   * Whether a row with this name may mean the product. Two shops may feed one catalog, and the same
+   * id then stands for two products, which only their names tell apart.
+   */
   private mayBeNamed(product: StoredProduct, name: string | undefined): boolean {
     return this.scheme.isUniversal || name === undefined || name === product.name;
   }

@@ -3,7 +3,7 @@ import { fieldName } from '../drafts/record.js';
 import type { StoredProduct } from '../stored/stored-products.js';
 import type { PropertyColumn } from '../cells/property-cells.js';
 
-/** Property keys rest on this: never change it. */
+/** The keys of stored properties were made by this function, so its results must never change. */
 export const camelCase = (header: string): string =>
   wordsOf(header.normalize('NFKC'))
     .map((word, index) =>
@@ -12,11 +12,12 @@ export const camelCase = (header: string): string =>
     .join('');
 
 /**
- * WordPress plugins keep `_size` beside `size`, and then this column is stored under its header.
+ * Whether the column may lose its camelCase key to another column. WordPress plugins keep `_size`
+ * beside `size`, and the column with the underscore is then stored under its header as written.
  */
-export const mayGiveWay = (header: string): boolean => /(^|[\s:])_/.test(header);
+export const mayLoseKey = (header: string): boolean => /(^|[\s:])_/.test(header);
 
-/** Finds a shop's columns by name, and remembers which are spoken for. */
+/** Finds a shop's columns by name, and remembers which of them have been claimed. */
 export class ShopColumns {
   private readonly names: string[];
   private readonly claimed = new Set<number>();
@@ -55,7 +56,7 @@ export class ShopColumns {
   }
 
   /**
-   * The columns that are not spoken for, each under the camelCase of its header. Where several have
+   * The columns that nobody has claimed, each under the camelCase of its header. Where several have
    * one key, as `Meta: size` and `Meta: _size` do, the shortest header keeps it, wherever it
    * stands, and the others go by their headers as they are written.
    */
@@ -76,7 +77,7 @@ export class ShopColumns {
       return {
         index,
         path: [key],
-        alternatives: mayGiveWay(header) ? [[header], [numberedKey]] : [],
+        alternatives: mayLoseKey(header) ? [[header], [numberedKey]] : [],
       };
     });
     return columns.sort((a, b) => a.index - b.index);

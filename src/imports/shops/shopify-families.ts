@@ -153,8 +153,8 @@ function topsOf(
 ): StoredProduct[] {
   const members = withHandle.get(handle) ?? [];
   const namesake = holders.get(handle);
-  // One that only has the handle for its SKU may be any product, and must not be taken without more
-  // proof.
+  // A product whose SKU merely equals the handle may be unrelated, so it counts as a member only
+  // with further evidence.
   const isAlsoMember =
     namesake !== undefined &&
     handleOf(namesake) === undefined &&

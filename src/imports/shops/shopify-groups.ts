@@ -11,7 +11,7 @@ export interface HandleRow {
 }
 
 export interface GroupedRow extends HandleRow {
-  /** Another row has a better claim to it, or it is the handle of a parent. */
+  /** Another row has a better claim to this row's SKU, or the SKU is the handle of a parent. */
   skuIsTaken: boolean;
 }
 

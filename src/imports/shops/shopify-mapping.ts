@@ -104,8 +104,9 @@ export class ShopifyMapping {
   }
 
   /**
-   * A file may lack a product's first row. Where a later one stands in, its own values stay its
-   * own.
+   * The columns of the main row that describe the product. If the file lacks the product's first
+   * row, a variant's row stands in, and the values in which that variant differs from its parent
+   * are left out.
    */
   private productColumnsOf(
     main: GroupedRow,
@@ -153,7 +154,8 @@ export class ShopifyMapping {
       stored,
       'images',
     );
-    // What it had from its product until now would otherwise count as its own, and stay.
+    // A product that stood alone is becoming a variant. Its product-level values would otherwise
+    // count as the variant's own, and would not follow the parent.
     const joinsParent = stored !== undefined && stored.parent === null;
     return productEntry(variant.row.number, {
       ...identity.draft,
@@ -292,7 +294,10 @@ export class ShopifyMapping {
     return properties;
   }
 
-  /** A product that stood alone gains a parent or a twin, which has only what the file says. */
+  /**
+   * Checks a row that makes a new product beside a stored one with the same handle. The new one has
+   * only what this file says, so it needs at least a title, and gets a warning.
+   */
   private checkNewBesideStored({ family, main }: Listing, title: string | undefined): void {
     const [sibling] = family.variants;
     if (!sibling) return;

@@ -147,7 +147,7 @@ export class VariantMatcher {
     }
   }
 
-  /** It has none, or one that another row or a stored parent has. */
+  /** Whether the row has no SKU, or one that belongs to another row or to the stored parent. */
   private lacksOwnSku({ sku, skuIsTaken }: VariantRow): boolean {
     return (
       sku === undefined || skuIsTaken || (this.family.hasParent && sku === this.family.head?.sku)
