@@ -3,19 +3,82 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
-/** Of several that match a file, the last one holds. */
-const mayNotImport = (files, regex, message, { ignores = [], allowTypeImports = false } = {}) => ({
-  files,
+/** The folders of src/, from the bottom. Each may import only from those before it. */
+const FOLDERS = [
+  'json',
+  'formats',
+  'access',
+  'database',
+  'validation',
+  'query',
+  'http',
+  // The features.
+  'metrics',
+  'categories',
+  'collections',
+  'products',
+  'graph',
+  'changes',
+  'search',
+  'imports',
+  'exports',
+  'insight',
+  // What puts them together.
+  'sample',
+  'explorer',
+  'cli',
+];
+
+const folderPattern = (folders) => `^(\\.\\./)+(${folders.join('|')})/`;
+
+const ENGINES = {
+  regex: '/search/(columns|prisma|sql)/',
+  message: 'Only search/ imports its engines.',
+};
+const NO_HTTP = {
+  regex: folderPattern(['http']),
+  message: 'Only controllers know of HTTP.',
+};
+const THROUGH_A_SERVICE = {
+  regex: '/database/|\\.sql\\.js$',
+  message: 'A controller goes through a service.',
+  allowTypeImports: true,
+};
+const OWN_RULES = {
+  json: [{ regex: '^@nestjs|^@prisma|^pg|^node:', message: 'json/ is pure: no Nest, no I/O.' }],
+  formats: [{ regex: '^@nestjs', message: 'File formats know nothing of the catalog.' }],
+};
+
+/** Of several that match a file, only the last one holds, so each lists all its patterns. */
+const mayNotImport = (files, patterns, ignores = []) => ({
+  files: [files],
   ignores: ['**/*.spec.ts', ...ignores],
-  rules: {
-    '@typescript-eslint/no-restricted-imports': [
-      'error',
-      { patterns: [{ regex, message, allowTypeImports }] },
-    ],
-  },
+  rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] },
 });
 
-const EDGE = ['src/*.ts', 'src/{cli,http,explorer}/**', '**/*.{controller,openapi,module}.ts'];
+function importRulesOf(folder, index) {
+  const above = FOLDERS.slice(index + 1);
+  const patterns = [ENGINES, ...(OWN_RULES[folder] ?? [])];
+  if (above.length > 0) {
+    const message = `${folder}/ lies below that folder. See docs/architecture.md.`;
+    patterns.push({ regex: folderPattern(above), message });
+  }
+  if (folder === 'cli') return [mayNotImport('src/cli/**/*.ts', patterns)];
+
+  const whole = {
+    regex: '^(\\.\\./)+(index|server|catalog\\.module)\\.js$',
+    message: 'That file imports every feature.',
+  };
+  patterns.push(whole);
+  return [
+    mayNotImport(`src/${folder}/**/*.ts`, [...patterns, NO_HTTP]),
+    mayNotImport(`src/${folder}/*.controller.ts`, patterns),
+    mayNotImport(`src/${folder}/*.controller.ts`, [...patterns, THROUGH_A_SERVICE], [HEALTH]),
+  ];
+}
+
+/** It asks the database itself, since that is its whole job. */
+const HEALTH = 'src/metrics/health.controller.ts';
 
 export default defineConfig(
   { ignores: ['dist', 'build', 'src/database/generated', '.data'] },
@@ -37,36 +100,8 @@ export default defineConfig(
     rules: { '@typescript-eslint/explicit-module-boundary-types': 'error' },
   },
 
-  // Imports point one way: controllers and the CLI → services → database → filter, json.
-  mayNotImport(
-    ['src/**/*.ts'],
-    '/(cli|http)/|\\.(controller|openapi)\\.js$',
-    'Services and SQL know nothing of HTTP or the CLI.',
-    { ignores: EDGE },
-  ),
-  mayNotImport(
-    ['src/**/*.controller.ts'],
-    '/(cli|database)/|\\.sql\\.js$',
-    'A controller goes through a service.',
-    {
-      ignores: ['src/http/health.controller.ts'],
-      allowTypeImports: true,
-    },
-  ),
-  mayNotImport(
-    ['src/database/**'],
-    '^(\\.\\./)+(?!json/|access/api-keys)[\\w-]+/',
-    'The database layer knows nothing of the modules above it.',
-  ),
-  mayNotImport(
-    ['src/tables/**'],
-    '^@nestjs|^(\\.\\./)+(?!json/)[\\w-]+/',
-    'Table formats know nothing of the catalog.',
-  ),
-  mayNotImport(
-    ['src/{filter,json}/**'],
-    '^@nestjs|^@prisma|^pg|^node:(?!vm$)|^\\.\\./(?!json/|problem\\.js|limits\\.js)',
-    'filter and json are pure: no Nest, no I/O.',
-  ),
-  mayNotImport(['src/explorer/page/**'], '^\\.\\./', 'The explorer uses the public API alone.'),
+  FOLDERS.flatMap(importRulesOf),
+  mayNotImport('src/explorer/page/**', [
+    { regex: '^\\.\\./', message: 'The explorer uses the public API alone.' },
+  ]),
 );

@@ -45,7 +45,7 @@ export function settingsFrom(options: CatalogOptions = {}): CatalogSettings {
     new Logger('Shelfmark').warn(
       "The catalog's tables go into the database's default schema. If this application uses " +
         'Prisma there too, `prisma migrate dev` will want to reset it. For a new catalog, pass ' +
-        "the option schema: 'shelfmark'. To keep one where it is, name its schema: 'public'.",
+        "the option schema: 'catalog'. To keep one where it is, name its schema: 'public'.",
     );
   }
   return settings;

@@ -5,7 +5,8 @@ import { describeFailure } from './cli/output.js';
 import { createProgram } from './cli/program.js';
 import { isOutOfSpace } from './disk-full.js';
 
-// On a large machine V8 lets garbage grow to several times the live heap, which an import's stream soon fills.
+// On a large machine V8 lets garbage grow to several times the live heap, which an import's stream
+// soon fills.
 setFlagsFromString('--heap-growing-percent=60');
 
 // A reader such as `head` may leave early, and a server must outlive the disk of its log.
@@ -21,7 +22,8 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 
 try {
   if (existsSync('.env')) process.loadEnvFile('.env');
-  await createProgram().parseAsync();
+  const program = await createProgram(process.argv);
+  await program.parseAsync();
 } catch (error) {
   if (!hasLostOutput) console.error(describeFailure(error));
   process.exitCode ||= 1;

@@ -21,7 +21,9 @@ const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
 @Module({ controllers: [HealthController, ExplorerController] })
 class ServerModule {}
 
-/** The standalone server: the catalog module, and what an embedding application would bring itself. */
+/**
+ * The standalone server: the catalog module, and what an embedding application would bring itself.
+ */
 export async function createServer(
   settings: Settings & { databaseUrl: string },
   logger: Logger,

@@ -3,7 +3,10 @@ import { apiKeyFaults, parseApiKeys, type ApiKey } from './access/api-keys.js';
 import { isConnectionUrl } from './database/url.js';
 import { MAX_INT32 } from './limits.js';
 
-/** What the catalog's modules go by. docs/operations.md describes each under its name in the environment. */
+/**
+ * What the catalog's modules go by. docs/operations.md describes each under its name in the
+ * environment.
+ */
 export interface CatalogSettings {
   /** Unset: the embedded database in `dataDir`. */
   databaseUrl: string | undefined;
@@ -33,7 +36,9 @@ export interface Settings extends CatalogSettings {
   logLevel: (typeof LOG_LEVELS)[number];
 }
 
-/** Reads variables, and gathers a message for each one that is wrong. An empty one counts as unset. */
+/**
+ * Reads variables, and gathers a message for each one that is wrong. An empty one counts as unset.
+ */
 class Environment {
   readonly faults: string[] = [];
 
@@ -113,7 +118,8 @@ export function readSettings(variables: NodeJS.ProcessEnv): Settings {
       : URL.canParse(origin) && new URL(origin).origin === origin;
   environment.require(
     corsOrigins.every(isOrigin),
-    'CORS_ORIGINS must list origins such as https://shop.example, without a path. With API_KEYS it may be *.',
+    'CORS_ORIGINS must list origins such as https://shop.example, without a path. ' +
+      'With API_KEYS it may be *.',
   );
   const logLevel = LOG_LEVELS.find((level) => level === (environment.text('LOG_LEVEL') ?? 'info'));
   environment.require(logLevel !== undefined, `LOG_LEVEL must be one of ${LOG_LEVELS.join(', ')}.`);

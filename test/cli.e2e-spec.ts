@@ -67,6 +67,14 @@ describe('control and bidirectional characters', () => {
     expect(JSON.parse(json.stdout).items).toEqual([await api.product('A')]);
   });
 
+  it('are escaped in types', async () => {
+    const schema = { description: NAME, properties: { [NAME]: { const: NAME } } };
+    await api.ok('PUT', `/categories/${encodeURIComponent(NAME)}`, { schema });
+    const { stdout, stderr } = await api.cli(['types']);
+    expect(stdout).toContain('a\\u009b31m\\u202eb');
+    expect(stdout + stderr).not.toMatch(UNSAFE);
+  });
+
   it('are escaped in reports and errors', async () => {
     const file = scratchFile(`${NAME}.jsonl`, JSON.stringify({ sku: 'A', parent: NAME }));
     for (const args of [

@@ -47,7 +47,7 @@ it.each([
 
 it("without a schema it warns, and the host's own filter for a Problem comes first", async () => {
   const origin = await start(['express', 'plain', 'filter']);
-  expect(app.output.stdout + app.output.stderr).toContain("schema: 'shelfmark'");
+  expect(app.output.stdout + app.output.stderr).toContain("schema: 'catalog'");
   const missing = await fetch(`${origin}/shop/A`);
   expect([missing.status, await missing.json()]).toEqual([418, { own: 'not_found' }]);
 });

@@ -63,6 +63,10 @@ describe.each(['express', 'fastify'])('in an application on %s', (platform) => {
     expect((await call('DELETE', '/products/B')).status).toBe(204);
   });
 
+  it('its global pipes leave our bodies as they were sent', async () => {
+    expect((await call('PUT', '/products/P', '{"name":" padded "}')).body.name).toBe(' padded ');
+  });
+
   it('its routes keep its pipe and its filter, and can use the services', async () => {
     expect(await call('POST', '/notes', '{"properties":[]}')).toMatchObject({
       status: 418,

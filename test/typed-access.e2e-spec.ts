@@ -7,7 +7,7 @@ import { spawnNode } from './support/processes.js';
 const api = useCatalog({ keep: true, args: ['--demo'] });
 
 const TYPE_CHECKS = `
-import type { SearchBody } from 'shelfmark';
+import type { GraphService, ProductsService, SearchBody } from 'shelfmark';
 import type { components } from './api.js';
 import type { CategoryProperties } from './categories.js';
 
@@ -23,6 +23,20 @@ const nested: components['schemas']['Where'] = { AND: [{ NOT: { properties: { so
 const generated: components['schemas']['Where'] = { OR: [{ properties: { equal: 1 } }] };
 // @ts-expect-error No such operator.
 const exported: SearchBody = { where: { OR: [{ properties: { equal: 1 } }] } };
+
+declare const products: ProductsService, graph: GraphService, field: string;
+declare const forwarded: unknown, record: Record<string, unknown>;
+const sorted: SearchBody = { orderBy: { field }, select: { a: { field } } };
+products.create({ name: 'a', media: [{ kind: 'image', url: 'u' }] });
+products.create(forwarded);
+products.patch('A', record);
+products.jsonPatch('A', [{ op: 'remove', path: '/description' }]);
+// @ts-expect-error No such field.
+products.create({ name: 'a', colour: 'red' });
+// @ts-expect-error A product needs a name.
+products.create({ sku: 'A' });
+// @ts-expect-error No such direction.
+graph.traverse({ from: 'A', direction: 'up' });
 `;
 
 const compilerOptions = {
@@ -80,13 +94,18 @@ it('an application injects the services', async () => {
   const app = spawnNode(['app.js'], { DATABASE_URL: api.databaseUrl, PORT: '0' }, folder);
   try {
     const [, origin] = await app.waitFor(/Listening on (\S+)/);
-    const { items } = await api.ok(
-      'GET',
-      '/products?properties.price[lt]=10&sort=properties.price&take=3',
-    );
-    expect(items).toHaveLength(3);
-    expect(await (await fetch(`${origin}/bargains`)).json()).toMatchObject({ items });
+    // The application has a schema of its own, so its catalog starts empty.
+    const body = 'sku,price\nA,9\nB,10\nC,2\n';
+    expect((await fetch(`${origin}/imports`, { method: 'POST', body })).status).toBe(200);
+    const { items } = await (await fetch(`${origin}/bargains`)).json();
+    expect(items.map(({ sku }) => sku)).toEqual(['C', 'A']);
   } finally {
     await app.stop();
   }
+});
+
+it('a script imports, edits and exports through the services', async () => {
+  writeFileSync(join(folder, 'prices.csv'), 'code,name,price\nTEA-1,Assam,4.5\n');
+  const csv = await run(['prices.js'], { DATABASE_URL: api.databaseUrl });
+  expect(csv).toMatch(/TEA-1,Assam,.*true,4\.5/);
 });

@@ -10,18 +10,20 @@ import { explainInUse, explainParentError } from '../database/tree-nodes.js';
 import { codesUnder } from '../database/tree.sql.js';
 import { checkPreconditions, type Preconditions } from '../validation/preconditions.js';
 import { etagOfNode } from '../validation/tree-node-etag.js';
+import type { TypedBody } from '../validation/typed-body.js';
+import { requireStoredView, type ReadContext } from '../query/view.js';
 import { toTreeNode } from '../validation/tree-node.dto.js';
 import { decodeCursor, toPage, type Page } from '../query/cursor.js';
-import { expectInteger } from '../json/expect.js';
+import { z } from 'zod';
 import { compileSchema } from './compile-schema.js';
 import { canonicalJson } from '../json/json.js';
-import type { PageRequest } from '../http/parameters.js';
+import type { PageRequest } from '../query/paging.js';
 import { toJson } from '../json/parse-json.js';
 import { MAX_INT32 } from '../limits.js';
 import { notFound, Problem } from '../problem.js';
 import { CategoryRules, CHANGING_RULES } from './category-rules.js';
-import { CategoryDto, type Category } from './category.dto.js';
-import { findBreakage, storedViolations, type StoredViolation } from './stored-violations.js';
+import { CategoryInput, type Category, type Violation } from './category.dto.js';
+import { findBreakage, storedViolations } from './stored-violations.js';
 
 /** Errors quote a product's keys, which may be long. A page of violations ends early past this. */
 const MAX_PAGE_CHARS = 16 * 1024 ** 2;
@@ -30,8 +32,8 @@ const MAX_PAGE_CHARS = 16 * 1024 ** 2;
 export class CategoriesService {
   constructor(private readonly database: Database) {}
 
-  list(page: PageRequest): Promise<Page<Category>> {
-    return readWhole((reader) => this.listWith(page, reader));
+  list(page: PageRequest, { signal }: ReadContext = {}): Promise<Page<Category>> {
+    return readWhole((reader) => this.listWith(page, reader), signal);
   }
 
   /** Like `list`, for a caller that need not hold a large page in memory. */
@@ -45,16 +47,16 @@ export class CategoriesService {
     return category as Category;
   }
 
-  async put(
+  async put<Given>(
     code: string,
-    body: unknown,
+    body: TypedBody<Given, CategoryInput>,
     {
       force = false,
       caller,
       ...preconditions
     }: Preconditions & { force?: boolean; caller?: Caller } = {},
   ): Promise<{ category: Category; created: boolean }> {
-    const { name, parent, schema = null } = toTreeNode(CategoryDto, code, toJson(body));
+    const { name, parent, schema = null } = toTreeNode(CategoryInput, code, toJson(body));
     if (schema !== null) compileSchema(schema, '/schema');
     const data = { name, parent, schema: schema === null ? Prisma.DbNull : asPrismaJson(schema) };
 
@@ -74,7 +76,9 @@ export class CategoriesService {
         ? undefined
         : await findBreakage(tx, code, before, await CategoryRules.lock(tx, [code]));
       if (breakage?.count) {
-        const detail = `${breakage.count} stored product(s) would break the schema. Correct them, or add ?force=true.`;
+        const detail =
+          `${breakage.count} stored product(s) would break the schema. ` +
+          'Correct them, or add ?force=true.';
         throw new Problem('schema_conflict', detail, [], breakage);
       }
       return { category: category as Category, created: !stored };
@@ -97,13 +101,18 @@ export class CategoriesService {
   }
 
   /** Products under a category that went round its schema, by `force` or by SQL. */
-  violations(code: string, { take, after }: PageRequest): Promise<Page<StoredViolation>> {
-    const afterId = after === undefined ? 0 : decodeCursor(after, expectInteger(0, MAX_INT32));
+  async violations(
+    code: string,
+    { take, after }: PageRequest,
+    context: ReadContext = {},
+  ): Promise<Page<Violation>> {
+    requireStoredView(context, 'Violations');
+    const afterId = after === undefined ? 0 : decodeCursor(after, z.int().min(0).max(MAX_INT32));
     return this.database.read(async (tx) => {
       const codes = await codesUnder(tx, 'category', code);
       if (codes.length === 0) throw notFound('category', code);
       const rules = await CategoryRules.read(tx, codes);
-      const found: StoredViolation[] = [];
+      const found: Violation[] = [];
       let chars = 0;
       for await (const violation of storedViolations(
         tx,
@@ -117,6 +126,6 @@ export class CategoriesService {
         chars += JSON.stringify(violation).length;
       }
       return { items: found, next: null };
-    });
+    }, context.signal);
   }
 }

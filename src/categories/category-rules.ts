@@ -68,11 +68,13 @@ export class CategoryRules {
       WITH RECURSIVE lineage (code) AS (
         SELECT unnest(${codes}::text[])
         UNION
-        SELECT up.parent FROM lineage, LATERAL (SELECT parent FROM "Category" WHERE code = lineage.code OFFSET 0) up
+        SELECT up.parent FROM lineage,
+          LATERAL (SELECT parent FROM "Category" WHERE code = lineage.code OFFSET 0) up
       )
       SELECT code, parent, nullif(schema, 'null')::text AS schema,
         (schema = "legacySchema") IS TRUE AS "isLegacy"
-      FROM "Category" WHERE code IN (SELECT code FROM lineage) ORDER BY code ${lock ? sql`FOR SHARE` : sql``}`);
+      FROM "Category" WHERE code IN (SELECT code FROM lineage)
+      ORDER BY code ${lock ? sql`FOR SHARE` : sql``}`);
     for (const row of rows) this.rows.set(row.code, row);
     // A category that moved while we waited for its lock has ancestors that the query did not see.
     const unseen = rows.flatMap(({ parent }) =>

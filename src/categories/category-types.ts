@@ -2,6 +2,7 @@ import { compile } from 'json-schema-to-typescript';
 import type { Schema } from './compile-schema.js';
 import { isJsonObject, type JsonObject } from '../json/json.js';
 import { withoutKeywords } from '../json/schema-dialect.js';
+import { escapeControls } from '../json/text.js';
 import { messageOf } from '../problem.js';
 import { wordsOf } from '../formats/cell.js';
 import type { Category } from './category.dto.js';
@@ -9,7 +10,10 @@ import { lineageOf } from './lineage.js';
 
 const OPEN = 'Record<string, unknown>';
 
-/** A TypeScript module with a type for the `properties` of each category that a schema binds, and a map of them all. */
+/**
+ * A TypeScript module with a type for the `properties` of each category that a schema binds, and a
+ * map of them all.
+ */
 export async function categoryTypes(categories: readonly Category[]): Promise<string> {
   const byCode = new Map(categories.map((category) => [category.code, category]));
   const bindersOf = (code: string): Category[] =>
@@ -39,10 +43,11 @@ export async function categoryTypes(categories: readonly Category[]): Promise<st
       ? bindersOf(code).map((binder) => `${names.get(binder.code)}Schema.Own`)
       : [...parentType, ...ownType];
     // A namespace for each, so that the $defs of two schemas cannot clash.
-    if (schema !== null)
-      parts.push(
-        `export declare namespace ${name}Schema {\n${(await declare(code, schema)).trimEnd().replace(/^(?=.)/gm, '  ')}\n}`,
-      );
+    if (schema !== null) {
+      const declarations = await declare(code, schema);
+      const indented = declarations.trimEnd().replace(/^(?=.)/gm, '  ');
+      parts.push(`export declare namespace ${name}Schema {\n${indented}\n}`);
+    }
     parts.push(`export type ${name}Properties = ${types.join(' & ')};`);
   }
   const members = categories.map(
@@ -64,9 +69,8 @@ async function declare(code: string, schema: Schema): Promise<string> {
       $refOptions: { resolve: { external: false, file: false, http: false } },
     });
   } catch (error) {
-    console.warn(
-      `The schema of "${code}" has no TypeScript form, so its type is left open: ${messageOf(error)}`,
-    );
+    const warning = `The schema of "${code}" has no TypeScript form, so its type is left open`;
+    console.warn(escapeControls(`${warning}: ${messageOf(error)}`));
     return `export type Own = ${OPEN};`;
   }
 }

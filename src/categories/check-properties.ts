@@ -17,7 +17,10 @@ export interface Violation<Product> {
   errors: FieldError[];
 }
 
-/** The products whose properties break their rules. The event loop is never held for longer than the deadline. */
+/**
+ * The products whose properties break their rules. The event loop is never held for longer than the
+ * deadline.
+ */
 export async function findViolations<Product extends Candidate>(
   products: readonly Product[],
   rulesOf: (product: Product) => readonly Rule[],
@@ -65,5 +68,6 @@ const tooSlow = (sku: string | undefined): Problem =>
   new Problem(
     'limit_exceeded',
     `Checking "${sku}" against its category's schema ran past the limit of ${DEADLINE_MS} ms. ` +
-      'Simplify the schema: look for a pattern that joins a repeated group with a lookaround or a backreference.',
+      'Simplify the schema: look for a pattern that joins a repeated group ' +
+      'with a lookaround or a backreference.',
   );

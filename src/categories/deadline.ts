@@ -3,7 +3,10 @@ import { createContext, Script } from 'node:vm';
 const context = createContext({});
 const callWork = new Script('work()');
 
-/** Runs synchronous work, and gives undefined if it is not done in time. This stops even a regular expression. */
+/**
+ * Runs synchronous work, and gives undefined if it is not done in time. This stops even a regular
+ * expression.
+ */
 export function withinDeadline<T>(milliseconds: number, work: () => T): T | undefined {
   context.work = work;
   try {

@@ -1,20 +1,14 @@
 import { readIfSmall, readInPortions } from '../database/listing.js';
 import { codesUnder } from '../database/tree.sql.js';
 import { sql, type SqlRunner } from '../database/sql.js';
-import type { FieldError } from '../problem.js';
 import type { CategoryRules, Rule } from './category-rules.js';
+import type { Violation } from './category.dto.js';
 import { findViolations, type Candidate } from './check-properties.js';
-
-export interface StoredViolation {
-  id: number;
-  sku: string;
-  category: string;
-  errors: FieldError[];
-}
 
 type Row = Candidate & { id: number; category: string };
 
 const BATCH = 2000;
+const LISTED_SKUS = 10;
 
 /**
  * The stored products of some categories that break their rules, by ascending id. `runner` must be
@@ -25,7 +19,7 @@ export async function* storedViolations(
   categories: readonly string[],
   rulesOf: (category: string) => readonly Rule[],
   afterId = 0,
-): AsyncGenerator<StoredViolation> {
+): AsyncGenerator<Violation> {
   const bound = categories.filter((category) => rulesOf(category).length > 0);
   if (bound.length === 0) return;
   let lastId = afterId;
@@ -72,7 +66,8 @@ export async function findBreakage(
     await codesUnder(runner, 'category', code),
     () => added,
   )) {
-    if (++breakage.count <= 10) breakage.skus.push(sku);
+    breakage.count++;
+    if (breakage.skus.length < LISTED_SKUS) breakage.skus.push(sku);
   }
   return breakage;
 }

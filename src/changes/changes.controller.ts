@@ -1,28 +1,15 @@
-import * as api from '../http/api-schema.js';
+import { Get, Param, Query } from '@nestjs/common';
+import { ApiOkResponse, ApiOperation } from '@nestjs/swagger';
+import { Requires } from '../http/access.guard.js';
+import { ApiPageResponse, ApiProblems, refTo } from '../http/api-decorators.js';
 import { CatalogController } from '../http/catalog-controller.js';
-import { ClientLeft, PathCode } from '../http/exchange.js';
-import { Operation } from '../http/operation.js';
+import { Context, type RequestContext } from '../http/request-context.js';
 import { sendAnswer } from '../http/send-answer.js';
-import { UrlParameters } from '../http/url-parameters.js';
-import { Parameters } from '../http/parameters.js';
-import { CHANGED_BY, PRODUCT_VERSION } from '../products/product.openapi.js';
-import { CHANGES, ChangesService, type Feed } from './changes.service.js';
-import { VersionsService, type Version } from './versions.service.js';
-
-const CHANGE = api.component(
-  'Change',
-  api.objectOf(
-    {
-      productId: api.INTEGER,
-      sku: api.CODE,
-      previousSku: api.nullable(api.CODE),
-      change: api.oneOfTexts(CHANGES),
-      version: api.INTEGER,
-      at: api.TIME,
-    },
-    CHANGED_BY,
-  ),
-);
+import { PageRequest } from '../query/paging.js';
+import { ProductVersionDto } from '../query/product.dto.js';
+import { FeedParametersDto, feedSchema, type Feed } from './changes.dto.js';
+import { ChangesService } from './changes.service.js';
+import { VersionsService } from './versions.service.js';
 
 @CatalogController('Changes')
 export class ChangesController {
@@ -31,48 +18,38 @@ export class ChangesController {
     private readonly versions: VersionsService,
   ) {}
 
-  @Operation('GET /changes', {
-    id: 'listChanges',
-    role: 'read',
-    summary: 'Follow every committed change',
-    parameters: {
-      ...api.PAGING,
-      after: api.described(
-        api.STRING,
-        'The last `next`, or `now`. Without it, from the oldest change kept.',
-      ),
-    },
-    answers: { 200: api.objectOf({ items: api.listOf(CHANGE), next: api.STRING }) },
-    errors: [410],
-  })
-  feed(@UrlParameters() parameters: Parameters): Promise<Feed> {
-    return this.changes.feed(parameters.page());
+  @Get('changes')
+  @Requires('read')
+  @ApiOperation({ operationId: 'listChanges', summary: 'Follow every committed change' })
+  @ApiOkResponse({ schema: refTo(feedSchema) })
+  @ApiProblems(410)
+  feed(@Query() page: FeedParametersDto, @Context() context: RequestContext): Promise<Feed> {
+    return this.changes.feed(page, context);
   }
 
-  @Operation('GET /products/:sku/versions', {
-    id: 'listVersions',
-    role: 'read',
-    summary: "List a product's versions, newest first",
-    parameters: api.PAGING,
-    answers: { 200: api.pageOf(PRODUCT_VERSION) },
-    errors: [404],
-  })
+  @Get('products/:sku/versions')
+  @Requires('read')
+  @ApiOperation({ operationId: 'listVersions', summary: "List a product's versions, newest first" })
+  @ApiPageResponse(ProductVersionDto)
+  @ApiProblems(404)
   listVersions(
-    @PathCode('sku') sku: string,
-    @UrlParameters() parameters: Parameters,
-    @ClientLeft() signal: AbortSignal,
+    @Param('sku') sku: string,
+    @Query() page: PageRequest,
+    @Context() context: RequestContext,
   ): Promise<object> {
-    return sendAnswer(signal, (reader) => this.versions.list(sku, parameters.page(), reader));
+    return sendAnswer(context.signal, (reader) => this.versions.list(sku, page, context, reader));
   }
 
-  @Operation('GET /products/:sku/versions/:version', {
-    id: 'getVersion',
-    role: 'read',
-    summary: 'Read one version',
-    answers: { 200: PRODUCT_VERSION },
-    errors: [404],
-  })
-  getVersion(@PathCode('sku') sku: string, @PathCode('version') version: string): Promise<Version> {
-    return this.versions.get(sku, Number(version));
+  @Get('products/:sku/versions/:version')
+  @Requires('read')
+  @ApiOperation({ operationId: 'getVersion', summary: 'Read one version' })
+  @ApiOkResponse({ type: ProductVersionDto })
+  @ApiProblems(404)
+  getVersion(
+    @Param('sku') sku: string,
+    @Param('version') version: string,
+    @Context() context: RequestContext,
+  ): Promise<ProductVersionDto> {
+    return this.versions.get(sku, Number(version), context);
   }
 }

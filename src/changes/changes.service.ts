@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '../database/database.js';
 import { queryRow, sql, type SqlRunner } from '../database/sql.js';
-import type { PageRequest } from '../http/parameters.js';
+import type { PageRequest } from '../query/paging.js';
+import { requireStoredView, type ReadContext } from '../query/view.js';
 import { Problem } from '../problem.js';
 import {
   adoptLog,
@@ -11,6 +12,7 @@ import {
   type LogState,
   type Snapshot,
 } from './change-log.sql.js';
+import type { Change, Feed } from './changes.dto.js';
 import {
   decodeFeedCursor,
   encodeFeedCursor,
@@ -18,24 +20,6 @@ import {
   type FeedCursor,
 } from './feed-cursor.js';
 import { hasLostChanges } from './lost-changes.js';
-
-export const CHANGES = ['created', 'updated', 'deleted'] as const;
-
-export interface Change {
-  productId: number;
-  sku: string;
-  previousSku: string | null;
-  change: (typeof CHANGES)[number];
-  version: number;
-  at: string;
-  /** The name of the key that made it, if one did. */
-  changedBy?: string;
-}
-
-export interface Feed {
-  items: Change[];
-  next: string;
-}
 
 type ChangeRow = Omit<Change, 'at'> & { seq: number; at: Date };
 
@@ -52,7 +36,8 @@ export class ChangesService {
   constructor(private readonly database: Database) {}
 
   /** A page that is not full means that the reader has caught up. `after` may be `now`. */
-  async feed({ take, after }: PageRequest): Promise<Feed> {
+  async feed({ take, after }: PageRequest, context: ReadContext = {}): Promise<Feed> {
+    requireStoredView(context, 'The feed');
     const given = after === undefined || after === 'now' ? undefined : decodeFeedCursor(after);
     for (;;) {
       const page = await this.database.readPrimary(async (tx) => {

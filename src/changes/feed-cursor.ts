@@ -1,5 +1,5 @@
-import { decodeCursor, encodeCursor, foreignCursor } from '../query/cursor.js';
-import { expectInteger, expectList, expectString, type Expect } from '../json/expect.js';
+import { z } from 'zod';
+import { decodeCursor, encodeCursor } from '../query/cursor.js';
 import { xmaxOf, type LogState, type Snapshot } from './change-log.sql.js';
 
 /**
@@ -40,30 +40,21 @@ export const encodeFeedCursor = (cursor: FeedCursor): string =>
     cursor.lastChange,
   ]);
 
-const expectCount = expectInteger(0, Number.MAX_SAFE_INTEGER);
+const count = z.int().min(0);
+const snapshot = z
+  .string()
+  .regex(/^\d{1,15}:\d{1,15}:(\d{1,15}(,\d{1,15})*)?$/)
+  .nullable();
+const change = z.tuple([count, count]).nullable();
+const cursorSchema = z.tuple([z.string(), count, snapshot, snapshot, count, change]);
 
-const expectSnapshot: Expect<Snapshot | null> = (value) => {
-  if (
-    value === null ||
-    (typeof value === 'string' && /^\d{1,15}:\d{1,15}:(\d{1,15}(,\d{1,15})*)?$/.test(value))
-  )
-    return value;
-  throw foreignCursor();
-};
-
-export const decodeFeedCursor = (cursor: string): FeedCursor =>
-  decodeCursor(cursor, (source) => {
-    const [epoch, prunings, seen, goal, seq, last] = expectList((value) => value)(source, '');
-    const [lastSeq, lastAt] = last === null ? [] : expectList(expectCount)(last, '');
-    return {
-      epoch: expectString(epoch, ''),
-      prunings: expectCount(prunings, ''),
-      deliveredSnapshot: expectSnapshot(seen, ''),
-      currentSnapshot: expectSnapshot(goal, ''),
-      lastSeq: expectCount(seq, ''),
-      lastChange: lastSeq === undefined || lastAt === undefined ? null : [lastSeq, lastAt],
-    };
-  });
+export function decodeFeedCursor(cursor: string): FeedCursor {
+  const [epoch, prunings, deliveredSnapshot, currentSnapshot, lastSeq, lastChange] = decodeCursor(
+    cursor,
+    cursorSchema,
+  );
+  return { epoch, prunings, deliveredSnapshot, currentSnapshot, lastSeq, lastChange };
+}
 
 /** Whether the cursor is of another epoch, or knows transactions that this database has not had. */
 export function isFromAnotherHistory(cursor: FeedCursor, state: LogState): boolean {

@@ -3,14 +3,16 @@ import { Database } from '../database/database.js';
 import { readWhole, type RowReader } from '../database/row-reader.js';
 import { sql, type SqlRunner } from '../database/sql.js';
 import { decodeCursor, toPage, type Page } from '../query/cursor.js';
-import { expectInteger } from '../json/expect.js';
-import type { PageRequest } from '../http/parameters.js';
+import { z } from 'zod';
+import type { ProductVersionDto } from '../query/product.dto.js';
+import { requireStoredView, type ReadContext } from '../query/view.js';
+import type { PageRequest } from '../query/paging.js';
 import { MAX_INT32 } from '../limits.js';
 import { notFound, Problem } from '../problem.js';
-import { PRODUCT_COLUMNS, toProduct, type Product, type ProductRow } from '../query/product.js';
+import { PRODUCT_COLUMNS, toProduct, type ProductRow } from '../query/product-row.js';
+import type { Product } from '../query/product-fields.js';
 
-/** `changedBy` is the name of the key that made this version, if one did. */
-export type Version = Product & { changedBy?: string };
+type Version = ProductVersionDto;
 
 type VersionRow = ProductRow & { changedBy: string | null };
 
@@ -26,10 +28,11 @@ export class VersionsService {
   async list<Stored>(
     sku: string,
     { take, after }: PageRequest,
+    context: ReadContext,
     reader: RowReader<Stored>,
   ): Promise<Page<Version | Stored>> {
-    const newest =
-      after === undefined ? MAX_INT32 : decodeCursor(after, expectInteger(1, MAX_INT32)) - 1;
+    requireStoredView(context, 'Versions');
+    const newest = after === undefined ? MAX_INT32 : decodeCursor(after, z.int32().min(1)) - 1;
     const found = await reader.inTransaction(this.database, (runner) =>
       versionsUpTo(runner, sku, newest, take + 1, reader),
     );
@@ -37,7 +40,8 @@ export class VersionsService {
     return { items: items.map(({ version }) => version), next };
   }
 
-  async get(sku: string, version: number): Promise<Version> {
+  async get(sku: string, version: number, context: ReadContext = {}): Promise<Version> {
+    requireStoredView(context, 'Versions');
     const isPossible = Number.isInteger(version) && version > 0 && version <= MAX_INT32;
     const [found] = await readWhole((reader) =>
       reader.inTransaction(this.database, (runner) =>

@@ -4,7 +4,7 @@ import { extname } from 'node:path';
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { isOutOfSpace } from '../disk-full.js';
-import { EXPORT_FORMATS } from '../exports/export-request.js';
+import { EXPORT_FORMATS } from '../exports/export.schema.js';
 import { ExportsService } from '../exports/exports.service.js';
 import type { JsonObject } from '../json/json.js';
 import { parseJson } from '../json/parse-json.js';

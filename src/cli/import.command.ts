@@ -3,7 +3,9 @@ import { parseImportOptions } from '../imports/import-options.js';
 import { ImportRejected, type ImportReport } from '../imports/import-report.js';
 import { ImportsService } from '../imports/imports.service.js';
 import type { Note } from '../imports/notes.js';
-import type { Parameters } from '../http/parameters.js';
+import type { Command } from 'commander';
+import { ImportParametersDto } from '../imports/import.dto.js';
+import { addFlags, parseFlags, type Flags } from './parameter-flags.js';
 import { messageOf } from '../problem.js';
 import { printable, printJson } from './output.js';
 import { withProgressBar } from './progress-bar.js';
@@ -11,23 +13,24 @@ import { withCatalog } from './with-catalog.js';
 
 const LISTED_NOTES = 10;
 
-export async function importFiles(
-  paths: string[],
-  parameters: Parameters,
-  asJson: boolean,
-): Promise<void> {
-  const options = parseImportOptions(parameters);
+export const addImportFlags = (command: Command): void => addFlags(command, ImportParametersDto);
+
+export async function importFiles(paths: string[], flags: Flags, asJson: boolean): Promise<void> {
+  const parameters = parseFlags(ImportParametersDto, flags);
+  // Before a database is started for nothing.
+  const { dryRun } = parseImportOptions(parameters);
   const files: ImportFile[] = [];
   try {
     for (const path of paths) files.push(await openFile(path));
     await withCatalog(async (catalog, signal) => {
-      let outcome = options.dryRun ? 'This was a dry run: nothing was stored.' : undefined;
+      let outcome = dryRun ? 'This was a dry run: nothing was stored.' : undefined;
       const report = await withProgressBar((onProgress) =>
-        catalog.get(ImportsService).import(files, options, { signal, onProgress }),
+        catalog.get(ImportsService).import(files, parameters, { signal, onProgress }),
       ).catch((error: unknown) => {
         if (!(error instanceof ImportRejected)) throw error;
         outcome =
-          'Nothing was stored. Correct the rejected rows, or store the others with --on-error skip.';
+          'Nothing was stored. ' +
+          'Correct the rejected rows, or store the others with --on-error skip.';
         return error.report;
       });
       if (asJson) printJson(report);
@@ -39,15 +42,16 @@ export async function importFiles(
   }
 }
 
-const openFile = (path: string): Promise<ImportFile> =>
-  (path === '-'
-    ? ImportFile.fromStream('standard input', process.stdin)
-    : ImportFile.fromPath(path)
-  ).catch((error: unknown) => {
-    throw new Error(
-      `Cannot read ${path}: ${(error as NodeJS.ErrnoException).code === 'ENOENT' ? 'there is no such file.' : messageOf(error)}`,
-    );
-  });
+async function openFile(path: string): Promise<ImportFile> {
+  try {
+    if (path === '-') return await ImportFile.fromStream('standard input', process.stdin);
+    return await ImportFile.fromPath(path);
+  } catch (error) {
+    const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
+    const reason = isMissing ? 'there is no such file.' : messageOf(error);
+    throw new Error(`Cannot read ${path}: ${reason}`, { cause: error });
+  }
+}
 
 function summarize({
   format,
@@ -59,7 +63,8 @@ function summarize({
   warnings,
 }: ImportReport): string[] {
   return [
-    `${format}: ${created} created, ${updated} updated, ${unchanged} unchanged, ${rejected} rejected`,
+    `${format}: ${created} created, ${updated} updated, ` +
+      `${unchanged} unchanged, ${rejected} rejected`,
     ...list('error', errors),
     ...list('warning', warnings),
   ];

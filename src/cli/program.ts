@@ -1,15 +1,11 @@
-import { Command, Option } from 'commander';
-import type { ApiSchema } from '../http/api-schema.js';
+import { Command } from 'commander';
 import { KINDS } from '../imports/drafts/drafts.js';
-import { IMPORT_PARAMETERS } from '../imports/imports.openapi.js';
-import { Parameters } from '../http/parameters.js';
 import { VERSION } from '../version.js';
 import type { ExportFlags } from './export.command.js';
-
-type Flags = Record<string, string[] | boolean | undefined>;
+import type { Flags } from './parameter-flags.js';
 
 /** Each command is loaded when it runs, so that `--help` and `url` do not wait for Nest. */
-export function createProgram(): Command {
+export async function createProgram(args: readonly string[]): Promise<Command> {
   const program = new Command('shelfmark')
     .description(
       'A product catalog on one PostgreSQL. Settings come from the environment and from .env.',
@@ -23,13 +19,15 @@ export function createProgram(): Command {
     .option('--demo', 'load the sample catalog, if the database is empty')
     .action(async (flags: { demo?: boolean }) => (await import('./serve.command.js')).serve(flags));
 
-  withFlags(program.command('import'), IMPORT_PARAMETERS)
+  const importCommand = program
+    .command('import')
     .description('import files, all in one transaction')
     .argument('<file...>', 'a path, or - for standard input')
     .option('--json', 'print the report as JSON')
     .action(async (paths: string[], { json, ...flags }: Flags) =>
-      (await import('./import.command.js')).importFiles(paths, toParameters(flags), json === true),
+      (await import('./import.command.js')).importFiles(paths, flags, json === true),
     );
+  if (args.includes('import')) (await import('./import.command.js')).addImportFlags(importCommand);
 
   program
     .command('export')
@@ -81,34 +79,3 @@ export function createProgram(): Command {
 
   return program;
 }
-
-/** A route's parameters as flags: `dryRun` is `--dry-run`, and `--dryRun` too. */
-function withFlags(command: Command, parameters: Record<string, ApiSchema>): Command {
-  for (const [name, { type, description, enum: choices }] of Object.entries(parameters)) {
-    const operand =
-      type === 'boolean'
-        ? ''
-        : ` <${Array.isArray(choices) && choices.length <= 4 ? choices.join('|') : 'value'}>`;
-    const help =
-      Array.isArray(choices) && choices.length > 4
-        ? `${choices.join(', ')}. ${String(description)}`
-        : String(description);
-    for (const spelling of new Set([
-      name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`),
-      name,
-    ])) {
-      const option = new Option(`--${spelling}${operand}`, help).hideHelp(/[A-Z]/.test(spelling));
-      command.addOption(
-        operand ? option.argParser((value, earlier: string[] = []) => [...earlier, value]) : option,
-      );
-    }
-  }
-  return command;
-}
-
-const toParameters = (flags: Flags): Parameters =>
-  new Parameters(
-    Object.entries(flags).flatMap(([name, values]) =>
-      [values ?? []].flat().map((value) => [name, String(value)] as const),
-    ),
-  );

@@ -2,8 +2,9 @@ import Table from 'cli-table3';
 import type { Json } from '../json/json.js';
 import { parseJson } from '../json/parse-json.js';
 import type { FacetResult } from '../query/query.js';
-import type { SearchBody } from '../search/search-body.js';
-import { SearchService, type SearchResult } from '../search/search.service.js';
+import type { SearchBody } from '../query/search.schema.js';
+import type { SearchResult } from '../search/search-result.js';
+import { SearchService } from '../search/search.service.js';
 import { printable, printJson } from './output.js';
 import { withCatalog } from './with-catalog.js';
 
@@ -37,9 +38,8 @@ function printTable({ items, total, facets = {}, plan }: SearchResult, isSelecti
 }
 
 function cell(value: Json | undefined): string {
-  const characters = [
-    ...printable(typeof value === 'string' ? value : value === null ? '' : JSON.stringify(value)),
-  ];
+  const text = typeof value === 'string' ? value : JSON.stringify(value);
+  const characters = value === null ? [] : [...printable(text)];
   return characters.length > MAX_CELL
     ? `${characters.slice(0, MAX_CELL - 1).join('')}…`
     : characters.join('');

@@ -1,12 +1,15 @@
-import { IsOptional } from 'class-validator';
-import { TreeNodeDto, type TreeNode } from '../validation/tree-node.dto.js';
-import { IsJsonObject } from '../validation/validators.js';
+import { ApiSchema } from '@nestjs/swagger';
 import type { JsonObject } from '../json/json.js';
+import { JsonObjectField, OptionalType } from '../validation/fields.js';
+import { TreeNode } from '../validation/tree-node.dto.js';
 
-export class CollectionDto extends TreeNodeDto {
-  @IsOptional() @IsJsonObject() properties?: JsonObject | null;
+@ApiSchema({ additionalProperties: false })
+export class Collection extends TreeNode {
+  @JsonObjectField({ nullable: true }) properties!: JsonObject | null;
 }
 
-export interface Collection extends TreeNode {
-  properties: JsonObject | null;
-}
+@ApiSchema({
+  additionalProperties: false,
+  examples: [{ name: 'Spring', properties: { season: 'spring' } }],
+})
+export class CollectionInput extends OptionalType(Collection) {}

@@ -1,59 +1,46 @@
-import { Res } from '@nestjs/common';
-import type { Preconditions } from '../validation/preconditions.js';
-import { etagOfNode } from '../validation/tree-node-etag.js';
-import * as api from '../http/api-schema.js';
+import { Body, Delete, Get, HttpCode, Param, Put, Query, Res } from '@nestjs/common';
+import {
+  ApiBody,
+  ApiCreatedResponse,
+  ApiNoContentResponse,
+  ApiOkResponse,
+  ApiOperation,
+  ApiResponse,
+} from '@nestjs/swagger';
+import { Requires } from '../http/access.guard.js';
+import { ApiPageResponse, ApiPreconditions, ApiProblems } from '../http/api-decorators.js';
 import { CatalogController } from '../http/catalog-controller.js';
 import { PreconditionHeaders, unlessCached } from '../http/conditional.js';
-import { ClientLeft, PathCode, type Reply } from '../http/exchange.js';
-import { JsonBody } from '../http/json-body.js';
-import { Operation } from '../http/operation.js';
+import type { Reply } from '../http/exchange.js';
+import { Context, type RequestContext } from '../http/request-context.js';
 import { sendAnswer } from '../http/send-answer.js';
-import { UrlParameters } from '../http/url-parameters.js';
-import type { Json } from '../json/json.js';
-import { Parameters } from '../http/parameters.js';
-import type { Collection } from './collection.dto.js';
+import { PageRequest } from '../query/paging.js';
+import type { Preconditions } from '../validation/preconditions.js';
+import { etagOfNode } from '../validation/tree-node-etag.js';
+import { Collection, CollectionInput } from './collection.dto.js';
 import { CollectionsService } from './collections.service.js';
-
-const MEMBERS = {
-  code: api.CODE,
-  name: api.STRING,
-  parent: api.nullable(api.CODE),
-  properties: api.nullable(api.ANY_OBJECT),
-};
-const COLLECTION = api.component('Collection', api.objectOf(MEMBERS));
-const COLLECTION_INPUT = api.component('CollectionInput', {
-  ...api.objectOf({}, MEMBERS),
-  examples: [{ name: 'Spring', properties: { season: 'spring' } }],
-});
 
 @CatalogController('Collections')
 export class CollectionsController {
   constructor(private readonly collections: CollectionsService) {}
 
-  @Operation('GET /collections', {
-    id: 'listCollections',
-    role: 'read',
-    summary: 'List the collections',
-    parameters: api.PAGING,
-    answers: { 200: api.pageOf(COLLECTION) },
-  })
-  list(
-    @UrlParameters() parameters: Parameters,
-    @ClientLeft() signal: AbortSignal,
-  ): Promise<object> {
-    return sendAnswer(signal, (reader) => this.collections.listWith(parameters.page(), reader));
+  @Get('collections')
+  @Requires('read')
+  @ApiOperation({ operationId: 'listCollections', summary: 'List the collections' })
+  @ApiPageResponse(Collection)
+  list(@Query() page: PageRequest, @Context() { signal }: RequestContext): Promise<object> {
+    return sendAnswer(signal, (reader) => this.collections.listWith(page, reader));
   }
 
-  @Operation('GET /collections/:code', {
-    id: 'getCollection',
-    role: 'read',
-    summary: 'Read a collection',
-    headers: ['If-None-Match'],
-    answers: { 200: COLLECTION, 304: null },
-    errors: [404],
-  })
+  @Get('collections/:code')
+  @Requires('read')
+  @ApiOperation({ operationId: 'getCollection', summary: 'Read a collection' })
+  @ApiPreconditions('If-None-Match')
+  @ApiOkResponse({ type: Collection })
+  @ApiResponse({ status: 304 })
+  @ApiProblems(404)
   async get(
-    @PathCode('code') code: string,
+    @Param('code') code: string,
     @PreconditionHeaders() preconditions: Preconditions,
     @Res({ passthrough: true }) reply: Reply,
   ): Promise<Collection | undefined> {
@@ -61,18 +48,17 @@ export class CollectionsController {
     return unlessCached(reply, collection, etagOfNode(collection), preconditions);
   }
 
-  @Operation('PUT /collections/:code', {
-    id: 'putCollection',
-    role: 'write',
-    summary: 'Create or replace a collection',
-    headers: ['If-Match', 'If-None-Match'],
-    body: COLLECTION_INPUT,
-    answers: { 200: COLLECTION, 201: COLLECTION },
-    errors: [409, 412],
-  })
+  @Put('collections/:code')
+  @Requires('write')
+  @ApiOperation({ operationId: 'putCollection', summary: 'Create or replace a collection' })
+  @ApiPreconditions('If-Match', 'If-None-Match')
+  @ApiBody({ type: CollectionInput })
+  @ApiOkResponse({ type: Collection })
+  @ApiCreatedResponse({ type: Collection })
+  @ApiProblems(409, 412)
   async put(
-    @PathCode('code') code: string,
-    @JsonBody() body: Json | undefined,
+    @Param('code') code: string,
+    @Body() body: CollectionInput,
     @PreconditionHeaders() preconditions: Preconditions,
     @Res({ passthrough: true }) reply: Reply,
   ): Promise<Collection> {
@@ -82,16 +68,15 @@ export class CollectionsController {
     return collection;
   }
 
-  @Operation('DELETE /collections/:code', {
-    id: 'deleteCollection',
-    role: 'write',
-    summary: 'Delete an empty collection',
-    headers: ['If-Match', 'If-None-Match'],
-    answers: { 204: null },
-    errors: [404, 409, 412],
-  })
+  @Delete('collections/:code')
+  @HttpCode(204)
+  @Requires('write')
+  @ApiOperation({ operationId: 'deleteCollection', summary: 'Delete an empty collection' })
+  @ApiPreconditions('If-Match', 'If-None-Match')
+  @ApiNoContentResponse()
+  @ApiProblems(404, 409, 412)
   delete(
-    @PathCode('code') code: string,
+    @Param('code') code: string,
     @PreconditionHeaders() preconditions: Preconditions,
   ): Promise<void> {
     return this.collections.delete(code, preconditions);

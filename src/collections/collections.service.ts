@@ -7,19 +7,21 @@ import { listNodes, lockNode, lockOrCreateNode } from '../query/sql/tree-rows.js
 import { explainInUse, explainParentError } from '../database/tree-nodes.js';
 import { checkPreconditions, type Preconditions } from '../validation/preconditions.js';
 import { etagOfNode } from '../validation/tree-node-etag.js';
+import type { TypedBody } from '../validation/typed-body.js';
+import { type ReadContext } from '../query/view.js';
 import { toTreeNode } from '../validation/tree-node.dto.js';
 import type { Page } from '../query/cursor.js';
-import type { PageRequest } from '../http/parameters.js';
+import type { PageRequest } from '../query/paging.js';
 import { toJson } from '../json/parse-json.js';
 import { notFound } from '../problem.js';
-import { CollectionDto, type Collection } from './collection.dto.js';
+import { CollectionInput, type Collection } from './collection.dto.js';
 
 @Injectable()
 export class CollectionsService {
   constructor(private readonly database: Database) {}
 
-  list(page: PageRequest): Promise<Page<Collection>> {
-    return readWhole((reader) => this.listWith(page, reader));
+  list(page: PageRequest, { signal }: ReadContext = {}): Promise<Page<Collection>> {
+    return readWhole((reader) => this.listWith(page, reader), signal);
   }
 
   /** Like `list`, for a caller that need not hold a large page in memory. */
@@ -36,12 +38,12 @@ export class CollectionsService {
     return collection as Collection;
   }
 
-  async put(
+  async put<Given>(
     code: string,
-    body: unknown,
+    body: TypedBody<Given, CollectionInput>,
     preconditions: Preconditions = {},
   ): Promise<{ collection: Collection; created: boolean }> {
-    const { name, parent, properties } = toTreeNode(CollectionDto, code, toJson(body));
+    const { name, parent, properties } = toTreeNode(CollectionInput, code, toJson(body));
     const data = {
       name,
       parent,

@@ -79,6 +79,11 @@ export class Database {
     return this.route((endpoint) => endpoint.readOnce(work, signal));
   }
 
+  /** Like `readOnce`, for a statement that reads the change log. */
+  readPrimaryOnce<T>(work: (runner: SqlRunner) => Promise<T>, signal?: AbortSignal): Promise<T> {
+    return this.primary.readOnce(work, signal);
+  }
+
   /** All or nothing. `work` runs again after a deadlock, and may do so after meeting a lock. */
   async write<T>(work: (tx: Transaction) => Promise<T>, context: WriteContext = {}): Promise<T> {
     const inContext = (tx: Transaction) => runInContext(tx, context, () => work(tx));

@@ -14,9 +14,13 @@ const TYPES: Record<string, string> = {
   '.svg': 'image/svg+xml',
 };
 
-/** Nothing but our own files may load or run, whatever a product holds. The graph library sets an inline style. */
+/**
+ * Nothing but our own files may load or run, whatever a product holds. The graph library sets an
+ * inline style.
+ */
 const POLICY =
-  "default-src 'self'; style-src 'self' 'unsafe-inline'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+  "default-src 'self'; style-src 'self' 'unsafe-inline'; base-uri 'none'; " +
+  "form-action 'none'; frame-ancestors 'none'";
 
 /** The page's files hold no data, so they ask for no key. */
 @Controller()

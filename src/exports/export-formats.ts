@@ -5,7 +5,7 @@ import { openScratchFile } from '../formats/import-file.js';
 import { isJsonObject } from '../json/json.js';
 import type { Cell } from '../formats/cell.js';
 import { writeXlsx } from '../formats/xlsx/write-xlsx.js';
-import type { ExportFormat } from './export-request.js';
+import type { ExportFormat } from './export.schema.js';
 import { rowJson, type ExportRows } from './export-rows.js';
 import { PropertyColumns, toCell } from './property-columns.js';
 
@@ -30,7 +30,8 @@ export const WRITERS: Record<ExportFormat, Writer> = {
     // Without the mark, Excel takes UTF-8 for a Windows code page.
     let mark = '\uFEFF';
     for await (const batch of tableRows(rows, kind)) {
-      // A spreadsheet that splits on semicolons or tabs must not find a formula after one. Quotes also keep padding.
+      // A spreadsheet that splits on semicolons or tabs must not find a formula after one. Quotes
+      // also keep padding.
       yield (
         mark +
         stringify(batch, {

@@ -1,50 +1,66 @@
 import type { Session } from '../database/session.js';
-import { sql, sqlAnd, type Sql } from '../database/sql.js';
+import { commaList, identifier, sql, sqlAnd, type Sql } from '../database/sql.js';
 import type { Kind } from '../imports/drafts/drafts.js';
 import type { Json, JsonObject } from '../json/json.js';
 import { parseJson } from '../json/parse-json.js';
 import { Problem } from '../problem.js';
 import { resolveFilters } from '../query/sql/resolve-filter.js';
 import { filterSql } from '../query/sql/filter.sql.js';
-import type { ExportRequest } from './export-request.js';
+import type { Filter } from '../query/filter/filter.js';
+import { factsOf, PRODUCT_FIELDS, type ProductField } from '../query/product-fields.js';
+import { columnOf } from '../query/product-row.js';
+import type { View } from '../query/view.js';
 
 export interface ExportRow {
   /** All but `properties`. */
   fields: JsonObject;
   /** Undefined for a kind that has none, and where only `verbatim` is true to what is stored. */
   properties: Json | undefined;
-  /** What SQL stored, where the API would have refused it: a number that a double cannot hold, say. */
+  /**
+   * What SQL stored, where the API would have refused it: a number that a double cannot hold, say.
+   */
   verbatim?: string;
 }
 
 export type ExportRows = () => AsyncIterable<ExportRow[]>;
 
-const isoTime = (column: Sql): Sql =>
-  sql`to_char(${column} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`;
+/** A field as it goes into a file. */
+function exportedValue(field: ProductField): Sql {
+  const column = columnOf(field);
+  if (field === 'properties') return sql`${column}::text`;
+  if (factsOf(field).type !== 'time') return column;
+  return sql`to_char(${column} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`;
+}
 
-const QUERIES: Record<Kind, (matching: Sql) => Sql> = {
-  products: (matching) => sql`
-    SELECT id, sku, name, description, category, parent, collections, media, properties::text, "propertiesNull", version,
-      ${isoTime(sql`"createdAt"`)} AS "createdAt", ${isoTime(sql`"updatedAt"`)} AS "updatedAt"
-    FROM "Product" product WHERE ${matching} ORDER BY id`,
+const EXPORTED_COLUMNS = commaList(
+  PRODUCT_FIELDS.map((field) => sql`${exportedValue(field)} AS ${identifier(field)}`),
+);
+
+const QUERIES: Record<Kind, (view: View, matching: Sql) => Sql> = {
+  products: (view, matching) => sql`
+    SELECT ${EXPORTED_COLUMNS} FROM ${view.products} product WHERE ${matching} ORDER BY id`,
   categories: () => sql`SELECT code, name, parent, schema FROM "Category" ORDER BY code`,
   collections: () =>
     sql`SELECT code, name, parent, properties::text FROM "Collection" ORDER BY code`,
-  'relationship-types': () =>
-    sql`SELECT type, acyclic, coalesce("group", type) AS "group" FROM "RelationshipType" ORDER BY type`,
-  relationships: (matching) => sql`
-    WITH chosen AS NOT MATERIALIZED (SELECT id, sku FROM "Product" product WHERE ${matching})
+  'relationship-types': () => sql`
+    SELECT type, acyclic, coalesce("group", type) AS "group" FROM "RelationshipType" ORDER BY type`,
+  relationships: (view, matching) => sql`
+    WITH chosen AS NOT MATERIALIZED (SELECT id, sku FROM ${view.products} product WHERE ${matching})
     SELECT source.sku AS source, type, target.sku AS target, properties::text
-    FROM "Relationship" JOIN chosen source ON source.id = "sourceId" JOIN chosen target ON target.id = "targetId"
+    FROM ${view.relationships} edge
+    JOIN chosen source ON source.id = "sourceId" JOIN chosen target ON target.id = "targetId"
     ORDER BY "sourceId", type, "targetId"`,
 };
 
 /** Gives a function that reads the rows, as often as it is called, from the session's snapshot. */
 export async function exportRows(
   session: Session,
-  { kind, where }: ExportRequest,
+  view: View,
+  kind: Kind,
+  where: Filter[],
 ): Promise<ExportRows> {
-  const query = QUERIES[kind](sqlAnd((await resolveFilters(session, where)).map(filterSql)));
+  const filters = await resolveFilters(session, view, where);
+  const query = QUERIES[kind](view, sqlAnd(filters.map(filterSql)));
   return async function* () {
     for await (const rows of session.batches<JsonObject & { properties?: string | null }>(query))
       yield rows.map(toExportRow);

@@ -3,22 +3,26 @@ import { PassThrough, type Readable } from 'node:stream';
 import { Injectable } from '@nestjs/common';
 import { Database } from '../database/database.js';
 import { orAfter } from '../database/pool.js';
-import type { Json } from '../json/json.js';
+import { toJson } from '../json/parse-json.js';
+import { parseWhere } from '../query/filter/parse-where.js';
+import { STORED_VIEW, type ReadContext } from '../query/view.js';
+import { parseWith } from '../validation/parse-with.js';
 import { MAX_INT32 } from '../limits.js';
-import { Problem } from '../problem.js';
+import { invalid, Problem } from '../problem.js';
 import { WRITERS } from './export-formats.js';
-import { MEDIA_TYPES, parseExportRequest } from './export-request.js';
+import { exportSchema, MEDIA_TYPES, type ExportBody } from './export.schema.js';
 import { exportRows } from './export-rows.js';
 
 export interface Export {
   fileName: string;
   mediaType: string;
-  /** It fails, rather than ends, if the export cannot be finished. Destroy it to stop the export. */
+  /**
+   * It fails, rather than ends, if the export cannot be finished. Destroy it to stop the export.
+   */
   content: Readable;
 }
 
-export interface ExportControl {
-  signal?: AbortSignal;
+export interface ExportControl extends ReadContext {
   /** The export fails when its reader takes nothing for this long. */
   stallMs?: number;
 }
@@ -30,10 +34,17 @@ const PIECE_BYTES = 64 * 1024;
 export class ExportsService {
   constructor(private readonly database: Database) {}
 
-  /** Resolves once the first bytes are ready, so that a refusal can still be an answer of its own. */
-  async export(body?: Json, { signal, stallMs }: ExportControl = {}): Promise<Export> {
-    const request = parseExportRequest(body);
-    const { kind, format } = request;
+  /**
+   * Resolves once the first bytes are ready, so that a refusal can still be an answer of its own.
+   */
+  async export(
+    body: ExportBody = {},
+    { view = STORED_VIEW, signal, stallMs }: ExportControl = {},
+  ): Promise<Export> {
+    const { kind = 'products', format = 'jsonl', where } = parseWith(exportSchema, toJson(body));
+    const filters = parseWhere(where);
+    if (filters.length > 0 && kind !== 'products' && kind !== 'relationships')
+      throw invalid('/where', 'applies only to products and relationships');
     const content = new PassThrough();
     const stop = new AbortController();
     content.once('close', () => stop.abort());
@@ -41,14 +52,18 @@ export class ExportsService {
 
     await new Promise<void>((ready, refuse) => {
       const written = this.database.snapshot(async (session) => {
-        for await (const chunk of WRITERS[format](await exportRows(session, request), kind)) {
+        const rows = await exportRows(session, view, kind, filters);
+        for await (const chunk of WRITERS[format](rows, kind)) {
           ready();
           await send(content, chunk, { signal: stop.signal, stallMs });
         }
       }, stop.signal);
       content.on('error', refuse);
       written.then(
-        () => ready(void content.end()),
+        () => {
+          content.end();
+          ready();
+        },
         (error: Error) => content.destroy(error),
       );
     });

@@ -31,7 +31,17 @@ function cellTypeOf(value: Json): CellType | undefined {
   return Array.isArray(value) ? 'json' : undefined;
 }
 
-/** Calls `take` for each value that a header can name, and returns the object without the values that it took. */
+/** The types that an import would give back for this column. */
+function inferableTypes(header: string, texts: ColumnProfile): CellType[] {
+  if (isBarcodeColumn(header) || isSkuColumn(header)) return ['text'];
+  const others: CellType[] = ['number', 'boolean', 'json'];
+  return texts.kind === 'text' ? ['text', ...others] : others;
+}
+
+/**
+ * Calls `take` for each value that a header can name, and returns the object without the values
+ * that it took.
+ */
 function extract(
   object: JsonObject,
   prefix: string,
@@ -49,8 +59,8 @@ function extract(
 }
 
 /**
- * Which paths get a column. Each column has the one type that an import will infer for it; a value of another type
- * stays in the row's `properties` cell.
+ * Which paths get a column. Each column has the one type that an import will infer for it; a value
+ * of another type stays in the row's `properties` cell.
  */
 export class PropertyColumns {
   private readonly uses = new Map<string, PathUse>();
@@ -77,12 +87,7 @@ export class PropertyColumns {
   /** Ends the survey, and gives the headers. */
   choose(): string[] {
     const candidates = [...this.uses].flatMap(([header, { counts, texts }]) => {
-      const isCode = isBarcodeColumn(header) || isSkuColumn(header);
-      const types: CellType[] = isCode
-        ? ['text']
-        : texts.kind === 'text'
-          ? ['text', 'number', 'boolean', 'json']
-          : ['number', 'boolean', 'json'];
+      const types = inferableTypes(header, texts);
       const type = types.reduce((a, b) => (counts[b] > counts[a] ? b : a));
       return counts[type] > 0 ? [{ header, type, count: counts[type] }] : [];
     });
@@ -111,9 +116,6 @@ export class PropertyColumns {
 
 export function toCell(value: Json | undefined): Cell {
   if (value === null || value === undefined) return '';
-  return typeof value === 'string'
-    ? escapeText(value)
-    : typeof value === 'object'
-      ? JSON.stringify(value)
-      : value;
+  if (typeof value === 'string') return escapeText(value);
+  return typeof value === 'object' ? JSON.stringify(value) : value;
 }

@@ -1,57 +1,61 @@
+import { Body, HttpCode, Post } from '@nestjs/common';
+import { ApiBody, ApiOkResponse, ApiOperation } from '@nestjs/swagger';
+import { Requires } from '../http/access.guard.js';
+import { ApiProblems, refTo } from '../http/api-decorators.js';
 import { CatalogController } from '../http/catalog-controller.js';
-import { ClientLeft } from '../http/exchange.js';
-import { JsonBody } from '../http/json-body.js';
-import { Operation } from '../http/operation.js';
+import { Context, type RequestContext } from '../http/request-context.js';
 import { sendAnswer } from '../http/send-answer.js';
-import type { Json } from '../json/json.js';
 import {
-  BILL_OF_MATERIALS,
-  FIND_PATH,
-  ROLL_UP,
-  SHORTEST_PATH,
-  TRAVERSAL,
-  TRAVERSE,
-} from './graph.openapi.js';
+  billOfMaterialsSchema,
+  findPathSchema,
+  rollUpSchema,
+  shortestPathSchema,
+  traversalSchema,
+  traverseSchema,
+  type BillOfMaterials,
+  type FindPathBody,
+  type RollUpBody,
+  type TraverseBody,
+} from './graph.schema.js';
 import { GraphService } from './graph.service.js';
-import type { Rollup } from './rollup.js';
 
 @CatalogController('Graph')
 export class GraphController {
   constructor(private readonly graph: GraphService) {}
 
-  @Operation('POST /graph/traverse', {
-    id: 'traverse',
-    role: 'read',
-    summary: 'List what a product leads to',
-    body: TRAVERSE,
-    answers: { 200: TRAVERSAL },
-    errors: [404],
-  })
-  traverse(@JsonBody() body: Json | undefined, @ClientLeft() signal: AbortSignal): Promise<object> {
-    return sendAnswer(signal, (reader) => this.graph.traverseWith(body, reader));
+  @Post('graph/traverse')
+  @HttpCode(200)
+  @Requires('read')
+  @ApiOperation({ operationId: 'traverse', summary: 'List what a product leads to' })
+  @ApiBody({ schema: refTo(traverseSchema) })
+  @ApiOkResponse({ schema: refTo(traversalSchema) })
+  @ApiProblems(404)
+  traverse(
+    @Body() body: TraverseBody,
+    @Context() { view, signal }: RequestContext,
+  ): Promise<object> {
+    return sendAnswer(signal, (reader) => this.graph.traverseWith(body, view, reader));
   }
 
-  @Operation('POST /graph/path', {
-    id: 'findPath',
-    role: 'read',
-    summary: 'Find a shortest path',
-    body: FIND_PATH,
-    answers: { 200: SHORTEST_PATH },
-    errors: [404],
-  })
-  path(@JsonBody() body: Json | undefined, @ClientLeft() signal: AbortSignal): Promise<object> {
-    return sendAnswer(signal, (reader) => this.graph.pathWith(body, reader));
+  @Post('graph/path')
+  @HttpCode(200)
+  @Requires('read')
+  @ApiOperation({ operationId: 'findPath', summary: 'Find a shortest path' })
+  @ApiBody({ schema: refTo(findPathSchema) })
+  @ApiOkResponse({ schema: refTo(shortestPathSchema) })
+  @ApiProblems(404)
+  path(@Body() body: FindPathBody, @Context() { view, signal }: RequestContext): Promise<object> {
+    return sendAnswer(signal, (reader) => this.graph.pathWith(body, view, reader));
   }
 
-  @Operation('POST /graph/rollup', {
-    id: 'rollUp',
-    role: 'read',
-    summary: 'Work out a bill of materials',
-    body: ROLL_UP,
-    answers: { 200: BILL_OF_MATERIALS },
-    errors: [404],
-  })
-  rollup(@JsonBody() body: Json | undefined, @ClientLeft() signal: AbortSignal): Promise<Rollup> {
-    return this.graph.rollup(body, signal);
+  @Post('graph/rollup')
+  @HttpCode(200)
+  @Requires('read')
+  @ApiOperation({ operationId: 'rollUp', summary: 'Work out a bill of materials' })
+  @ApiBody({ schema: refTo(rollUpSchema) })
+  @ApiOkResponse({ schema: refTo(billOfMaterialsSchema) })
+  @ApiProblems(404)
+  rollup(@Body() body: RollUpBody, @Context() context: RequestContext): Promise<BillOfMaterials> {
+    return this.graph.rollup(body, context);
   }
 }

@@ -1,55 +1,54 @@
-import { Res } from '@nestjs/common';
-import { pageOf, PAGING } from '../http/api-schema.js';
+import { Body, Delete, Get, HttpCode, Param, Put, Query, Res } from '@nestjs/common';
+import {
+  ApiBody,
+  ApiCreatedResponse,
+  ApiNoContentResponse,
+  ApiOkResponse,
+  ApiOperation,
+} from '@nestjs/swagger';
+import { Requires } from '../http/access.guard.js';
+import { ApiPageResponse, ApiProblems } from '../http/api-decorators.js';
 import { CatalogController } from '../http/catalog-controller.js';
-import { PathCode, type Reply } from '../http/exchange.js';
-import { JsonBody } from '../http/json-body.js';
-import { Operation } from '../http/operation.js';
-import { UrlParameters } from '../http/url-parameters.js';
+import type { Reply } from '../http/exchange.js';
 import type { Page } from '../query/cursor.js';
-import type { Json } from '../json/json.js';
-import { Parameters } from '../http/parameters.js';
-import { TYPE, TYPE_INPUT } from './graph.openapi.js';
+import { PageRequest } from '../query/paging.js';
 import { RelationshipTypesService } from './relationship-types.service.js';
-import type { RelationshipType } from './relationship.js';
+import { RelationshipType, RelationshipTypeInput } from './relationship.dto.js';
 
 @CatalogController('Graph')
 export class RelationshipTypesController {
   constructor(private readonly types: RelationshipTypesService) {}
 
-  @Operation('GET /relationship-types', {
-    id: 'listRelationshipTypes',
-    role: 'read',
-    summary: 'List the relationship types',
-    parameters: PAGING,
-    answers: { 200: pageOf(TYPE) },
-  })
-  list(@UrlParameters() parameters: Parameters): Promise<Page<RelationshipType>> {
-    return this.types.list(parameters.page());
+  @Get('relationship-types')
+  @Requires('read')
+  @ApiOperation({ operationId: 'listRelationshipTypes', summary: 'List the relationship types' })
+  @ApiPageResponse(RelationshipType)
+  list(@Query() page: PageRequest): Promise<Page<RelationshipType>> {
+    return this.types.list(page);
   }
 
-  @Operation('GET /relationship-types/:type', {
-    id: 'getRelationshipType',
-    role: 'read',
-    summary: 'Read a relationship type',
-    answers: { 200: TYPE },
-    errors: [404],
-  })
-  get(@PathCode('type') type: string): Promise<RelationshipType> {
+  @Get('relationship-types/:type')
+  @Requires('read')
+  @ApiOperation({ operationId: 'getRelationshipType', summary: 'Read a relationship type' })
+  @ApiOkResponse({ type: RelationshipType })
+  @ApiProblems(404)
+  get(@Param('type') type: string): Promise<RelationshipType> {
     return this.types.get(type);
   }
 
-  @Operation('PUT /relationship-types/:type', {
-    id: 'putRelationshipType',
-    role: 'admin',
+  @Put('relationship-types/:type')
+  @Requires('admin')
+  @ApiOperation({
+    operationId: 'putRelationshipType',
     summary: 'Create or replace a relationship type',
-    body: TYPE_INPUT,
-    bodyIsOptional: true,
-    answers: { 200: TYPE, 201: TYPE },
-    errors: [409],
   })
+  @ApiBody({ type: RelationshipTypeInput, required: false })
+  @ApiOkResponse({ type: RelationshipType })
+  @ApiCreatedResponse({ type: RelationshipType })
+  @ApiProblems(409)
   async put(
-    @PathCode('type') type: string,
-    @JsonBody() body: Json | undefined,
+    @Param('type') type: string,
+    @Body() body: RelationshipTypeInput,
     @Res({ passthrough: true }) reply: Reply,
   ): Promise<RelationshipType> {
     const { relationshipType, created } = await this.types.put(type, body);
@@ -57,14 +56,16 @@ export class RelationshipTypesController {
     return relationshipType;
   }
 
-  @Operation('DELETE /relationship-types/:type', {
-    id: 'deleteRelationshipType',
-    role: 'admin',
+  @Delete('relationship-types/:type')
+  @HttpCode(204)
+  @Requires('admin')
+  @ApiOperation({
+    operationId: 'deleteRelationshipType',
     summary: 'Delete an unused relationship type',
-    answers: { 204: null },
-    errors: [404, 409],
   })
-  delete(@PathCode('type') type: string): Promise<void> {
+  @ApiNoContentResponse()
+  @ApiProblems(404, 409)
+  delete(@Param('type') type: string): Promise<void> {
     return this.types.delete(type);
   }
 }

@@ -5,12 +5,12 @@ import type { RelationshipType as TypeRow } from '../database/generated/client.j
 import { explainInUse } from '../database/tree-nodes.js';
 import { toDto } from '../validation/to-dto.js';
 import { decodeCursor, toPage, type Page } from '../query/cursor.js';
-import { expectString } from '../json/expect.js';
-import type { Json } from '../json/json.js';
-import type { PageRequest } from '../http/parameters.js';
+import { z } from 'zod';
+import { toJson } from '../json/parse-json.js';
+import type { PageRequest } from '../query/paging.js';
 import { codeFault } from '../json/text.js';
 import { invalid, notFound, Problem } from '../problem.js';
-import { RelationshipTypeDto, type RelationshipType } from './relationship.js';
+import { RelationshipTypeInput, type RelationshipType } from './relationship.dto.js';
 
 const toType = ({ type, acyclic, group }: TypeRow): RelationshipType => ({
   type,
@@ -24,7 +24,7 @@ export class RelationshipTypesService {
 
   async list({ take, after }: PageRequest): Promise<Page<RelationshipType>> {
     const where =
-      after === undefined ? undefined : { type: { gt: decodeCursor(after, expectString) } };
+      after === undefined ? undefined : { type: { gt: decodeCursor(after, z.string()) } };
     const rows = await this.database.prisma.relationshipType.findMany({
       where,
       orderBy: { type: 'asc' },
@@ -41,9 +41,13 @@ export class RelationshipTypesService {
 
   async put(
     type: string,
-    body: Json | undefined = {},
+    body: RelationshipTypeInput = {},
   ): Promise<{ relationshipType: RelationshipType; created: boolean }> {
-    const { acyclic = true, group = null, type: named = type } = toDto(RelationshipTypeDto, body);
+    const {
+      acyclic = true,
+      group = null,
+      type: named = type,
+    } = toDto(RelationshipTypeInput, toJson(body));
     const fault = codeFault(type) ?? (named === type ? undefined : 'must be the type in the URL');
     if (fault) throw invalid('/type', fault);
     const data = { type, acyclic, group: group === type ? null : group };
@@ -52,17 +56,7 @@ export class RelationshipTypesService {
       const { count } = await tx.prisma.relationshipType.createMany({ data, skipDuplicates: true });
       const row = await tx.prisma.relationshipType
         .update({ where: { type }, data })
-        .catch((error: unknown) => {
-          const cycle = cycleIn(error);
-          throw cycle
-            ? new Problem(
-                'cycle',
-                `The stored edges form a cycle: ${describeCycle(cycle)}. Remove one of them first.`,
-                [],
-                { cycle },
-              )
-            : error;
-        });
+        .catch(explainCycle);
       return { relationshipType: toType(row), created: count === 1 };
     });
   }
@@ -75,4 +69,12 @@ export class RelationshipTypesService {
       );
     if (count === 0) throw notFound('relationship type', type);
   }
+}
+
+function explainCycle(error: unknown): never {
+  const cycle = cycleIn(error);
+  if (!cycle) throw error;
+  const loop = describeCycle(cycle);
+  const detail = `The stored edges form a cycle: ${loop}. Remove one of them first.`;
+  throw new Problem('cycle', detail, [], { cycle });
 }

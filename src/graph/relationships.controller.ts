@@ -1,76 +1,70 @@
-import { Res } from '@nestjs/common';
-import { DIRECTIONS } from '../query/filter/filter.js';
-import * as api from '../http/api-schema.js';
+import { Body, Delete, Get, HttpCode, Param, Put, Query, Res } from '@nestjs/common';
+import {
+  ApiBody,
+  ApiCreatedResponse,
+  ApiNoContentResponse,
+  ApiOkResponse,
+  ApiOperation,
+} from '@nestjs/swagger';
+import { Requires } from '../http/access.guard.js';
+import { ApiPageResponse, ApiProblems } from '../http/api-decorators.js';
 import { CatalogController } from '../http/catalog-controller.js';
-import { ClientLeft, PathCode, type Reply } from '../http/exchange.js';
-import { JsonBody } from '../http/json-body.js';
-import { Operation } from '../http/operation.js';
+import type { Reply } from '../http/exchange.js';
+import { Context, type RequestContext } from '../http/request-context.js';
 import { sendAnswer } from '../http/send-answer.js';
-import { UrlParameters } from '../http/url-parameters.js';
-import type { Json } from '../json/json.js';
-import { Parameters } from '../http/parameters.js';
-import { WALK } from '../search/filter.openapi.js';
-import { RELATIONSHIP, RELATIONSHIP_INPUT } from './graph.openapi.js';
-import type { Relationship } from './relationship.js';
+import {
+  ProductRelationshipsParametersDto,
+  Relationship,
+  RelationshipInput,
+  RelationshipsParametersDto,
+} from './relationship.dto.js';
 import { RelationshipsService } from './relationships.service.js';
-
-const LIST = { type: WALK.types, ...api.PAGING };
 
 @CatalogController('Graph')
 export class RelationshipsController {
   constructor(private readonly relationships: RelationshipsService) {}
 
-  @Operation('GET /relationships', {
-    id: 'listRelationships',
-    role: 'read',
-    summary: 'List all relationships',
-    parameters: LIST,
-    answers: { 200: api.pageOf(RELATIONSHIP) },
-  })
+  @Get('relationships')
+  @Requires('read')
+  @ApiOperation({ operationId: 'listRelationships', summary: 'List all relationships' })
+  @ApiPageResponse(Relationship)
   list(
-    @UrlParameters() parameters: Parameters,
-    @ClientLeft() signal: AbortSignal,
+    @Query() { type, ...page }: RelationshipsParametersDto,
+    @Context() { view, signal }: RequestContext,
   ): Promise<object> {
-    const request = { ...parameters.page(), types: parameters.all('type') };
-    return sendAnswer(signal, (reader) => this.relationships.listWith(request, reader));
+    const request = { ...page, types: type };
+    return sendAnswer(signal, (reader) => this.relationships.listWith(request, view, reader));
   }
 
-  @Operation('GET /products/:sku/relationships', {
-    id: 'listProductRelationships',
-    role: 'read',
+  @Get('products/:sku/relationships')
+  @Requires('read')
+  @ApiOperation({
+    operationId: 'listProductRelationships',
     summary: "List a product's relationships",
-    parameters: { direction: WALK.direction, ...LIST },
-    answers: { 200: api.pageOf(RELATIONSHIP) },
-    errors: [404],
   })
+  @ApiPageResponse(Relationship)
+  @ApiProblems(404)
   listOf(
-    @PathCode('sku') sku: string,
-    @UrlParameters() parameters: Parameters,
-    @ClientLeft() signal: AbortSignal,
+    @Param('sku') sku: string,
+    @Query() { type, ...others }: ProductRelationshipsParametersDto,
+    @Context() { view, signal }: RequestContext,
   ): Promise<object> {
-    const request = {
-      ...parameters.page(),
-      sku,
-      types: parameters.all('type'),
-      direction: parameters.choice('direction', DIRECTIONS),
-    };
-    return sendAnswer(signal, (reader) => this.relationships.listWith(request, reader));
+    const request = { ...others, sku, types: type };
+    return sendAnswer(signal, (reader) => this.relationships.listWith(request, view, reader));
   }
 
-  @Operation('PUT /products/:sku/relationships/:type/:target', {
-    id: 'putRelationship',
-    role: 'write',
-    summary: 'Create or replace a relationship',
-    body: RELATIONSHIP_INPUT,
-    bodyIsOptional: true,
-    answers: { 200: RELATIONSHIP, 201: RELATIONSHIP },
-    errors: [404, 409],
-  })
+  @Put('products/:sku/relationships/:type/:target')
+  @Requires('write')
+  @ApiOperation({ operationId: 'putRelationship', summary: 'Create or replace a relationship' })
+  @ApiBody({ type: RelationshipInput, required: false })
+  @ApiOkResponse({ type: Relationship })
+  @ApiCreatedResponse({ type: Relationship })
+  @ApiProblems(404, 409)
   async put(
-    @PathCode('sku') source: string,
-    @PathCode('type') type: string,
-    @PathCode('target') target: string,
-    @JsonBody() body: Json | undefined,
+    @Param('sku') source: string,
+    @Param('type') type: string,
+    @Param('target') target: string,
+    @Body() body: RelationshipInput,
     @Res({ passthrough: true }) reply: Reply,
   ): Promise<Relationship> {
     const { relationship, created } = await this.relationships.put({ source, type, target }, body);
@@ -78,17 +72,16 @@ export class RelationshipsController {
     return relationship;
   }
 
-  @Operation('DELETE /products/:sku/relationships/:type/:target', {
-    id: 'deleteRelationship',
-    role: 'write',
-    summary: 'Delete a relationship',
-    answers: { 204: null },
-    errors: [404],
-  })
+  @Delete('products/:sku/relationships/:type/:target')
+  @HttpCode(204)
+  @Requires('write')
+  @ApiOperation({ operationId: 'deleteRelationship', summary: 'Delete a relationship' })
+  @ApiNoContentResponse()
+  @ApiProblems(404)
   delete(
-    @PathCode('sku') source: string,
-    @PathCode('type') type: string,
-    @PathCode('target') target: string,
+    @Param('sku') source: string,
+    @Param('type') type: string,
+    @Param('target') target: string,
   ): Promise<void> {
     return this.relationships.delete({ source, type, target });
   }

@@ -8,14 +8,20 @@ import { sql, sqlAnd, type Sql, type SqlRunner } from '../database/sql.js';
 import { toDto } from '../validation/to-dto.js';
 import type { Direction } from '../query/filter/filter.js';
 import { decodeCursor, toPage, type Page } from '../query/cursor.js';
-import { expectInteger, expectList, expectString } from '../json/expect.js';
-import type { PageRequest } from '../http/parameters.js';
+import { z } from 'zod';
+import type { PageRequest } from '../query/paging.js';
+import { STORED_VIEW, type ReadContext, type View } from '../query/view.js';
+import type { TypedBody } from '../validation/typed-body.js';
 import { codeFault } from '../json/text.js';
 import { toJson } from '../json/parse-json.js';
-import { MAX_INT32 } from '../limits.js';
 import { invalid, Problem } from '../problem.js';
-import { EDGE_KEY, RelationshipDto, relationshipListing, toRelationship } from './relationship.js';
-import type { Relationship, RelationshipKey, RelationshipRow } from './relationship.js';
+import { RelationshipInput, type Relationship, type RelationshipKey } from './relationship.dto.js';
+import {
+  EDGE_KEY,
+  relationshipListing,
+  toRelationship,
+  type RelationshipRow,
+} from './relationship.sql.js';
 import { productId, usableEdge } from '../query/sql/walk.sql.js';
 
 export interface RelationshipsRequest extends PageRequest {
@@ -29,27 +35,31 @@ export interface RelationshipsRequest extends PageRequest {
 export class RelationshipsService {
   constructor(private readonly database: Database) {}
 
-  list(request: RelationshipsRequest, signal?: AbortSignal): Promise<Page<Relationship>> {
-    return readWhole((reader) => this.listWith(request, reader), signal);
+  list(
+    request: RelationshipsRequest,
+    { view = STORED_VIEW, signal }: ReadContext = {},
+  ): Promise<Page<Relationship>> {
+    return readWhole((reader) => this.listWith(request, view, reader), signal);
   }
 
   /** @internal */
   listWith<Stored>(
     request: RelationshipsRequest,
+    view: View,
     reader: RowReader<Stored>,
   ): Promise<Page<Relationship | Stored>> {
     const work = (runner: SqlRunner): Promise<Page<Relationship | Stored>> =>
-      readPage(runner, request, reader);
+      readPage(runner, view, request, reader);
     return reader.needsTransaction
       ? reader.inTransaction(this.database, work)
       : this.database.readOnce(work, reader.signal);
   }
 
-  async put(
+  async put<Given>(
     key: RelationshipKey,
-    body: unknown = {},
+    body?: TypedBody<Given, RelationshipInput>,
   ): Promise<{ relationship: Relationship; created: boolean }> {
-    const { properties = null } = toDto(RelationshipDto, toJson(body));
+    const { properties = null } = toDto(RelationshipInput, body === undefined ? {} : toJson(body));
     const fault = codeFault(key.type);
     if (fault) throw invalid('/type', fault);
     if (key.source === key.target)
@@ -58,9 +68,9 @@ export class RelationshipsService {
 
     return this.database.write(async (tx) => {
       const ids = {
-        sourceId: await productId(tx, key.source),
+        sourceId: await productId(tx, STORED_VIEW, key.source),
         type: key.type,
-        targetId: await productId(tx, key.target),
+        targetId: await productId(tx, STORED_VIEW, key.target),
       };
       const { count } = await tx.prisma.relationship
         .createMany({ data: { ...ids, ...data }, skipDuplicates: true })
@@ -86,20 +96,21 @@ export class RelationshipsService {
   }
 }
 
+/** Where a product stands in the edges that it has in each direction. */
+const OWN_ENDS = { out: sql`"sourceId"`, in: sql`"targetId"`, both: sql`"sourceId", "targetId"` };
+
 async function readPage<Stored>(
   runner: SqlRunner,
+  view: View,
   { sku, direction = 'out', types, take, after }: RelationshipsRequest,
   reader: RowReader<Stored>,
 ): Promise<Page<Relationship | Stored>> {
   const conditions = [usableEdge({ types: types?.length ? types : undefined })];
   if (after !== undefined) conditions.push(afterSql(after));
   if (sku !== undefined) {
-    const ends = { out: sql`"sourceId"`, in: sql`"targetId"`, both: sql`"sourceId", "targetId"` }[
-      direction
-    ];
-    conditions.push(sql`${await productId(runner, sku)}::int IN (${ends})`);
+    conditions.push(sql`${await productId(runner, view, sku)}::int IN (${OWN_ENDS[direction]})`);
   }
-  const listing = relationshipListing(sqlAnd(conditions), take + 1);
+  const listing = relationshipListing(view, sqlAnd(conditions), take + 1);
   const rows = await reader.read(runner, listing, (row: RelationshipRow) => ({
     position: [row.sourceId, row.type, row.targetId],
     relationship: reader.keep(toRelationship(row)),
@@ -108,10 +119,9 @@ async function readPage<Stored>(
   return { items: items.map(({ relationship }) => relationship), next };
 }
 
-const expectId = expectInteger(-MAX_INT32 - 1, MAX_INT32);
+const positionSchema = z.tuple([z.int32(), z.string(), z.int32()]);
 
-const afterSql = (cursor: string): Sql =>
-  decodeCursor(cursor, (position) => {
-    const [source, type, target] = expectList((value) => value)(position, '');
-    return sql`(${EDGE_KEY}) > (${expectId(source, '')}::int, ${expectString(type, '')}, ${expectId(target, '')}::int)`;
-  });
+function afterSql(cursor: string): Sql {
+  const [source, type, target] = decodeCursor(cursor, positionSchema);
+  return sql`(${EDGE_KEY}) > (${source}::int, ${type}, ${target}::int)`;
+}

@@ -1,64 +1,72 @@
+import { z } from 'zod';
 import type { RowReader } from '../database/row-reader.js';
 import { sql, sqlAnd, type SqlRunner } from '../database/sql.js';
+import { decodeCursor, toPage } from '../query/cursor.js';
 import { leavesOf, type Filter } from '../query/filter/filter.js';
-import { toPage, type Page } from '../query/cursor.js';
-import { productListingOf } from '../query/sql/product-listing.js';
-import { toProduct, type Product, type ProductRow } from '../query/product.js';
-import { checkJsonPaths, resolveFilters } from '../query/sql/resolve-filter.js';
-import { filterSql } from '../query/sql/filter.sql.js';
+import { parseJsonFilter } from '../query/filter/parse-json-filter.js';
+import { Place } from '../query/filter/parse-logic.js';
+import { parseWalk } from '../query/filter/parse-walk.js';
+import { parseWhere } from '../query/filter/parse-where.js';
+import { DEFAULT_LIST_TAKE } from '../query/paging.js';
+import { toProduct, type ProductRow } from '../query/product-row.js';
 import { searchBreadthFirst } from '../query/sql/breadth-first.js';
-import type { TraverseRequest } from './graph-requests.js';
-import {
-  relationshipListing,
-  toRelationship,
-  type Relationship,
-  type RelationshipRow,
-} from './relationship.js';
+import { filterSql } from '../query/sql/filter.sql.js';
+import { productListingOf } from '../query/sql/product-listing.js';
+import { checkJsonPaths, resolveFilters } from '../query/sql/resolve-filter.js';
 import { productId, queryPacked, startingAt, usableEdge } from '../query/sql/walk.sql.js';
+import type { View } from '../query/view.js';
+import type { Traversal, TraverseBody } from './graph.schema.js';
+import { relationshipListing, toRelationship, type RelationshipRow } from './relationship.sql.js';
 
-export interface Traversal<Stored = never> extends Page<
-  { depth: number; product: Product } | Stored
-> {
-  total: number;
-  edges?: (Relationship | Stored)[];
-}
+type Position = [depth: number, id: number];
+const positionSchema = z.tuple([z.number(), z.number()]);
 
+/** The products that a walk reaches, by depth and then by id. */
 export async function traverse<Stored>(
   runner: SqlRunner,
-  request: TraverseRequest,
+  view: View,
+  body: TraverseBody,
   reader: RowReader<Stored>,
 ): Promise<Traversal<Stored>> {
-  for (const condition of request.edgeWhere ? leavesOf(request.edgeWhere) : [])
+  const { take = DEFAULT_LIST_TAKE, after } = body;
+  const [afterDepth, afterId] =
+    typeof after === 'string' ? decodeCursor(after, positionSchema) : [0, 0];
+  const where = parseWhere(body.where);
+  const edgeWhere = body.edgeWhere && parseJsonFilter(body.edgeWhere, new Place('/edgeWhere'));
+  for (const condition of edgeWhere ? leavesOf(edgeWhere) : [])
     await checkJsonPaths(runner, condition);
-  const start = await productId(runner, request.from);
-  const levels = (await searchBreadthFirst(runner, start, request)).levels.slice(1);
-  const passes = await filterTest(runner, levels, request.where);
+  const route = { ...parseWalk(body), view, edgeWhere };
 
-  const [afterDepth = 0, afterId = 0] = request.after ?? [];
-  const found: [depth: number, id: number][] = [];
+  const start = await productId(runner, view, route.from);
+  const levels = (await searchBreadthFirst(runner, start, route)).levels.slice(1);
+  const passes = await filterTest(runner, view, levels, where);
+
+  const found: Position[] = [];
   let total = 0;
   for (const [index, level] of levels.entries()) {
     const depth = index + 1;
     for (const id of level.filter(passes)) {
       total++;
-      if (found.length <= request.take && (depth - afterDepth || id - afterId) > 0)
-        found.push([depth, id]);
+      const isAfterCursor = depth === afterDepth ? id > afterId : depth > afterDepth;
+      if (isAfterCursor && found.length <= take) found.push([depth, id]);
     }
   }
 
-  const { items, next } = toPage(found, request.take, (position) => position);
+  const { items, next } = toPage(found, take, (position) => position);
   const ids = items.map(([, id]) => id);
   const depths = items.map(([depth]) => depth);
-  const products = await reader.read(runner, productListingOf(ids), (row: ProductRow, index) =>
+  const listing = productListingOf(view, ids);
+  const products = await reader.read(runner, listing, (row: ProductRow, index) =>
     reader.keep({ depth: depths[index] ?? 0, product: toProduct(row) }),
   );
   const traversal = { items: products, total, next };
-  if (!request.edges) return traversal;
+  if (!body.edges) return traversal;
 
   const among = sql`ANY (${[start, ...ids]}::int[])`;
   // The addition keeps the planner from probing the index with every pair of ids.
-  const condition = sql`edge."sourceId" = ${among} AND edge."targetId" + 0 = ${among} AND ${usableEdge(request)}`;
-  const edges = await reader.read(runner, relationshipListing(condition), (row: RelationshipRow) =>
+  const isAmong = sql`edge."sourceId" = ${among} AND edge."targetId" + 0 = ${among}`;
+  const edgeListing = relationshipListing(view, sqlAnd([isAmong, usableEdge(route)]));
+  const edges = await reader.read(runner, edgeListing, (row: RelationshipRow) =>
     reader.keep(toRelationship(row)),
   );
   return { ...traversal, edges };
@@ -66,12 +74,13 @@ export async function traverse<Stored>(
 
 async function filterTest(
   runner: SqlRunner,
+  view: View,
   levels: number[][],
   where: Filter[],
 ): Promise<(id: number) => boolean> {
   if (where.length === 0) return () => true;
-  const condition = sqlAnd((await resolveFilters(runner, where)).map(filterSql));
-  const from = sql`reached JOIN "Product" product USING (id) WHERE ${condition}`;
+  const condition = sqlAnd((await resolveFilters(runner, view, where)).map(filterSql));
+  const from = sql`reached JOIN ${view.products} product USING (id) WHERE ${condition}`;
   const passing = new Set(
     await queryPacked<number>(runner, startingAt(levels.flat()), sql`id`, from),
   );

@@ -1,10 +1,33 @@
 import type { IncomingMessage } from 'node:http';
-import { Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
+import {
+  applyDecorators,
+  Injectable,
+  type CanActivate,
+  type ExecutionContext,
+} from '@nestjs/common';
+import { Reflector } from '@nestjs/core';
+import { ApiBearerAuth, ApiExtension } from '@nestjs/swagger';
 import { Access, requireRole } from '../access/access.js';
-import type { Caller } from '../access/api-keys.js';
+import type { Caller, Role } from '../access/api-keys.js';
 import { Problem } from '../problem.js';
-import { requestOf, type Reply } from './exchange.js';
-import { specOf } from './operation-spec.js';
+import { ApiProblems } from './api-decorators.js';
+import { metadataOf, requestOf, type Reply } from './exchange.js';
+
+export const ROLE_EXTENSION = 'x-role';
+
+const LeastRole = Reflector.createDecorator<Role | 'open'>();
+
+/** The least role that may call a route. One that does not say is for `admin`. */
+export const Requires = (role: Role): MethodDecorator =>
+  applyDecorators(
+    LeastRole(role),
+    ApiBearerAuth(),
+    ApiExtension(ROLE_EXTENSION, role),
+    ApiProblems(401, 429),
+  );
+
+/** The route asks for no key. */
+export const Public = (): MethodDecorator => LeastRole('open');
 
 const callers = new WeakMap<IncomingMessage, Caller>();
 
@@ -16,7 +39,7 @@ export class AccessGuard implements CanActivate {
   constructor(private readonly access: Access) {}
 
   canActivate(context: ExecutionContext): boolean {
-    const { role } = specOf(context);
+    const role = metadataOf(LeastRole, context) ?? 'admin';
     if (role === 'open') return true;
     const request = requestOf(context);
     const caller = this.access.identify(request.headers.authorization);

@@ -10,10 +10,11 @@ const UNREAD = 'application/x-shelfmark-unread';
 const TARGET = /^(?:https?:\/\/[^/?#]*)?(?<path>[^?#]*)(?<rest>.*)$/is;
 
 /**
- * Keeps the application's body parsers off our routes, and only ours: they would round numbers, refuse our media types
- * and sizes, and hold a whole upload in memory. They go by Content-Type, so ours are given one that they leave alone.
- * Their URLs are also put into the plain spelling, which is the only one that Express routes.
- * This runs as the module is made, before the application adds its parsers.
+ * Keeps the application's body parsers off our routes, and only ours: they would round numbers,
+ * refuse our media types and sizes, and hold a whole upload in memory. They go by Content-Type, so
+ * ours are given one that they leave alone. Their URLs are also put into the plain spelling, which
+ * is the only one that Express routes. This runs as the module is made, before the application adds
+ * its parsers.
  */
 @Injectable()
 export class BodyClaim {

@@ -1,14 +1,64 @@
-import { applyDecorators, Controller, UseFilters, UseGuards } from '@nestjs/common';
-import { ApiTags } from '@nestjs/swagger';
+import {
+  applyDecorators,
+  Controller,
+  RequestMethod,
+  UseFilters,
+  UseGuards,
+  type Type,
+} from '@nestjs/common';
+import { METHOD_METADATA, PARAMTYPES_METADATA, PATH_METADATA } from '@nestjs/common/constants.js';
+import { RouteParamtypes } from '@nestjs/common/enums/route-paramtypes.enum.js';
+import { ApiParam, ApiQuery, ApiTags } from '@nestjs/swagger';
 import { AccessGuard } from './access.guard.js';
-import { ParametersGuard } from './parameters.guard.js';
+import { ApiProblems } from './api-decorators.js';
+import { argumentsOf, hideFromGlobalPipes } from './hide-from-pipes.js';
 import { ProblemFilter } from './problem.filter.js';
+import { RequestGuard, RouteInput } from './request.guard.js';
+import { addRoute } from './route-table.js';
 
-/** Our filter and guards are bound to our controllers, so an application that embeds them keeps its own. */
+/**
+ * `@Controller()` for a module that may be embedded in any application. Our filter and guards are
+ * bound to our controllers, so the application keeps its own.
+ *
+ * `@Param()` and `@Query()` arrive checked. `@Body()` is exact JSON that has not been checked: the
+ * service does that, since it has other callers too.
+ */
 export const CatalogController = (tag: string): ClassDecorator =>
   applyDecorators(
     Controller(),
     ApiTags(tag),
+    ApiProblems(400, 403, 422, 503),
     UseFilters(ProblemFilter),
-    UseGuards(AccessGuard, ParametersGuard),
+    UseGuards(AccessGuard, RequestGuard),
+    prepareRoutes,
   );
+
+const prepareRoutes: ClassDecorator = (controller) => {
+  const prototype = controller.prototype as object;
+  for (const [name, descriptor] of Object.entries(Object.getOwnPropertyDescriptors(prototype))) {
+    const handler = descriptor.value as object;
+    const method = Reflect.getMetadata(METHOD_METADATA, handler) as RequestMethod | undefined;
+    if (method === undefined) continue;
+    const path = Reflect.getMetadata(PATH_METADATA, handler) as string;
+    addRoute(RequestMethod[method], path);
+
+    const query = argumentType(prototype, name, RouteParamtypes.QUERY);
+    const hasBody = argumentType(prototype, name, RouteParamtypes.BODY) !== undefined;
+    const pathParameters = path.match(/(?<=:)\w+/g) ?? [];
+    const decorate = applyDecorators(
+      RouteInput({ query, hasBody }),
+      ...pathParameters.map((parameter) => ApiParam({ name: parameter, type: String })),
+      ...(query ? [ApiQuery({ type: query })] : []),
+      ...(hasBody ? [ApiProblems(413, 415)] : []),
+    );
+    decorate(prototype, name, descriptor);
+    hideFromGlobalPipes(prototype, name);
+  }
+};
+
+/** The declared type of the handler's `@Body()` or `@Query()` argument, if it has one. */
+function argumentType(prototype: object, handler: string, kind: RouteParamtypes): Type | undefined {
+  const types = Reflect.getMetadata(PARAMTYPES_METADATA, prototype, handler) as Type[];
+  const decorated = argumentsOf(prototype, handler);
+  return types.find((_, index) => `${kind}:${index}` in decorated);
+}

@@ -1,7 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
-import { textFault } from '../json/text.js';
-import { invalid, notFound } from '../problem.js';
+import { Reflector, type ReflectableDecorator } from '@nestjs/core';
 
 /** What Fastify's reply and Express's response have in common. */
 export interface Reply {
@@ -18,23 +17,21 @@ export const requestOf = (context: ExecutionContext): IncomingMessage =>
 
 export const RawRequest = createParamDecorator((_: unknown, context) => requestOf(context));
 
-/** A SKU or another code in the route, trimmed as it is everywhere else. */
-export const PathCode = createParamDecorator((name: string, context) => {
-  const { params } = context.switchToHttp().getRequest<{ params: Record<string, string> }>();
-  const code = params[name]?.trim() ?? '';
-  const fault = textFault(code);
-  if (fault)
-    throw requestOf(context).method === 'PUT' ? invalid(`/${name}`, fault) : notFound(name, code);
-  return code;
-});
+const reflector = new Reflector();
+
+/** What a decorator has put on the route's handler. */
+export const metadataOf = <Given, Value>(
+  decorator: ReflectableDecorator<Given, Value>,
+  context: ExecutionContext,
+): Value | undefined => reflector.get<Value | undefined>(decorator.KEY, context.getHandler());
 
 /** Aborted when the client leaves before it has its answer. */
 export function clientLeft(context: ExecutionContext): AbortSignal {
   const response = unwrap<ServerResponse>(context.switchToHttp().getResponse());
   const controller = new AbortController();
   if (response.destroyed) controller.abort();
-  response.once('close', () => response.writableFinished || controller.abort());
+  response.once('close', () => {
+    if (!response.writableFinished) controller.abort();
+  });
   return controller.signal;
 }
-
-export const ClientLeft = createParamDecorator((_: unknown, context) => clientLeft(context));

@@ -1,28 +1,11 @@
 import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
-import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
 import type { Json } from '../json/json.js';
 import { parseJson } from '../json/parse-json.js';
 import { LIMITS } from '../limits.js';
 import { Problem } from '../problem.js';
-import { requestOf } from './exchange.js';
-import { specOf } from './operation-spec.js';
 
 export const JSON_TYPE = 'application/json';
-
-/** The body, read by us: a framework's parser rounds numbers before anyone can object. */
-export const JsonBody = createParamDecorator((_: unknown, context) => jsonBodyOf(context));
-
-const bodies = new WeakMap<IncomingMessage, Promise<Json | undefined>>();
-
-export function jsonBodyOf(context: ExecutionContext): Promise<Json | undefined> {
-  const request = requestOf(context);
-  const body =
-    bodies.get(request) ??
-    readJson(request, Object.keys(specOf(context).bodies ?? { [JSON_TYPE]: true }));
-  bodies.set(request, body);
-  return body;
-}
 
 /** As it was sent; `headers` holds what `BodyClaim` put there. */
 const contentTypeOf = (request: IncomingMessage): string =>
@@ -31,7 +14,8 @@ const contentTypeOf = (request: IncomingMessage): string =>
 export const mediaTypeOf = (request: IncomingMessage): string =>
   contentTypeOf(request).split(';')[0]?.trim().toLowerCase() ?? '';
 
-async function readJson(
+/** Undefined for an empty body. */
+export async function readJson(
   request: IncomingMessage,
   mediaTypes: readonly string[],
 ): Promise<Json | undefined> {
@@ -68,11 +52,14 @@ async function readBody(request: IncomingMessage): Promise<Buffer> {
   return Buffer.concat(chunks);
 }
 
-/** Stopping early discards the rest and keeps the socket, so that the client still gets its answer. */
+/**
+ * Stopping early discards the rest and keeps the socket, so that the client still gets its answer.
+ */
 export async function* bodyChunks(request: IncomingMessage): AsyncGenerator<Buffer> {
   if (request.readableDidRead)
     throw new Error(
-      "The application has read the body of one of Shelfmark's routes. Mount them at the root or under the global prefix.",
+      "The application has read the body of one of Shelfmark's routes. " +
+        'Mount them at the root or under the global prefix.',
     );
   try {
     yield* request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>;

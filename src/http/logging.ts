@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import type { LoggerService } from '@nestjs/common';
 import { pino, type Logger } from 'pino';
+import { escapeControls } from '../json/text.js';
 import { Problem } from '../problem.js';
 import type { Settings } from '../settings.js';
 
@@ -15,7 +16,7 @@ export function createLogger(level: Settings['logLevel']): Logger {
   if (!process.stdout.isTTY) return pino(options, process.stdout);
   const write = (line: string): void => {
     const { msg, err } = JSON.parse(line) as { msg?: string; err?: { stack?: string } };
-    console.log(err?.stack ?? msg);
+    console.log(escapeControls(err?.stack ?? msg ?? ''));
   };
   return pino(options, { write });
 }

@@ -4,7 +4,10 @@ import { Problem } from '../problem.js';
 export const isLoopback = (host: string): boolean =>
   /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(host);
 
-/** Any web page can make a browser call a local server, by a form or by rebinding its own name to 127.0.0.1. */
+/**
+ * Any web page can make a browser call a local server, by a form or by rebinding its own name to
+ * 127.0.0.1.
+ */
 export function foreignRequestProblem(
   { host = '', origin }: IncomingHttpHeaders,
   allowedOrigins: readonly string[],

@@ -1,10 +1,29 @@
+import { STATUS_CODES } from 'node:http';
 import type { INestApplication } from '@nestjs/common';
-import { DocumentBuilder, SwaggerModule, type OpenAPIObject } from '@nestjs/swagger';
+import {
+  DocumentBuilder,
+  getSchemaPath,
+  SwaggerModule,
+  type OpenAPIObject,
+  type OperationObject,
+  type SchemaObject,
+} from '@nestjs/swagger';
+import { z } from 'zod';
+import { COMPONENTS } from '../validation/schemas.js';
 import { VERSION } from '../version.js';
-import { COMPONENTS } from './api-schema.js';
+import { ROLE_EXTENSION } from './access.guard.js';
 
 /** Serves /openapi.json, and Swagger UI from the installed package at /docs. */
 export function serveOpenApi(app: INestApplication): void {
+  SwaggerModule.setup('docs', app, () => describe(app), {
+    jsonDocumentUrl: 'openapi.json',
+    raw: ['json'],
+    customSiteTitle: 'Shelfmark API',
+    swaggerOptions: { validatorUrl: null },
+  });
+}
+
+function describe(app: INestApplication): OpenAPIObject {
   const base = new DocumentBuilder()
     .setOpenAPIVersion('3.1.0')
     .setTitle('Shelfmark')
@@ -12,14 +31,27 @@ export function serveOpenApi(app: INestApplication): void {
     .setVersion(VERSION)
     .addBearerAuth({ type: 'http', scheme: 'bearer', bearerFormat: 'A secret from API_KEYS' })
     .build();
-  const describe = (): OpenAPIObject => {
-    const document = SwaggerModule.createDocument(app, base);
-    return { ...document, components: { ...document.components, schemas: COMPONENTS } };
-  };
-  SwaggerModule.setup('docs', app, describe, {
-    jsonDocumentUrl: 'openapi.json',
-    raw: ['json'],
-    customSiteTitle: 'Shelfmark API',
-    swaggerOptions: { validatorUrl: null },
-  });
+  const document = SwaggerModule.createDocument(app, base);
+  for (const operations of Object.values(document.paths))
+    for (const operation of Object.values(operations)) explain(operation as OperationObject);
+  const schemas = { ...document.components?.schemas, ...zodComponents() };
+  return { ...document, components: { ...document.components, schemas } };
+}
+
+/** Adds the sentences that follow from the role and the statuses. */
+function explain(operation: OperationObject & { [ROLE_EXTENSION]?: string }): void {
+  const role = operation[ROLE_EXTENSION];
+  if (role) {
+    const sentences = [operation.description, `With keys, it needs the role \`${role}\`.`];
+    operation.description = sentences.filter(Boolean).join('\n\n');
+  }
+  for (const [status, response] of Object.entries(operation.responses)) {
+    if (response && 'description' in response) response.description = STATUS_CODES[status] ?? '';
+  }
+}
+
+function zodComponents(): Record<string, SchemaObject> {
+  const { schemas } = z.toJSONSchema(COMPONENTS, { uri: getSchemaPath });
+  const entries = Object.entries(schemas).map(([id, { $id, $schema, ...schema }]) => [id, schema]);
+  return Object.fromEntries(entries) as Record<string, SchemaObject>;
 }

@@ -1,18 +1,41 @@
+import { z } from 'zod';
 import { Problem } from '../problem.js';
+import { problemMembers } from '../validation/problem.schema.js';
+import { component, integer } from '../validation/schemas.js';
 import { Errors, Warnings, type FiledNote, type Note } from './notes.js';
 
-export interface Counts {
-  created: number;
-  updated: number;
-  unchanged: number;
-}
+const notesSchema = z.array(
+  component(
+    'ImportNote',
+    z.object({
+      row: integer.nullable(),
+      column: z.string().nullable(),
+      detail: z.string(),
+      file: z.string().optional(),
+    }),
+  ),
+);
 
-export interface ImportReport extends Counts {
-  format: string;
-  rejected: number;
-  errors: Note[];
-  warnings: Note[];
-}
+export const importReportSchema = component(
+  'ImportReport',
+  z.object({
+    format: z.string(),
+    created: integer,
+    updated: integer,
+    unchanged: integer,
+    rejected: integer,
+    errors: notesSchema.describe('The first 100.'),
+    warnings: notesSchema,
+  }),
+);
+
+export const importRejectedSchema = component(
+  'ImportRejected',
+  problemMembers.extend(importReportSchema.shape),
+);
+
+export type ImportReport = z.infer<typeof importReportSchema>;
+export type Counts = Pick<ImportReport, 'created' | 'updated' | 'unchanged'>;
 
 /** Thrown when a bad row has stopped an import. */
 export class ImportRejected extends Problem {

@@ -1,41 +1,48 @@
 import type { IncomingMessage } from 'node:http';
-import type { WriteContext } from '../database/write-context.js';
-import { FILE } from '../http/api-schema.js';
+import { HttpCode, Post, Query } from '@nestjs/common';
+import { ApiBody, ApiConsumes, ApiOkResponse, ApiOperation, ApiResponse } from '@nestjs/swagger';
+import { ImportFile, importTooLarge } from '../formats/import-file.js';
+import { Requires } from '../http/access.guard.js';
+import { ApiProblems, FILE, refTo } from '../http/api-decorators.js';
 import { CatalogController } from '../http/catalog-controller.js';
 import { RawRequest } from '../http/exchange.js';
 import { bodyChunks } from '../http/json-body.js';
-import { Operation } from '../http/operation.js';
-import { UrlParameters } from '../http/url-parameters.js';
-import { IDEMPOTENCY_KEY, Writer } from '../http/write-context.js';
-import { Parameters } from '../http/parameters.js';
+import { PROBLEM_TYPE } from '../http/problem.filter.js';
+import { Context, Idempotent, type RequestContext } from '../http/request-context.js';
 import { LIMITS } from '../limits.js';
-import { ImportFile, importTooLarge } from '../formats/import-file.js';
+import { problemSchema } from '../validation/problem.schema.js';
 import { parseImportOptions } from './import-options.js';
-import type { ImportReport } from './import-report.js';
-import { IMPORT_PARAMETERS, IMPORT_PROBLEM, IMPORT_REPORT } from './imports.openapi.js';
+import { importRejectedSchema, importReportSchema, type ImportReport } from './import-report.js';
+import { ImportParametersDto } from './import.dto.js';
 import { ImportsService } from './imports.service.js';
+
+const REFUSAL = { anyOf: [refTo(importRejectedSchema), refTo(problemSchema)] };
 
 @CatalogController('Files')
 export class ImportsController {
   constructor(private readonly imports: ImportsService) {}
 
-  @Operation('POST /imports', {
-    id: 'importFile',
-    role: 'write',
-    headers: [IDEMPOTENCY_KEY],
+  @Post('imports')
+  @HttpCode(200)
+  @Requires('write')
+  @Idempotent()
+  @ApiOperation({
+    operationId: 'importFile',
     summary: 'Import a file',
     description: "The body is the file's bytes, gzipped or not, whatever the Content-Type.",
-    parameters: IMPORT_PARAMETERS,
-    bodies: { 'application/octet-stream': FILE },
-    answers: { 200: IMPORT_REPORT, 422: IMPORT_PROBLEM },
-    errors: [409],
   })
+  @ApiConsumes('application/octet-stream')
+  @ApiBody({ schema: FILE })
+  @ApiOkResponse({ schema: refTo(importReportSchema) })
+  @ApiResponse({ status: 422, content: { [PROBLEM_TYPE]: { schema: REFUSAL } } })
+  @ApiProblems(409, 413, 415)
   async import(
+    @Query() parameters: ImportParametersDto,
+    @Context() { idempotency, ...context }: RequestContext,
     @RawRequest() request: IncomingMessage,
-    @UrlParameters() parameters: Parameters,
-    @Writer('file') { idempotency, ...writer }: WriteContext,
   ): Promise<ImportReport> {
-    const options = parseImportOptions(parameters);
+    // A mistake in the parameters should not wait for the whole upload.
+    parseImportOptions(parameters);
     if (Number(request.headers['content-length']) > LIMITS.importBytes) throw importTooLarge();
     const file = await ImportFile.fromStream('upload', bodyChunks(request));
     try {
@@ -43,7 +50,7 @@ export class ImportsController {
         ...idempotency,
         fingerprint: idempotency.fingerprint + (await file.digest()),
       };
-      return await this.imports.import([file], options, { ...writer, idempotency: withFile });
+      return await this.imports.import([file], parameters, { ...context, idempotency: withFile });
     } finally {
       await file.close();
     }

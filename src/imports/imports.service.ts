@@ -5,7 +5,8 @@ import { sql } from '../database/sql.js';
 import type { WriteContext } from '../database/write-context.js';
 import { Problem } from '../problem.js';
 import type { ImportFile } from '../formats/import-file.js';
-import type { ImportOptions } from './import-options.js';
+import { parseImportOptions, type ImportOptions } from './import-options.js';
+import type { ImportParametersDto } from './import.dto.js';
 import { ImportLog, ImportRejected, type ImportReport } from './import-report.js';
 import type { Warn } from './notes.js';
 import { openReader } from './readers/open-reader.js';
@@ -15,11 +16,15 @@ import { StoredProducts } from './stored/stored-products.js';
 import { SchemaTypes } from './cells/schema-types.js';
 
 export interface ImportControl extends WriteContext {
-  /** `done` is the share of the present pass over `file`; without a file, the rows are being stored. */
+  /**
+   * `done` is the share of the present pass over `file`; without a file, the rows are being stored.
+   */
   onProgress?: (progress: { file?: string; done: number }) => void;
 }
 
-/** From this many written rows on, the planner's picture of the tables is worth renewing at once. */
+/**
+ * From this many written rows on, the planner's picture of the tables is worth renewing at once.
+ */
 const ANALYZE_FROM = 1000;
 
 @Injectable()
@@ -29,9 +34,10 @@ export class ImportsService {
   /** Imports the files in one transaction. Throws `ImportRejected` when a bad row stops it. */
   async import(
     files: readonly ImportFile[],
-    options: ImportOptions = {},
+    parameters: ImportParametersDto = {},
     control: ImportControl = {},
   ): Promise<ImportReport> {
+    const options = parseImportOptions(parameters);
     const report = await this.database.bulk(
       (session) => runImport(session, files, options, control),
       control,

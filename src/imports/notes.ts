@@ -9,7 +9,10 @@ const MAX_KINDS = 10_000;
 export interface Note {
   /** Only when several files are imported together. */
   file?: string;
-  /** The row that a spreadsheet would show, or the line or element number. Null for the file as a whole. */
+  /**
+   * The row that a spreadsheet would show, or the line or element number. Null for the file as a
+   * whole.
+   */
   row: number | null;
   column: string | null;
   detail: string;
@@ -22,7 +25,9 @@ export type FiledNote = Omit<Note, 'file'> & { file: number };
 export type Warn = (row: number | null, column: string | null, detail: string) => void;
 
 export interface Notes {
-  /** `count` may differ from the number of notes: a row can have several, and many can go unlisted. */
+  /**
+   * `count` may differ from the number of notes: a row can have several, and many can go unlisted.
+   */
   add(notes: readonly FiledNote[], count?: number): void;
 }
 

@@ -6,18 +6,12 @@ import { Database } from '../database/database.js';
 import { Prisma } from '../database/generated/client.js';
 import type { Session } from '../database/session.js';
 import { identifier, queryRow, sql, type Sql } from '../database/sql.js';
-import { CASTS } from '../query/filter/filter.js';
 import { decodeCursor, toPage, type Page } from '../query/cursor.js';
-import {
-  expectBoolean,
-  expectObject,
-  expectOneOf,
-  expectPath,
-  expectString,
-  optional,
-} from '../json/expect.js';
-import type { Json } from '../json/json.js';
-import type { PageRequest } from '../http/parameters.js';
+import { z } from 'zod';
+import { toJson } from '../json/parse-json.js';
+import { parseWith } from '../validation/parse-with.js';
+import { indexInputSchema, type IndexInput } from './insight.dto.js';
+import type { PageRequest } from '../query/paging.js';
 import { codeFault } from '../json/text.js';
 import { invalid, notFound, Problem } from '../problem.js';
 import { sortable } from '../query/sql/json-filter.sql.js';
@@ -35,7 +29,7 @@ export class IndexesService {
   constructor(private readonly database: Database) {}
 
   async list({ take, after }: PageRequest): Promise<Page<PathIndex>> {
-    const start = after === undefined ? '' : decodeCursor(after, expectString);
+    const start = after === undefined ? '' : decodeCursor(after, z.string());
     const indexes = (await readPathIndexes(this.database.direct)).filter(
       ({ name }) => name > start,
     );
@@ -46,8 +40,10 @@ export class IndexesService {
     );
   }
 
-  /** Builds without blocking writes. An index of the same name serves until its successor is ready. */
-  async put(name: string, body: Json | undefined): Promise<{ index: PathIndex; created: boolean }> {
+  /**
+   * Builds without blocking writes. An index of the same name serves until its successor is ready.
+   */
+  async put(name: string, body: IndexInput): Promise<{ index: PathIndex; created: boolean }> {
     const index = parseIndex(name, body);
     return this.exclusively(async (session, existing) => {
       const previous = existing.find((other) => other.name === name);
@@ -72,45 +68,49 @@ export class IndexesService {
     });
   }
 
-  /** One change at a time. Before and after it, whatever belongs to no definition is dropped: a failed build, or a killed one. */
+  /**
+   * One change at a time. Before and after it, whatever belongs to no definition is dropped: a
+   * failed build, or a killed one.
+   */
   private exclusively<T>(
     work: (session: Session, existing: PathIndex[]) => Promise<T>,
   ): Promise<T> {
     return this.database.outsideTransaction(async (session) => {
-      // A statement that waited for the lock would hold a snapshot, which the build under way would wait for in turn.
-      while (
-        !(
-          await queryRow<{ locked: boolean }>(
-            session,
-            sql`SELECT pg_try_advisory_lock(${INDEX_LOCK}::bigint) AS locked`,
-          )
-        ).locked
-      )
-        await sleep(100);
+      await takeIndexLock(session);
       await dropUndefined(session);
       return work(session, await readPathIndexes(session)).finally(() => dropUndefined(session));
     });
   }
 }
 
-function parseIndex(name: string, body: Json | undefined): PathIndex {
-  const members = expectObject(body, '', ['name', 'path', 'cast', 'unique']);
-  const fault =
-    codeFault(name) ??
-    ((members.name ?? name) === name ? undefined : 'must be the name in the URL');
+/**
+ * It polls. A statement that waited for the lock would hold a snapshot, which the build under way
+ * would wait for in turn.
+ */
+async function takeIndexLock(session: Session): Promise<void> {
+  const attempt = sql`SELECT pg_try_advisory_lock(${INDEX_LOCK}::bigint) AS locked`;
+  for (;;) {
+    const { locked } = await queryRow<{ locked: boolean }>(session, attempt);
+    if (locked) return;
+    await sleep(100);
+  }
+}
+
+function parseIndex(name: string, body: IndexInput): PathIndex {
+  const { path, cast = null, unique = false, ...given } = parseWith(indexInputSchema, toJson(body));
+  const fault = codeFault(name);
   if (fault) throw invalid('/name', fault);
-  const path = expectPath(members.path, '/path');
+  if ((given.name ?? name) !== name) throw invalid('/name', 'must be the name in the URL');
   if (path.length === 0) throw invalid('/path', 'must name at least one key');
-  const cast =
-    members.cast === null ? null : (optional(members, '', 'cast', expectOneOf(CASTS)) ?? null);
-  return { name, path, cast, unique: optional(members, '', 'unique', expectBoolean) ?? false };
+  return { name, path, cast, unique };
 }
 
 function relationOf({ name, path, cast, unique }: PathIndex, direction: 'asc' | 'desc'): string {
   const hash = createHash('sha256')
     .update(JSON.stringify([name, path, cast, unique]))
     .digest('hex');
-  return `${PATH_INDEX_PREFIX}${name.replace(/\W/g, '_').slice(0, 30)}_${hash.slice(0, 10)}_${direction}`;
+  const readable = name.replace(/\W/g, '_').slice(0, 30);
+  return `${PATH_INDEX_PREFIX}${readable}_${hash.slice(0, 10)}_${direction}`;
 }
 
 /** DDL takes no parameters, so PostgreSQL itself is asked to quote the text. */
@@ -121,18 +121,20 @@ const literal = async (session: Session, value: Sql): Promise<Sql> =>
   );
 
 const commentSql = async (session: Session, index: PathIndex, text: string | null): Promise<Sql> =>
-  sql`COMMENT ON INDEX ${identifier(relationOf(index, 'asc'))} IS ${await literal(session, sql`${text}::text`)}`;
+  sql`COMMENT ON INDEX ${identifier(relationOf(index, 'asc'))}
+    IS ${await literal(session, sql`${text}::text`)}`;
 
-/** Two, because missing values sort last in both directions, which one index read backwards cannot give. */
+/**
+ * Two, because missing values sort last in both directions, which one index read backwards cannot
+ * give.
+ */
 async function build(session: Session, index: PathIndex): Promise<void> {
   const value = sortable(
     sql`(properties #> ${await literal(session, sql`${index.path}::text[]`)}::text[])`,
     index.cast ?? undefined,
   );
-  const [ascending, descending] = [
-    identifier(relationOf(index, 'asc')),
-    identifier(relationOf(index, 'desc')),
-  ];
+  const ascending = identifier(relationOf(index, 'asc'));
+  const descending = identifier(relationOf(index, 'desc'));
   await session.execute(
     index.unique
       ? sql`CREATE UNIQUE INDEX CONCURRENTLY ${ascending} ON "Product" ((${value}))`
@@ -146,9 +148,10 @@ async function build(session: Session, index: PathIndex): Promise<void> {
 function explainBuildError(error: unknown): never {
   const { state, detail = '' } = serverError(error) ?? {};
   if (state !== SQL_STATE.unique) throw error;
+  const value = /\)=\((.*)\)/s.exec(detail)?.[1];
   throw new Problem(
     'duplicate_value',
-    `More than one product has the value ${/\)=\((.*)\)/s.exec(detail)?.[1]} there. Correct them first.`,
+    `More than one product has the value ${value} there. Correct them first.`,
   );
 }
 

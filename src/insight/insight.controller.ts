@@ -1,30 +1,30 @@
-import { Res } from '@nestjs/common';
-import * as api from '../http/api-schema.js';
+import { Body, Delete, Get, HttpCode, Param, Put, Query, Res } from '@nestjs/common';
+import {
+  ApiBody,
+  ApiCreatedResponse,
+  ApiNoContentResponse,
+  ApiOkResponse,
+  ApiOperation,
+} from '@nestjs/swagger';
+import { Requires } from '../http/access.guard.js';
+import { ApiPageResponse, ApiProblems, refTo } from '../http/api-decorators.js';
 import { CatalogController } from '../http/catalog-controller.js';
-import { ClientLeft, PathCode, type Reply } from '../http/exchange.js';
-import { JsonBody } from '../http/json-body.js';
-import { Operation } from '../http/operation.js';
+import type { Reply } from '../http/exchange.js';
+import { Context, type RequestContext } from '../http/request-context.js';
 import { sendAnswer } from '../http/send-answer.js';
-import { UrlParameters } from '../http/url-parameters.js';
+import type { JsonObject } from '../json/json.js';
 import type { Page } from '../query/cursor.js';
-import type { Json, JsonObject } from '../json/json.js';
-import { Parameters } from '../http/parameters.js';
-import { MAX_INT32 } from '../limits.js';
-import { CAST, PATH } from '../search/filter.openapi.js';
-import { IndexesService } from './indexes.service.js';
+import { PageRequest } from '../query/paging.js';
 import type { PathIndex } from '../query/sql/path-index.js';
+import { IndexesService } from './indexes.service.js';
+import {
+  indexInputSchema,
+  indexSchema,
+  pathInUseSchema,
+  PathsRequest,
+  type IndexInput,
+} from './insight.dto.js';
 import { PropertiesService } from './properties.service.js';
-
-const PATH_IN_USE = api.component(
-  'PathInUse',
-  api.objectOf({ path: PATH, count: api.INTEGER, types: api.mapOf(api.INTEGER) }),
-);
-const INDEX_OPTIONS = { name: api.CODE, cast: api.nullable(CAST), unique: api.BOOLEAN };
-const INDEX = api.component('Index', api.objectOf({ path: PATH, ...INDEX_OPTIONS }));
-const INDEX_INPUT = api.component('IndexInput', {
-  ...api.objectOf({ path: PATH }, INDEX_OPTIONS),
-  examples: [{ path: ['price'] }],
-});
 
 @CatalogController('Properties and indexes')
 export class InsightController {
@@ -33,65 +33,50 @@ export class InsightController {
     private readonly indexes: IndexesService,
   ) {}
 
-  @Operation('GET /properties', {
-    id: 'listProperties',
-    role: 'read',
-    summary: 'List the paths in use',
-    parameters: {
-      category: api.described(api.STRING, 'Only in or below this one.'),
-      sample: api.described(api.INTEGER, 'Look at only this many products, for a quick answer.'),
-      ...api.PAGING,
-    },
-    answers: { 200: api.pageOf(PATH_IN_USE) },
-  })
+  @Get('properties')
+  @Requires('read')
+  @ApiOperation({ operationId: 'listProperties', summary: 'List the paths in use' })
+  @ApiPageResponse(pathInUseSchema)
   paths(
-    @UrlParameters() parameters: Parameters,
-    @ClientLeft() signal: AbortSignal,
+    @Query() request: PathsRequest,
+    @Context() { view, signal }: RequestContext,
   ): Promise<object> {
-    const request = {
-      ...parameters.page(),
-      category: parameters.text('category')?.trim(),
-      sample: parameters.integer('sample', 1, MAX_INT32),
-    };
-    return sendAnswer(signal, (reader) => this.properties.paths(request, reader));
+    return sendAnswer(signal, (reader) => this.properties.paths(request, view, reader));
   }
 
-  @Operation('GET /categories/:code/inferred-schema', {
-    id: 'inferSchema',
-    role: 'read',
+  @Get('categories/:code/inferred-schema')
+  @Requires('read')
+  @ApiOperation({
+    operationId: 'inferSchema',
     summary: 'Propose a schema that the stored products satisfy',
-    answers: { 200: api.ANY_OBJECT },
-    errors: [404],
   })
+  @ApiOkResponse({ schema: { type: 'object', additionalProperties: true } })
+  @ApiProblems(404)
   inferSchema(
-    @PathCode('code') code: string,
-    @ClientLeft() signal: AbortSignal,
+    @Param('code') code: string,
+    @Context() context: RequestContext,
   ): Promise<JsonObject> {
-    return this.properties.inferSchema(code, signal);
+    return this.properties.inferSchema(code, context);
   }
 
-  @Operation('GET /indexes', {
-    id: 'listIndexes',
-    role: 'read',
-    summary: 'List the indexes on paths',
-    parameters: api.PAGING,
-    answers: { 200: api.pageOf(INDEX) },
-  })
-  listIndexes(@UrlParameters() parameters: Parameters): Promise<Page<PathIndex>> {
-    return this.indexes.list(parameters.page());
+  @Get('indexes')
+  @Requires('read')
+  @ApiOperation({ operationId: 'listIndexes', summary: 'List the indexes on paths' })
+  @ApiPageResponse(indexSchema)
+  listIndexes(@Query() page: PageRequest): Promise<Page<PathIndex>> {
+    return this.indexes.list(page);
   }
 
-  @Operation('PUT /indexes/:name', {
-    id: 'putIndex',
-    role: 'admin',
-    summary: 'Build or replace an index on a path',
-    body: INDEX_INPUT,
-    answers: { 200: INDEX, 201: INDEX },
-    errors: [409],
-  })
+  @Put('indexes/:name')
+  @Requires('admin')
+  @ApiOperation({ operationId: 'putIndex', summary: 'Build or replace an index on a path' })
+  @ApiBody({ schema: refTo(indexInputSchema) })
+  @ApiOkResponse({ schema: refTo(indexSchema) })
+  @ApiCreatedResponse({ schema: refTo(indexSchema) })
+  @ApiProblems(409)
   async putIndex(
-    @PathCode('name') name: string,
-    @JsonBody() body: Json | undefined,
+    @Param('name') name: string,
+    @Body() body: IndexInput,
     @Res({ passthrough: true }) reply: Reply,
   ): Promise<PathIndex> {
     const { index, created } = await this.indexes.put(name, body);
@@ -99,14 +84,13 @@ export class InsightController {
     return index;
   }
 
-  @Operation('DELETE /indexes/:name', {
-    id: 'deleteIndex',
-    role: 'admin',
-    summary: 'Drop an index',
-    answers: { 204: null },
-    errors: [404],
-  })
-  deleteIndex(@PathCode('name') name: string): Promise<void> {
+  @Delete('indexes/:name')
+  @HttpCode(204)
+  @Requires('admin')
+  @ApiOperation({ operationId: 'deleteIndex', summary: 'Drop an index' })
+  @ApiNoContentResponse()
+  @ApiProblems(404)
+  deleteIndex(@Param('name') name: string): Promise<void> {
     return this.indexes.delete(name);
   }
 }

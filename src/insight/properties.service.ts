@@ -4,24 +4,12 @@ import { readWhole, type RowReader } from '../database/row-reader.js';
 import { sql, type Sql, type SqlRunner } from '../database/sql.js';
 import { codesUnder } from '../database/tree.sql.js';
 import { decodeCursor, toPage, type Page } from '../query/cursor.js';
-import { expectList, expectString } from '../json/expect.js';
+import { z } from 'zod';
 import type { Json, JsonObject } from '../json/json.js';
-import type { PageRequest } from '../http/parameters.js';
-import { MAX_INT32 } from '../limits.js';
+import { STORED_VIEW, type ReadContext, type View } from '../query/view.js';
+import type { PathInUse, PathsRequest } from './insight.dto.js';
 import { invalid, notFound } from '../problem.js';
 import { Shape } from './schema-inference.js';
-
-export interface PathInUse {
-  path: string[];
-  count: number;
-  types: Record<string, number>;
-}
-
-export interface PathsRequest extends PageRequest {
-  category?: string;
-  /** Looks at only this many products. */
-  sample?: number;
-}
 
 type Row = { id: number; properties: Json };
 
@@ -34,22 +22,27 @@ export class PropertiesService {
   /** Every path through objects. An array is a value, whatever it holds. */
   async paths<Stored>(
     { category, sample, take, after }: PathsRequest,
+    view: View,
     reader: RowReader<Stored>,
   ): Promise<Page<PathInUse | Stored>> {
-    const start = after === undefined ? [] : decodeCursor(after, expectList(expectString));
+    const start = after === undefined ? [] : decodeCursor(after, z.array(z.string()));
     const found = await reader.inTransaction(this.database, async (tx) => {
-      const condition = category === undefined ? sql`TRUE` : await inCategory(tx, category);
+      const condition = category === undefined ? sql`TRUE` : await inCategory(tx, category.trim());
       if (!condition) throw invalid('/category', 'names no category');
       const rows = sql`
         WITH RECURSIVE object (path, value) AS (
-          (SELECT ARRAY[]::text[] COLLATE "C", properties FROM "Product" WHERE jsonb_typeof(properties) = 'object' AND ${condition} LIMIT ${sample ?? null}::int)
+          (SELECT ARRAY[]::text[] COLLATE "C", properties FROM ${view.products} product
+            WHERE jsonb_typeof(properties) = 'object' AND ${condition} LIMIT ${sample ?? null}::int)
           UNION ALL
           SELECT path || key, member.value FROM object, jsonb_each(object.value) member
-          WHERE object.value @? 'strict $.* ? (@.type() == "object")' AND jsonb_typeof(member.value) = 'object'
+          WHERE object.value @? 'strict $.* ? (@.type() == "object")'
+            AND jsonb_typeof(member.value) = 'object'
         ), counted AS (
-          SELECT path, key COLLATE "C", jsonb_typeof(member.value) AS type, count(*) FROM object, jsonb_each(object.value) member GROUP BY 1, 2, 3
+          SELECT path, key COLLATE "C", jsonb_typeof(member.value) AS type, count(*)
+          FROM object, jsonb_each(object.value) member GROUP BY 1, 2, 3
         )
-        SELECT path || key AS path, sum(count)::int AS count, json_object_agg(type, count ORDER BY type) AS types
+        SELECT path || key AS path, sum(count)::int AS count,
+          json_object_agg(type, count ORDER BY type) AS types
         FROM counted WHERE path || key > ${start}::text[]
         GROUP BY 1 ORDER BY 1 LIMIT ${take + 1}::int`;
       return reader.read(
@@ -67,10 +60,13 @@ export class PropertiesService {
   }
 
   /** A schema that every product in or below the category satisfies. */
-  inferSchema(category: string, signal?: AbortSignal): Promise<JsonObject> {
+  inferSchema(
+    category: string,
+    { view = STORED_VIEW, signal }: ReadContext = {},
+  ): Promise<JsonObject> {
     // However large the products, the answer is small, so the time limit holds for the whole.
     return readWhole(
-      (reader) => this.database.read((tx) => inferSchema(tx, category, reader), signal),
+      (reader) => this.database.read((tx) => inferSchema(tx, view, category, reader), signal),
       signal,
     );
   }
@@ -78,15 +74,17 @@ export class PropertiesService {
 
 async function inferSchema(
   runner: SqlRunner,
+  view: View,
   category: string,
   reader: RowReader,
 ): Promise<JsonObject> {
   const condition = await inCategory(runner, category);
   if (!condition) throw notFound('category', category);
   const shape = new Shape();
-  for (let last: number | undefined = -MAX_INT32 - 2; last !== undefined;) {
+  let last: number | undefined = Number.MIN_SAFE_INTEGER;
+  while (last !== undefined) {
     const rows: Sql = sql`
-      SELECT id, properties FROM "Product"
+      SELECT id, properties FROM ${view.products} product
       WHERE ${condition} AND id > ${last}::bigint ORDER BY id LIMIT ${BATCH}::int`;
     const ids = await reader.read(
       runner,

@@ -32,7 +32,10 @@ export class Shape {
     }
   }
 
-  /** The budget only shrinks, so a place either has a shape from its first value on, or never gets one. */
+  /**
+   * The budget only shrinks, so a place either has a shape from its first value on, or never gets
+   * one.
+   */
   private child(): Shape | undefined {
     return this.depth < MAX_DEPTH && this.budget.shapes-- > 0
       ? new Shape(this.depth + 1, this.budget)

@@ -4,7 +4,10 @@ import { survivesAsDouble } from './numbers.js';
 const LONG_DIGITS = /[\d.]{16}/;
 const STRING_OR_LONG_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?[\d.]{16,}/g;
 
-/** In `jsonb`'s text, puts each number that a double would change into a string, behind a U+0000 that no stored string has. */
+/**
+ * In `jsonb`'s text, puts each number that a double would change into a string, behind a U+0000
+ * that no stored string has.
+ */
 const markInexact = (text: string): string =>
   LONG_DIGITS.test(text)
     ? text.replace(STRING_OR_LONG_NUMBER, (token) =>

@@ -25,7 +25,8 @@ function decimal(text: string): { digits: string; power: number } {
 export function survivesAsDouble(text: string): boolean {
   const value = Number(text);
   if (!Number.isFinite(value)) return false;
-  const [given, printed] = [decimal(text), decimal(String(value))];
+  const given = decimal(text);
+  const printed = decimal(String(value));
   return given.digits === printed.digits && given.power === printed.power;
 }
 
@@ -46,7 +47,8 @@ export function numberFault(text: string): string | undefined {
 /** Whether `value` is a multiple of `step` as decimals, so that 19.99 is a multiple of 0.01. */
 export function isMultipleOf(value: number, step: number): boolean {
   if (!Number.isFinite(value)) return false;
-  const [dividend, divisor] = [decimal(String(value)), decimal(String(step))];
+  const dividend = decimal(String(value));
+  const divisor = decimal(String(step));
   const power = Math.min(dividend.power, divisor.power);
   const scaled = (number: typeof dividend): bigint =>
     BigInt(number.digits) * 10n ** BigInt(number.power - power);

@@ -4,7 +4,10 @@ import { pointerTo, type Json } from './json.js';
 import { numberFault } from './numbers.js';
 import { textFault } from './text.js';
 
-/** Room for the deepest filter around the deepest value. It keeps every recursive walk far from the stack's end. */
+/**
+ * Room for the deepest filter around the deepest value. It keeps every recursive walk far from the
+ * stack's end.
+ */
 const MAX_DEPTH = 4 * LIMITS.nesting;
 const MAX_FAULTS = 100;
 const NUMBER = /[-+.\deE]+/y;
@@ -22,7 +25,12 @@ export function parseJson(text: string): Json {
   return value;
 }
 
-/** Reads the source of valid JSON, because JSON.parse has already rounded numbers and dropped repeated keys. */
+/**
+ * Reads the source of valid JSON, because JSON.parse has already rounded numbers and dropped
+ * repeated keys. It goes through the text once. `path` holds the key or index at each open level,
+ * and `keysSeen` the keys that each open object has had. Since the JSON is valid, a string is a key
+ * exactly when it follows a `{`, or a comma in an object.
+ */
 function findFaults(text: string): FieldError[] {
   const faults: FieldError[] = [];
   const path: (string | number)[] = [];
@@ -83,10 +91,14 @@ function endOfString(text: string, start: number): number {
 export const tooDeep = (pointer: string): Problem =>
   overLimit(
     pointer,
-    `is nested too deeply: the limit is ${LIMITS.nesting} levels (${LIMITS.filterNesting} for a filter)`,
+    `is nested too deeply: the limit is ${LIMITS.nesting} levels ` +
+      `(${LIMITS.filterNesting} for a filter)`,
   );
 
-/** For a body that may come from a caller's own code: it meets the same checks as one that came as text. */
+/**
+ * For a body that may come from a caller's own code: it meets the same checks as one that came as
+ * text.
+ */
 export function toJson(body: unknown): Json | undefined {
   if (body === undefined) return undefined;
   const refuseLoss = (key: string, value: unknown): unknown => {

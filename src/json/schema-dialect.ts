@@ -17,9 +17,9 @@ const MAP_KEYWORDS = new Set([
 ]);
 
 /**
- * A copy of a schema without some keywords, at any depth. Ajv reads `nullable` and `$async` straight
- * from a schema, so they cannot be switched off as its other keywords can. The value of an unknown
- * keyword is taken for a schema, since a `$ref` may point there.
+ * A copy of a schema without some keywords, at any depth. Ajv reads `nullable` and `$async`
+ * straight from a schema, so they cannot be switched off as its other keywords can. The value of an
+ * unknown keyword is taken for a schema, since a `$ref` may point there.
  */
 export function withoutKeywords(schema: Json, keywords: readonly string[]): Json {
   const strip = (part: Json): Json => withoutKeywords(part, keywords);

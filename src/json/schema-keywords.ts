@@ -12,8 +12,8 @@ function oneOf(values: Json[]): (value: Json) => boolean {
 const brief = (value: unknown): string => JSON.stringify(value).replace(/(?<=^.{200}).+/su, '…');
 
 /**
- * Replacements for Ajv's own, which throw on objects with a key such as `valueOf`, compare every pair of items, and
- * divide in binary.
+ * Replacements for Ajv's own, which throw on objects with a key such as `valueOf`, compare every
+ * pair of items, and divide in binary.
  */
 export const VALUE_KEYWORDS: Keyword[] = [
   {
@@ -42,8 +42,8 @@ export const VALUE_KEYWORDS: Keyword[] = [
 ];
 
 /**
- * Ajv gets many uses of `$dynamicRef` wrong. Where its anchor is defined at most once it is a plain `$ref`; where it is
- * defined more often, the schema is refused.
+ * Ajv gets many uses of `$dynamicRef` wrong. Where its anchor is defined at most once it is a plain
+ * `$ref`; where it is defined more often, the schema is refused.
  */
 export function staticDynamicRef(schema: Json, dialect: string): MacroKeywordDefinition {
   const text = JSON.stringify(schema);

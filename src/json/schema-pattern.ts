@@ -10,8 +10,9 @@ const REPEATED_GROUP = /\)[*+{]/;
 const SPACES = '\\t-\\r \\u00a0\\u1680\\u2000-\\u200a\\u2028\\u2029\\u202f\\u205f\\u3000\\ufeff';
 
 /**
- * A repeated group is what makes a backtracking engine take exponential time, so such patterns run on RE2, in linear
- * time. RE2 has no lookaround or backreference; those patterns rely on the deadline around every check.
+ * A repeated group is what makes a backtracking engine take exponential time, so such patterns run
+ * on RE2, in linear time. RE2 has no lookaround or backreference; those patterns rely on the
+ * deadline around every check.
  */
 function compile(source: string): Pattern {
   const native = compileNative(source);

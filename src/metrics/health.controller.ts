@@ -1,16 +1,21 @@
-import { Res } from '@nestjs/common';
+import { Get, Res } from '@nestjs/common';
+import { ApiOkResponse, ApiOperation } from '@nestjs/swagger';
+import { z } from 'zod';
 import { unavailable } from '../database/database-errors.js';
 import { Database } from '../database/database.js';
 import { orAfter } from '../database/pool.js';
 import { sql } from '../database/sql.js';
-import { Metrics } from './metrics.js';
-import { component, objectOf, oneOfTexts, STRING } from '../http/api-schema.js';
+import { Public, Requires } from '../http/access.guard.js';
+import { refTo } from '../http/api-decorators.js';
 import { CatalogController } from '../http/catalog-controller.js';
 import type { Reply } from '../http/exchange.js';
-import { Operation } from '../http/operation.js';
+import { component } from '../validation/schemas.js';
+import { Metrics } from './metrics.js';
 
 const READY_TIMEOUT_MS = 3000;
-const STATUS = component('Status', objectOf({ status: oneOfTexts(['ok']) }));
+
+const statusSchema = component('Status', z.object({ status: z.enum(['ok']) }));
+type Status = z.infer<typeof statusSchema>;
 
 @CatalogController('Operations')
 export class HealthController {
@@ -19,35 +24,28 @@ export class HealthController {
     private readonly metrics: Metrics,
   ) {}
 
-  @Operation('GET /metrics', {
-    id: 'metrics',
-    role: 'read',
-    summary: 'Metrics for Prometheus',
-    answers: { 200: STRING },
-    answerTypes: ['text/plain'],
-  })
+  @Get('metrics')
+  @Requires('read')
+  @ApiOperation({ operationId: 'metrics', summary: 'Metrics for Prometheus' })
+  @ApiOkResponse({ content: { 'text/plain': { schema: { type: 'string' } } } })
   async readMetrics(@Res({ passthrough: true }) reply: Reply): Promise<string> {
     reply.header('Content-Type', this.metrics.registry.contentType);
     return this.metrics.registry.metrics();
   }
 
-  @Operation('GET /health', {
-    id: 'health',
-    role: 'open',
-    summary: 'Whether the process lives',
-    answers: { 200: STATUS },
-  })
-  health(): { status: 'ok' } {
+  @Get('health')
+  @Public()
+  @ApiOperation({ operationId: 'health', summary: 'Whether the process lives' })
+  @ApiOkResponse({ schema: refTo(statusSchema) })
+  health(): Status {
     return { status: 'ok' };
   }
 
-  @Operation('GET /ready', {
-    id: 'ready',
-    role: 'open',
-    summary: 'Whether the database answers',
-    answers: { 200: STATUS },
-  })
-  async ready(): Promise<{ status: 'ok' }> {
+  @Get('ready')
+  @Public()
+  @ApiOperation({ operationId: 'ready', summary: 'Whether the database answers' })
+  @ApiOkResponse({ schema: refTo(statusSchema) })
+  async ready(): Promise<Status> {
     const answers = this.database.direct.execute(sql`SELECT`).then(
       () => true,
       () => false,

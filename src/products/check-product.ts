@@ -4,9 +4,12 @@ import { sql, type SqlRunner } from '../database/sql.js';
 import { pointerTo } from '../json/json.js';
 import { LIMITS } from '../limits.js';
 import { invalid, invalidFields, Problem } from '../problem.js';
-import type { ProductContent } from '../query/product.js';
+import { LONG_FIELDS, type ProductContent } from '../query/product-fields.js';
 
-/** Holds products that are about to be written to the size limit, their references and their categories' schemas. */
+/**
+ * Holds products that are about to be written to the size limit, their references and their
+ * categories' schemas.
+ */
 export async function checkProducts(
   tx: SqlRunner,
   products: readonly ProductContent[],
@@ -42,16 +45,8 @@ export function about<Failure>(sku: string, error: Failure): Failure {
 }
 
 /** Only what can be large counts, so that any body within the limit makes a product within it. */
-export function isTooLarge({
-  name,
-  description,
-  collections,
-  media,
-  properties,
-}: ProductContent): boolean {
-  const texts = [name, description, collections, media, properties].map((value) =>
-    JSON.stringify(value),
-  );
+export function isTooLarge(product: ProductContent): boolean {
+  const texts = LONG_FIELDS.map((field) => JSON.stringify(product[field]));
   const size = texts.reduce(
     (sum, text) => sum + (text === 'null' || text === '[]' ? 0 : Buffer.byteLength(text)),
     0,

@@ -1,4 +1,4 @@
-import type { Product } from '../query/product.js';
+import type { Product } from '../query/product-fields.js';
 
 /** The time of creation tells a product from its predecessor even where ids have been restarted. */
 export const etagOf = ({ id, version, createdAt }: Product): string =>

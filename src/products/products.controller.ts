@@ -1,153 +1,156 @@
 import type { IncomingMessage } from 'node:http';
-import { Res } from '@nestjs/common';
-import type { WriteContext } from '../database/write-context.js';
-import type { Preconditions } from '../validation/preconditions.js';
-import { BOOLEAN, described } from '../http/api-schema.js';
+import { Body, Delete, Get, HttpCode, Param, Patch, Post, Put, Query, Res } from '@nestjs/common';
+import {
+  ApiBody,
+  ApiConsumes,
+  ApiCreatedResponse,
+  ApiExtraModels,
+  ApiNoContentResponse,
+  ApiOkResponse,
+  ApiOperation,
+  ApiResponse,
+} from '@nestjs/swagger';
+import { Requires } from '../http/access.guard.js';
+import { ApiPreconditions, ApiProblems, refTo } from '../http/api-decorators.js';
 import { CatalogController } from '../http/catalog-controller.js';
 import { PreconditionHeaders, unlessCached } from '../http/conditional.js';
-import { PathCode, RawRequest, type Reply } from '../http/exchange.js';
-import { JSON_TYPE, JsonBody, mediaTypeOf } from '../http/json-body.js';
-import { Operation } from '../http/operation.js';
-import { UrlParameters } from '../http/url-parameters.js';
-import { IDEMPOTENCY_KEY, Writer } from '../http/write-context.js';
-import type { Json } from '../json/json.js';
-import { Parameters } from '../http/parameters.js';
+import { RawRequest, type Reply } from '../http/exchange.js';
+import { JSON_TYPE, mediaTypeOf } from '../http/json-body.js';
+import { Context, Idempotent, type RequestContext } from '../http/request-context.js';
+import type { Product } from '../query/product-fields.js';
+import { ProductDto, ProductFieldsDto, ProductInputDto } from '../query/product.dto.js';
+import { FlagParameter } from '../validation/fields.js';
+import type { Preconditions } from '../validation/preconditions.js';
 import { etagOf } from './etag.js';
-import type { Product } from '../query/product.js';
-import {
-  JSON_PATCH,
-  MERGE_PATCH,
-  PRODUCT,
-  PRODUCT_FIELDS_INPUT,
-  PRODUCT_INPUT,
-} from './product.openapi.js';
+import { jsonPatchSchema, mergePatchSchema } from './patches/patch.schema.js';
 import { ProductsService } from './products.service.js';
 
 const MERGE_PATCH_TYPE = 'application/merge-patch+json';
 const JSON_PATCH_TYPE = 'application/json-patch+json';
 const PATCH_BODIES = {
-  [JSON_TYPE]: PRODUCT_FIELDS_INPUT,
-  [MERGE_PATCH_TYPE]: MERGE_PATCH,
-  [JSON_PATCH_TYPE]: JSON_PATCH,
+  [JSON_TYPE]: { schema: refTo(ProductFieldsDto) },
+  [MERGE_PATCH_TYPE]: { schema: refTo(mergePatchSchema) },
+  [JSON_PATCH_TYPE]: { schema: refTo(jsonPatchSchema) },
 };
+
+class DeleteParametersDto {
+  @FlagParameter('Also delete its variants, and their relationships and its own.')
+  cascade?: boolean;
+}
 
 @CatalogController('Products')
 export class ProductsController {
   constructor(private readonly products: ProductsService) {}
 
-  @Operation('POST /products', {
-    id: 'createProduct',
-    role: 'write',
-    headers: [IDEMPOTENCY_KEY],
-    summary: 'Create a product',
-    body: PRODUCT_INPUT,
-    answers: { 201: PRODUCT },
-    errors: [409],
-  })
+  @Post('products')
+  @Requires('write')
+  @Idempotent()
+  @ApiOperation({ operationId: 'createProduct', summary: 'Create a product' })
+  @ApiBody({ type: ProductInputDto })
+  @ApiCreatedResponse({ type: ProductDto })
+  @ApiProblems(409)
   async create(
+    @Body() body: ProductInputDto,
+    @Context() context: RequestContext,
     @RawRequest() request: IncomingMessage,
-    @JsonBody() body: Json | undefined,
-    @Writer() writer: WriteContext,
     @Res({ passthrough: true }) reply: Reply,
   ): Promise<Product> {
-    return answer(reply, await this.products.create(body, writer), request);
+    const product = await this.products.create(body, context);
+    reply.header('ETag', etagOf(product)).header('Location', locationOf(product, request));
+    return product;
   }
 
-  @Operation('GET /products/:sku', {
-    id: 'getProduct',
-    role: 'read',
-    summary: 'Read a product',
-    headers: ['If-None-Match'],
-    answers: { 200: PRODUCT, 304: null },
-    errors: [404],
-  })
+  @Get('products/:sku')
+  @Requires('read')
+  @ApiOperation({ operationId: 'getProduct', summary: 'Read a product' })
+  @ApiPreconditions('If-None-Match')
+  @ApiOkResponse({ type: ProductDto })
+  @ApiResponse({ status: 304 })
+  @ApiProblems(404)
   async get(
-    @PathCode('sku') sku: string,
+    @Param('sku') sku: string,
     @PreconditionHeaders() preconditions: Preconditions,
+    @Context() context: RequestContext,
     @Res({ passthrough: true }) reply: Reply,
   ): Promise<Product | undefined> {
-    const product = await this.products.get(sku);
+    const product = await this.products.get(sku, context);
     return unlessCached(reply, product, etagOf(product), preconditions);
   }
 
-  @Operation('PUT /products/:sku', {
-    id: 'putProduct',
-    role: 'write',
-    summary: 'Create or replace a product',
-    headers: ['If-Match', 'If-None-Match'],
-    body: PRODUCT_INPUT,
-    answers: { 200: PRODUCT, 201: PRODUCT },
-    errors: [409, 412],
-  })
+  @Put('products/:sku')
+  @Requires('write')
+  @ApiOperation({ operationId: 'putProduct', summary: 'Create or replace a product' })
+  @ApiPreconditions('If-Match', 'If-None-Match')
+  @ApiBody({ type: ProductInputDto })
+  @ApiOkResponse({ type: ProductDto })
+  @ApiCreatedResponse({ type: ProductDto })
+  @ApiProblems(409, 412)
   async put(
-    @PathCode('sku') sku: string,
-    @RawRequest() request: IncomingMessage,
-    @JsonBody() body: Json | undefined,
+    @Param('sku') sku: string,
+    @Body() body: ProductInputDto,
     @PreconditionHeaders() preconditions: Preconditions,
-    @Writer() writer: WriteContext,
+    @Context() context: RequestContext,
+    @RawRequest() request: IncomingMessage,
     @Res({ passthrough: true }) reply: Reply,
   ): Promise<Product> {
-    const { product, created } = await this.products.put(sku, body, {
-      ...preconditions,
-      ...writer,
-    });
-    return answer(reply, product, created ? request : undefined);
+    const options = { ...preconditions, ...context };
+    const { product, created } = await this.products.put(sku, body, options);
+    reply.header('ETag', etagOf(product));
+    if (created) reply.status(201).header('Location', locationOf(product, request));
+    return product;
   }
 
-  @Operation('PATCH /products/:sku', {
-    id: 'patchProduct',
-    role: 'write',
+  @Patch('products/:sku')
+  @Requires('write')
+  @Idempotent({ hasIfMatch: true })
+  @ApiOperation({
+    operationId: 'patchProduct',
     summary: 'Change part of a product',
-    headers: ['If-Match', IDEMPOTENCY_KEY],
-    bodies: PATCH_BODIES,
-    answers: { 200: PRODUCT },
-    errors: [404, 409, 412],
+    requestBody: { required: true, content: PATCH_BODIES },
   })
+  @ApiConsumes(...Object.keys(PATCH_BODIES))
+  @ApiExtraModels(ProductFieldsDto)
+  @ApiPreconditions('If-Match')
+  @ApiOkResponse({ type: ProductDto })
+  @ApiProblems(404, 409, 412)
   async patch(
-    @PathCode('sku') sku: string,
-    @JsonBody() body: Json | undefined,
-    @RawRequest() request: IncomingMessage,
+    @Param('sku') sku: string,
+    @Body() body: unknown,
     @PreconditionHeaders() preconditions: Preconditions,
-    @Writer() writer: WriteContext,
+    @Context() context: RequestContext,
+    @RawRequest() request: IncomingMessage,
     @Res({ passthrough: true }) reply: Reply,
   ): Promise<Product> {
+    const options = { ...preconditions, ...context };
     const type = mediaTypeOf(request);
-    const method =
-      type === MERGE_PATCH_TYPE ? 'mergePatch' : type === JSON_PATCH_TYPE ? 'jsonPatch' : 'patch';
-    return answer(reply, await this.products[method](sku, body, { ...preconditions, ...writer }));
+    let product: Product;
+    if (type === MERGE_PATCH_TYPE) product = await this.products.mergePatch(sku, body, options);
+    else if (type === JSON_PATCH_TYPE) product = await this.products.jsonPatch(sku, body, options);
+    else product = await this.products.patch(sku, body, options);
+    reply.header('ETag', etagOf(product));
+    return product;
   }
 
-  @Operation('DELETE /products/:sku', {
-    id: 'deleteProduct',
-    role: 'write',
-    summary: 'Delete a product',
-    parameters: {
-      cascade: described(BOOLEAN, 'Also delete its variants, and their relationships and its own.'),
-    },
-    headers: ['If-Match'],
-    answers: { 204: null },
-    errors: [404, 409, 412],
-  })
+  @Delete('products/:sku')
+  @HttpCode(204)
+  @Requires('write')
+  @ApiOperation({ operationId: 'deleteProduct', summary: 'Delete a product' })
+  @ApiPreconditions('If-Match')
+  @ApiNoContentResponse()
+  @ApiProblems(404, 409, 412)
   delete(
-    @PathCode('sku') sku: string,
-    @UrlParameters() parameters: Parameters,
+    @Param('sku') sku: string,
+    @Query() { cascade }: DeleteParametersDto,
     @PreconditionHeaders() preconditions: Preconditions,
-    @Writer() writer: WriteContext,
+    @Context() context: RequestContext,
   ): Promise<void> {
-    return this.products.delete(sku, {
-      ...preconditions,
-      ...writer,
-      cascade: parameters.flag('cascade'),
-    });
+    return this.products.delete(sku, { ...preconditions, ...context, cascade });
   }
 }
 
-function answer(reply: Reply, product: Product, createdBy?: IncomingMessage): Product {
-  reply.header('ETag', etagOf(product));
-  // From the request's own path, which has the embedding application's prefix.
-  const base = createdBy?.url
-    ?.split('?')[0]
-    ?.replace(createdBy.method === 'PUT' ? /\/[^/]+\/?$/ : /\/?$/, '');
-  if (createdBy) reply.status(201).header('Location', `${base}/${encodeURIComponent(product.sku)}`);
-  return product;
+/** From the request's own path, which has the embedding application's prefix. */
+function locationOf({ sku }: Product, { method, url = '' }: IncomingMessage): string {
+  const [path = ''] = url.split('?');
+  const listPath = path.replace(method === 'PUT' ? /\/[^/]+\/?$/ : /\/?$/, '');
+  return `${listPath}/${encodeURIComponent(sku)}`;
 }

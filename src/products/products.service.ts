@@ -15,15 +15,24 @@ import { checkProducts } from './check-product.js';
 import { deleteProducts } from './delete-products.js';
 import { etagOf } from './etag.js';
 import { applyPatch, EXACT_COLUMNS, storePatched, type ExactRow } from './patches/apply-patch.js';
-import { parseMergePatch, parseOperations, type ProductPatch } from './patches/product-patch.js';
-import { parseProduct, parseProductFields } from '../query/product.dto.js';
 import {
-  PRODUCT_COLUMNS,
-  toProduct,
-  type Product,
-  type ProductContent,
-  type ProductRow,
-} from '../query/product.js';
+  jsonPatchSchema,
+  mergePatchSchema,
+  type JsonPatch,
+  type MergePatch,
+} from './patches/patch.schema.js';
+import { fromJsonPatch, fromMergePatch, type ProductPatch } from './patches/product-patch.js';
+import {
+  parseProduct,
+  parseProductFields,
+  type ProductFields,
+  type ProductInput,
+} from '../query/product.dto.js';
+import { STORED_VIEW, type ReadContext } from '../query/view.js';
+import { parseWith } from '../validation/parse-with.js';
+import type { TypedBody } from '../validation/typed-body.js';
+import { PRODUCT_COLUMNS, toProduct, type ProductRow } from '../query/product-row.js';
+import type { Product, ProductContent } from '../query/product-fields.js';
 import { explainWriteError } from './write-errors.js';
 
 export type WriteOptions = Preconditions & WriteContext;
@@ -32,21 +41,25 @@ export type WriteOptions = Preconditions & WriteContext;
 export class ProductsService {
   constructor(private readonly database: Database) {}
 
-  async get(sku: string): Promise<Product> {
-    const statement = sql`SELECT ${PRODUCT_COLUMNS} FROM "Product" product WHERE sku = ${sku}`;
+  async get(sku: string, { view = STORED_VIEW }: ReadContext = {}): Promise<Product> {
+    const statement = sql`
+      SELECT ${PRODUCT_COLUMNS} FROM ${view.products} product WHERE sku = ${sku}`;
     const [row] = await this.database.direct.query<ProductRow>(statement);
     if (!row) throw notFound('product', sku);
     return toProduct(row);
   }
 
-  async create(body: unknown, context: WriteContext = {}): Promise<Product> {
+  async create<Given>(
+    body: TypedBody<Given, ProductInput>,
+    context: WriteContext = {},
+  ): Promise<Product> {
     const content = parseProduct(toJson(body), randomUUID());
     return this.database.write((tx) => insert(tx, content), context);
   }
 
-  async put(
+  async put<Given>(
     sku: string,
-    body: unknown,
+    body: TypedBody<Given, ProductInput>,
     options: WriteOptions = {},
   ): Promise<{ product: Product; created: boolean }> {
     const fault = codeFault(sku);
@@ -66,19 +79,31 @@ export class ProductsService {
   }
 
   /** Replaces each named field whole, and leaves the others untouched. */
-  async patch(sku: string, body: unknown, options: WriteOptions = {}): Promise<Product> {
+  async patch<Given>(
+    sku: string,
+    body: TypedBody<Given, ProductFields>,
+    options: WriteOptions = {},
+  ): Promise<Product> {
     const fields = parseProductFields(toJson(body));
     return this.change(sku, options, (tx, row) => update(tx, fromExact(row), fields));
   }
 
   /** RFC 7396. */
-  async mergePatch(sku: string, body: unknown, options: WriteOptions = {}): Promise<Product> {
-    return this.edit(sku, parseMergePatch(toJson(body), ''), options);
+  async mergePatch<Given>(
+    sku: string,
+    body: TypedBody<Given, MergePatch>,
+    options: WriteOptions = {},
+  ): Promise<Product> {
+    return this.edit(sku, fromMergePatch(parseWith(mergePatchSchema, toJson(body))), options);
   }
 
   /** RFC 6902. */
-  async jsonPatch(sku: string, body: unknown, options: WriteOptions = {}): Promise<Product> {
-    return this.edit(sku, parseOperations(toJson(body), ''), options);
+  async jsonPatch<Given>(
+    sku: string,
+    body: TypedBody<Given, JsonPatch>,
+    options: WriteOptions = {},
+  ): Promise<Product> {
+    return this.edit(sku, fromJsonPatch(parseWith(jsonPatchSchema, toJson(body)), ''), options);
   }
 
   async delete(
@@ -88,7 +113,8 @@ export class ProductsService {
     await this.change(sku, options, async (tx) => {
       await deleteProducts(tx, sql`product.sku = ${sku}`, cascade).catch(
         explainInUse(
-          `The product "${sku}" has variants or relationships. Remove them first, or add ?cascade=true.`,
+          `The product "${sku}" has variants or relationships. ` +
+            'Remove them first, or add ?cascade=true.',
         ),
       );
     });
@@ -122,11 +148,10 @@ export class ProductsService {
 }
 
 async function lock(tx: Transaction, sku: string): Promise<ExactRow | undefined> {
-  return (
-    await tx.query<ExactRow>(
-      sql`SELECT ${EXACT_COLUMNS} FROM "Product" product WHERE sku = ${sku} FOR NO KEY UPDATE`,
-    )
-  )[0];
+  const [row] = await tx.query<ExactRow>(
+    sql`SELECT ${EXACT_COLUMNS} FROM "Product" product WHERE sku = ${sku} FOR NO KEY UPDATE`,
+  );
+  return row;
 }
 
 const fromExact = (row: ExactRow): Product =>

@@ -1,5 +1,5 @@
+import type { z } from 'zod';
 import { invalid, type Problem } from '../problem.js';
-import type { Expect } from '../json/expect.js';
 import type { Json } from '../json/json.js';
 import { parseJson } from '../json/parse-json.js';
 
@@ -14,13 +14,14 @@ export const encodeCursor = (position: Json): string =>
 export const foreignCursor = (): Problem =>
   invalid(
     '/after',
-    'is not a cursor of this list in this order; pass the "next" of the previous page, or start again',
+    'is not a cursor of this list in this order; ' +
+      'pass the "next" of the previous page, or start again',
   );
 
-export function decodeCursor<T>(cursor: string, expect: Expect<T>): T {
+export function decodeCursor<T>(cursor: string, schema: z.ZodType<T>): T {
   try {
     const position = parseJson(Buffer.from(cursor, 'base64url').toString());
-    if (encodeCursor(position) === cursor) return expect(position, '');
+    if (encodeCursor(position) === cursor) return schema.parse(position);
   } catch {
     // However it is wrong, the remedy is the same.
   }

@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
-import { isNullable, type Field, type FieldValue } from './filter/filter.js';
-import { expectFieldValue } from './filter/parse-field-filter.js';
-import { decodeCursor, foreignCursor } from './cursor.js';
-import { expectInteger, expectList, expectNumber, expectString } from '../json/expect.js';
+import { z } from 'zod';
 import type { Json } from '../json/json.js';
 import { parseJson } from '../json/parse-json.js';
-import type { Product } from './product.js';
+import { decodeCursor, foreignCursor } from './cursor.js';
+import { isNullable, type Field, type FieldValue } from './filter/filter.js';
+import { parseFieldValue } from './filter/parse-field-filter.js';
+import type { Product } from './product-fields.js';
 import type { Position, SortKey } from './query.js';
 
 const fingerprint = (order: readonly SortKey[]): string =>
@@ -17,30 +17,35 @@ export const toCursorJson = (order: readonly SortKey[], position: Position): Jso
   ...position,
 ];
 
+const cursorSchema = z.array(z.string().nullable());
+const relevanceSchema = z.int().min(0).max(9);
+
 export function parsePosition(cursor: string, order: readonly SortKey[]): Position {
-  return decodeCursor(cursor, (source) => {
-    const [mark, ...position] = expectList((text) =>
-      text === null ? null : expectString(text, ''),
-    )(source, '');
-    if (mark !== fingerprint(order) || position.length !== order.length) throw foreignCursor();
-    order.forEach((key, index) => checkValue(key, position[index] ?? null));
-    return position;
-  });
+  const [mark, ...position] = decodeCursor(cursor, cursorSchema);
+  const isOfThisOrder =
+    mark === fingerprint(order) &&
+    position.length === order.length &&
+    order.every((key, index) => isValueOf(key, position[index] ?? null));
+  if (!isOfThisOrder) throw foreignCursor();
+  return position;
 }
 
-function checkValue(key: SortKey, text: string | null): void {
-  if (text === null && canBeNull(key)) return;
-  const value = JSON.parse(text ?? '') as Json;
-  if (key.kind === 'field') fieldValue(key.field, text ?? '');
-  else if (key.kind === 'relevance') expectInteger(0, 9)(value, '');
-  else if (key.cast) expectNumber(value, '');
+function isValueOf(key: SortKey, text: string | null): boolean {
+  if (text === null) return canBeNull(key);
+  try {
+    const value: unknown = key.kind === 'field' ? fieldValue(key.field, text) : JSON.parse(text);
+    if (key.kind === 'relevance') return z.validate(relevanceSchema, value);
+    return key.kind === 'path' && key.cast ? typeof value === 'number' : true;
+  } catch {
+    return false;
+  }
 }
 
 export const canBeNull = (key: SortKey): boolean =>
   key.kind === 'path' || (key.kind === 'field' && isNullable(key.field));
 
 export const fieldValue = (field: Field, text: string): FieldValue =>
-  expectFieldValue(field)(parseJson(text), '');
+  parseFieldValue(field, parseJson(text), '');
 
 export const fieldPosition = (product: Product, field: Field): string | null =>
   product[field] === null ? null : JSON.stringify(product[field]);

@@ -1,6 +1,7 @@
 import type { Cast, Field, Filter } from './filter/filter.js';
 import type { Json, Path } from '../json/json.js';
 import type { Selection } from './selection.js';
+import type { View } from './view.js';
 
 export type SortKey = { descending: boolean } & (
   | { kind: 'field'; field: Field }
@@ -8,7 +9,10 @@ export type SortKey = { descending: boolean } & (
   | { kind: 'relevance' }
 );
 
-/** Where a product stands in an order: for each key its value as JSON text, which loses no digit, or null. */
+/**
+ * Where a product stands in an order: for each key its value as JSON text, which loses no digit, or
+ * null.
+ */
 export type Position = (string | null)[];
 
 export type Facet = { name: string } & (
@@ -18,6 +22,7 @@ export type Facet = { name: string } & (
 );
 
 export interface Query {
+  view: View;
   /** All of them must hold. */
   where: Filter[];
   q: string | undefined;

@@ -1,11 +1,3 @@
-import {
-  exactlyOne,
-  expectObject,
-  expectOneOf,
-  expectPath,
-  expectString,
-  optional,
-} from '../json/expect.js';
 import { parseIsoDate } from '../json/iso-date.js';
 import {
   isScalar,
@@ -17,7 +9,8 @@ import {
 } from '../json/json.js';
 import { spelledNumber } from '../json/numbers.js';
 import { invalid, invalidFields } from '../problem.js';
-import { PRODUCT_FIELDS, type Product } from './product.js';
+import type { Product } from './product-fields.js';
+import type { RETURNING, SelectionBody } from './search.schema.js';
 import { follow, parseSqlServerPath } from './sql-server-path.js';
 
 export interface Selection {
@@ -34,43 +27,39 @@ const isoOf = (value: Present): string | undefined => {
   return time === undefined ? undefined : new Date(time).toISOString();
 };
 
+/** With seconds. A date without a time is at midnight. */
+function timeOfDay(value: Present): string | undefined {
+  let time = String(value);
+  if (isoOf(value)) time = /(?<=[T ])[\d:.]+/i.exec(time)?.[0] ?? '00:00';
+  return TIME_OF_DAY.test(time) ? time.padEnd('hh:mm:ss'.length, ':00') : undefined;
+}
+
+const BOOLEANS = new Map([
+  ['true', true],
+  ['false', false],
+]);
+
 const CONVERSIONS = {
   text: (value) => String(value),
   number: (value) => (typeof value === 'boolean' ? undefined : spelledNumber(String(value))),
-  boolean: (value) =>
-    /^(true|false)$/i.test(String(value)) ? String(value).toLowerCase() === 'true' : undefined,
+  boolean: (value) => BOOLEANS.get(String(value).toLowerCase()),
   // As in T-SQL, a date or a time is the one written, whatever its offset.
   date: (value) => isoOf(value) && String(value).slice(0, 10),
-  time: (value) => {
-    const time = isoOf(value)
-      ? (/(?<=[T ])[\d:.]+/i.exec(String(value))?.[0] ?? '00:00')
-      : String(value);
-    return TIME_OF_DAY.test(time) ? time.padEnd(8, ':00') : undefined;
-  },
+  time: timeOfDay,
   datetime: isoOf,
-} satisfies Record<string, (value: Present) => Scalar | undefined>;
+} satisfies Record<(typeof RETURNING)[number], (value: Present) => Scalar | undefined>;
 
-export const RETURNING = Object.keys(CONVERSIONS) as (keyof typeof CONVERSIONS)[];
-
-export function parseSelection(name: string, source: Json, pointer: string): Selection {
-  const members = expectObject(source, pointer, ['field', 'path', 'value', 'query', 'returning']);
-  const kind = exactlyOne(members, pointer, ['field', 'path', 'value', 'query']);
-  const here = pointerTo(pointer, kind);
-  if (kind !== 'value') expectObject(members, pointer, [kind]);
-  if (name === 'sku' && members.field !== 'sku')
+export function parseSelection(name: string, body: SelectionBody, pointer: string): Selection {
+  if (name === 'sku' && !('field' in body && body.field === 'sku'))
     throw invalid(pointer, 'would hide the SKU; choose another name');
+  if ('field' in body) return { name, read: (product) => product[body.field] ?? null };
+  if ('path' in body)
+    return { name, read: (product) => valueAt(product.properties, body.path) ?? null };
 
-  if (kind === 'field') {
-    const field = expectOneOf(PRODUCT_FIELDS)(members.field, here);
-    return { name, read: (product) => product[field] ?? null };
-  }
-  if (kind === 'path') {
-    const path = expectPath(members.path, here);
-    return { name, read: (product) => valueAt(product.properties, path) ?? null };
-  }
-
-  const path = parseSqlServerPath(expectString(members[kind], here), here);
-  const returning = optional(members, pointer, 'returning', expectOneOf(RETURNING)) ?? 'text';
+  const kind = 'value' in body ? 'value' : 'query';
+  const here = pointerTo(pointer, kind);
+  const path = parseSqlServerPath('value' in body ? body.value : body.query, here);
+  const returning = ('value' in body && body.returning) || 'text';
   const read = ({ sku, properties }: Product): Json => {
     const miss = (reason: string): null => {
       if (!path.strict) return null;

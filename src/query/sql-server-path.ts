@@ -8,8 +8,10 @@ export interface SqlServerPath {
 }
 
 const START = /^\s*(?:(lax|strict)\s+)?\$/i;
-const STEP =
-  /\.([\p{L}\p{M}\p{N}_$-]+)|\.("(?:[^"\\\0-\x1f]|\\["\\/bfnrt]|\\u[\da-fA-F]{4})*")|\[\s*(\d{1,9})\s*\]/uy;
+const PLAIN_KEY = /\.([\p{L}\p{M}\p{N}_$-]+)/u.source;
+const QUOTED_KEY = /\.("(?:[^"\\\0-\x1f]|\\["\\/bfnrt]|\\u[\da-fA-F]{4})*")/.source;
+const INDEX = /\[\s*(\d{1,9})\s*\]/.source;
+const STEP = new RegExp(`${PLAIN_KEY}|${QUOTED_KEY}|${INDEX}`, 'uy');
 const MAX_LENGTH = 10_000;
 
 export function parseSqlServerPath(source: string, pointer: string): SqlServerPath {

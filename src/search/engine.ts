@@ -1,26 +1,16 @@
 import type { RowReader } from '../database/row-reader.js';
 import type { JsonObject } from '../json/json.js';
-import { toProduct, type Product, type ProductRow } from '../query/product.js';
+import { toProduct, type ProductRow } from '../query/product-row.js';
+import type { Product } from '../query/product-fields.js';
 import type { FacetResult, Position, Query } from '../query/query.js';
 import { project } from '../query/selection.js';
-import type { ResolvedFilter, Words } from '../query/sql/resolve-filter.js';
-
-/** A query whose references have been looked up, so that an engine has only to translate it. */
-export interface ResolvedQuery extends Omit<Query, 'where' | 'q'> {
-  where: ResolvedFilter[];
-  words: Words | undefined;
-}
+import type { Plan } from './search-result.js';
 
 export interface Hit<Stored = never> {
   /** As the answer shows it: whole, or what `select` makes of it. */
   product: Product | JsonObject | Stored;
   /** Only the page's last hit has one, since a sort key may be as long as a product. */
   position?: Position;
-}
-
-export interface Plan {
-  engine: 'prisma' | 'sql' | 'columns';
-  [detail: string]: unknown;
 }
 
 export interface EngineAnswer<Stored = never> {

@@ -2,13 +2,8 @@ import type { Database } from '../database/database.js';
 import type { RowReader } from '../database/row-reader.js';
 import type { SqlRunner } from '../database/sql.js';
 import { containedDocuments } from '../query/filter/containment.js';
-import {
-  COMPARISONS,
-  leavesOf,
-  foldFilter,
-  type Condition,
-  type Filter,
-} from '../query/filter/filter.js';
+import { leavesOf, foldFilter, type Condition, type Filter } from '../query/filter/filter.js';
+import { COMPARISONS } from '../query/filter/operators.js';
 import { readPathIndexes } from '../query/sql/path-index.js';
 import { samePath } from '../json/json.js';
 import type { EngineAnswer } from './engine.js';
@@ -17,7 +12,10 @@ import type { Query } from '../query/query.js';
 import { resolveQuery } from '../query/sql/resolve-filter.js';
 import { searchWithSql } from './sql/sql.engine.js';
 
-/** Prisma Client answers what it can express, unless an index would serve the query: Prisma's SQL never uses ours. */
+/**
+ * Prisma Client answers what it can express, unless an index would serve the query: Prisma's SQL
+ * never uses ours.
+ */
 export async function searchDatabase<Stored>(
   database: Database,
   query: Query,
@@ -32,7 +30,8 @@ export async function searchDatabase<Stored>(
     return { answer, isIndexed: usesGin };
   }
   if (usesGin && mayBeOneStatement(query)) {
-    // A page that is not full gives the total too, and then no transaction is needed to make the two agree.
+    // A page that is not full gives the total too, and then no transaction is needed to make the
+    // two agree.
     const answer = await database.readOnce(
       async (runner) =>
         searchWithSql(runner, await resolveQuery(runner, { ...query, total: false }), reader),

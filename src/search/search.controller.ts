@@ -1,50 +1,53 @@
+import { Body, Get, HttpCode, Post } from '@nestjs/common';
+import { ApiBody, ApiOkResponse, ApiOperation, ApiQuery } from '@nestjs/swagger';
+import { Requires } from '../http/access.guard.js';
+import { ApiProblems, refTo } from '../http/api-decorators.js';
 import { CatalogController } from '../http/catalog-controller.js';
-import { ClientLeft } from '../http/exchange.js';
-import { JsonBody } from '../http/json-body.js';
-import { Operation } from '../http/operation.js';
+import { Context, type RequestContext } from '../http/request-context.js';
+import { TakesAnyParameters, UrlParameters } from '../http/request.guard.js';
 import { sendAnswer } from '../http/send-answer.js';
-import { UrlParameters } from '../http/url-parameters.js';
 import type { Json } from '../json/json.js';
-import { Parameters } from '../http/parameters.js';
 import { parseQuery } from '../query/parse-query.js';
-import { parseUrlQuery } from './url-query.js';
-import { SEARCH, SEARCH_PARAMETERS, SEARCH_RESULT } from './search.openapi.js';
+import { searchSchema } from '../query/search.schema.js';
+import { SearchParametersDto } from './search-parameters.dto.js';
+import { searchResultSchema } from './search-result.js';
 import { SearchService } from './search.service.js';
+import { parseUrlQuery } from './url-query.js';
 
 @CatalogController('Search')
 export class SearchController {
   constructor(private readonly searches: SearchService) {}
 
-  @Operation('POST /search', {
-    id: 'search',
-    role: 'read',
-    summary: 'Filter, sort and facet the products',
-    body: SEARCH,
-    bodyIsOptional: true,
-    answers: { 200: SEARCH_RESULT },
-    errors: [404],
-  })
-  search(@JsonBody() body: Json | undefined, @ClientLeft() signal: AbortSignal): Promise<object> {
-    const query = parseQuery(body);
-    return sendAnswer(signal, (reader) => this.searches.searchWith(query, reader));
+  @Post('search')
+  @HttpCode(200)
+  @Requires('read')
+  @ApiOperation({ operationId: 'search', summary: 'Filter, sort and facet the products' })
+  @ApiBody({ schema: refTo(searchSchema), required: false })
+  @ApiOkResponse({ schema: refTo(searchResultSchema) })
+  @ApiProblems(404)
+  search(@Body() body: Json | undefined, @Context() context: RequestContext): Promise<object> {
+    const query = parseQuery(body, context.view);
+    return sendAnswer(context.signal, (reader) => this.searches.searchWith(query, reader));
   }
 
-  @Operation('GET /products', {
-    id: 'listProducts',
-    role: 'read',
+  @Get('products')
+  @Requires('read')
+  @TakesAnyParameters()
+  @ApiOperation({
+    operationId: 'listProducts',
     summary: 'The same search, in a URL',
     description:
-      'Also takes conditions such as `properties.color=black`, `properties.price[gte]=50` and `name[contains]=oak`.',
-    parameters: SEARCH_PARAMETERS,
-    checksParameters: true,
-    answers: { 200: SEARCH_RESULT },
-    errors: [404],
+      'Also takes conditions such as `properties.color=black`, `properties.price[gte]=50` and ' +
+      '`name[contains]=oak`.',
   })
+  @ApiQuery({ type: SearchParametersDto })
+  @ApiOkResponse({ schema: refTo(searchResultSchema) })
+  @ApiProblems(404)
   list(
-    @UrlParameters() parameters: Parameters,
-    @ClientLeft() signal: AbortSignal,
+    @UrlParameters() parameters: URLSearchParams,
+    @Context() context: RequestContext,
   ): Promise<object> {
-    const query = parseUrlQuery(parameters);
-    return sendAnswer(signal, (reader) => this.searches.searchWith(query, reader));
+    const query = parseUrlQuery(parameters, context.view);
+    return sendAnswer(context.signal, (reader) => this.searches.searchWith(query, reader));
   }
 }

@@ -2,27 +2,18 @@ import { Injectable } from '@nestjs/common';
 import { Database } from '../database/database.js';
 import { readWhole, type RowReader } from '../database/row-reader.js';
 import { toPage } from '../query/cursor.js';
-import type { JsonObject } from '../json/json.js';
 import { toJson } from '../json/parse-json.js';
 import { Metrics } from '../metrics/metrics.js';
-import type { Product } from '../query/product.js';
 import { ColumnCache } from './columns/column-cache.js';
-import { totalFromPage, type EngineAnswer, type Plan } from './engine.js';
+import { totalFromPage, type EngineAnswer } from './engine.js';
 import { leavesOut } from '../query/facets.js';
 import { parseQuery } from '../query/parse-query.js';
 import { toCursorJson } from '../query/position.js';
-import type { FacetResult, Query } from '../query/query.js';
-import type { SearchBody } from './search-body.js';
+import type { Query } from '../query/query.js';
+import type { SearchBody } from '../query/search.schema.js';
+import { STORED_VIEW, type ReadContext } from '../query/view.js';
+import type { SearchResult } from './search-result.js';
 import { searchDatabase } from './search-database.js';
-
-export interface SearchResult<Stored = never> {
-  /** Whole products, or with `select` the SKU and the selected values. */
-  items: (Product | JsonObject | Stored)[];
-  next: string | null;
-  total?: number;
-  facets?: Record<string, FacetResult<Stored>>;
-  plan?: Plan;
-}
 
 @Injectable()
 export class SearchService {
@@ -32,9 +23,9 @@ export class SearchService {
     private readonly metrics: Metrics,
   ) {}
 
-  /** The whole answer is held in memory. `signal` cancels the search. */
-  async search(body: SearchBody = {}, signal?: AbortSignal): Promise<SearchResult> {
-    const query = parseQuery(toJson(body));
+  /** The whole answer is held in memory. */
+  async search(body: SearchBody = {}, { view, signal }: ReadContext = {}): Promise<SearchResult> {
+    const query = parseQuery(toJson(body), view);
     return readWhole((reader) => this.searchWith(query, reader), signal);
   }
 
@@ -58,6 +49,10 @@ export class SearchService {
     query: Query,
     reader: RowReader<Stored>,
   ): Promise<EngineAnswer<Stored>> {
+    if (query.view !== STORED_VIEW) {
+      const { answer } = await searchDatabase(this.database, query, reader);
+      return answer;
+    }
     const cached = await this.cache.search(query, reader);
     if (cached) return cached;
     const { answer, isIndexed } = await searchDatabase(this.database, query, reader);

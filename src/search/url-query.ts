@@ -1,49 +1,44 @@
-import { FIELD_TYPES, FIELDS, isNullable, leavesOf, type Filter } from '../query/filter/filter.js';
-import { parseWhere } from '../query/filter/parse-where.js';
-import { expectObject } from '../json/expect.js';
-import { pointerTo, type Json, type JsonObject, type Scalar } from '../json/json.js';
+import { isJsonObject, pointerTo, type Json, type JsonObject, type Scalar } from '../json/json.js';
 import { isJsonNumber, numberFault } from '../json/numbers.js';
-import type { Parameters } from '../http/parameters.js';
 import { parseJson, toJson } from '../json/parse-json.js';
-import { LIMITS } from '../limits.js';
 import { invalid } from '../problem.js';
+import { FIELDS, filterTypeOf, isNullable, leavesOf } from '../query/filter/filter.js';
+import type { Field, Filter } from '../query/filter/filter.js';
+import { takes } from '../query/filter/operators.js';
+import { parseWhere } from '../query/filter/parse-where.js';
+import type { Where } from '../query/filter/where.schema.js';
 import { parseQuery } from '../query/parse-query.js';
 import type { Query } from '../query/query.js';
+import type { View } from '../query/view.js';
+import { membersOf } from '../validation/to-dto.js';
+import { namesIn, onlyValueOf, toParametersDto } from '../validation/url-parameters.js';
+import { SearchOptionsDto } from './search-parameters.dto.js';
 
-const OPTIONS = [
-  'q',
-  'where',
-  'sort',
-  'facets',
-  'select',
-  'take',
-  'skip',
-  'after',
-  'total',
-  'explain',
-];
+const OPTIONS = membersOf(SearchOptionsDto);
+/** These take a parameter's text as it is, even where it spells a number. */
+const TEXT_OPERANDS = ['text', 'key', 'nullKind', 'jsonPath'] as const;
 const MODIFIERS = ['mode', 'cast', 'orMissing'];
-const TEXT_OPERANDS = /^(string_|path_|has_key$|is$|isNot$)/;
-const LIST_OPERANDS = ['in', 'notIn', 'has_any_key', 'has_all_keys'];
 
-/** The search that a URL's parameters spell. */
-export function parseUrlQuery(parameters: Parameters): Query {
-  const conditions = parameters
-    .names()
+/** The search that a URL's parameters spell. Each that is not an option is a condition. */
+export function parseUrlQuery(parameters: URLSearchParams, view?: View): Query {
+  const conditions = namesIn(parameters)
     .filter((name) => !OPTIONS.includes(name))
     .flatMap((name) => toConditions(name, parameters));
-  const text = parameters.text('where');
-  const where = text === undefined ? {} : expectObject(parseJson(text), '/where');
-  if (conditions.length === 0) return parseQuery(toSearchBody(parameters, where));
+  const options = toParametersDto(SearchOptionsDto, parameters);
+  const where = options.where === undefined ? {} : parseJson(options.where);
+  if (!isJsonObject(where)) throw invalid('/where', 'must be a JSON object');
+  if (conditions.length === 0) return parseQuery(toSearchBody(options, where), view);
 
   const given = [where.AND ?? []].flat();
-  const query = parseQuery(toSearchBody(parameters, { ...where, AND: [...given, ...conditions] }));
+  const whole = { ...where, AND: [...given, ...conditions] };
+  const query = parseQuery(toSearchBody(options, whole), view);
   if (!query.facets || !conditions.some((condition) => 'OR' in condition)) return query;
 
   // A facet leaves out the OR that a parameter became, but not one from `where`, so the two are
-  // parsed apart. The empty filters keep each condition's pointer as it was in the whole.
-  const fromJson = parseWhere({ ...where, AND: given }, '/where');
-  const fromParameters = parseWhere({ AND: [...given.map(() => ({})), ...conditions] }, '/where');
+  // parsed apart. Both have just passed the schema as parts of the whole.
+  const fromJson = parseWhere({ ...where, AND: given } as Where);
+  // The empty filters keep each condition's pointer as it was in the whole.
+  const fromParameters = parseWhere({ AND: [...given.map(() => ({})), ...conditions] });
   return { ...query, where: [...fromJson, ...fromParameters.map(asOneCondition)] };
 }
 
@@ -53,32 +48,26 @@ function asOneCondition(filter: Filter): Filter {
   return filter.kind === 'or' && first?.kind === 'json' ? { ...filter, path: first.path } : filter;
 }
 
-function toSearchBody(parameters: Parameters, where: JsonObject): Json | undefined {
-  const list = (name: string): string[] =>
-    parameters
-      .all(name)
-      .flatMap((value) => value.split(','))
-      .filter(Boolean);
-  const named = (name: string): JsonObject | undefined =>
-    list(name).length === 0
-      ? undefined
-      : Object.fromEntries(list(name).map((entry) => [entry, target(entry)]));
-  const body = {
-    q: parameters.text('q'),
+function toSearchBody(options: SearchOptionsDto, where: JsonObject): Json | undefined {
+  const { sort, facets, select, ...others } = options;
+  return toJson({
+    ...others,
     where,
-    orderBy: list('sort').map((key) => ({
+    orderBy: entriesOf(sort).map((key) => ({
       ...target(key.replace(/^[-+ ]/, '')),
       direction: key.startsWith('-') ? 'desc' : 'asc',
     })),
-    facets: named('facets'),
-    select: named('select'),
-    take: parameters.integer('take', 0, LIMITS.take),
-    skip: parameters.integer('skip', 0, LIMITS.skip),
-    after: parameters.text('after'),
-    total: parameters.flag('total'),
-    explain: parameters.flag('explain'),
-  };
-  return toJson(body);
+    facets: byName(entriesOf(facets)),
+    select: byName(entriesOf(select)),
+  });
+}
+
+const entriesOf = (lists: string[] = []): string[] =>
+  lists.flatMap((list) => list.split(',')).filter(Boolean);
+
+function byName(names: string[]): JsonObject | undefined {
+  if (names.length === 0) return undefined;
+  return Object.fromEntries(names.map((name) => [name, target(name)]));
 }
 
 const pathOf = (name: string): string[] | undefined =>
@@ -89,9 +78,9 @@ function target(name: string): JsonObject {
   return path ? { path } : { field: name };
 }
 
-function toConditions(name: string, parameters: Parameters): JsonObject[] {
+function toConditions(name: string, parameters: URLSearchParams): JsonObject[] {
   const [, subject = name, operator] = /^(.*)\[(\w+)\]$/s.exec(name) ?? [];
-  const values = parameters.all(name);
+  const values = parameters.getAll(name);
   const modifiers = modifiersOf(subject, parameters);
   const path = pathOf(subject);
   const field = FIELDS.find((known) => known === subject);
@@ -102,9 +91,9 @@ function toConditions(name: string, parameters: Parameters): JsonObject[] {
     );
   }
   if (operator && MODIFIERS.includes(operator)) {
-    const others = parameters
-      .names()
-      .filter((other) => other === subject || other.startsWith(`${subject}[`));
+    const others = namesIn(parameters).filter(
+      (other) => other === subject || other.startsWith(`${subject}[`),
+    );
     if (others.length > Object.keys(modifiers).length) return [];
     throw invalid(pointerTo('', name), `needs a condition beside it, such as ${subject}=…`);
   }
@@ -116,27 +105,28 @@ function toConditions(name: string, parameters: Parameters): JsonObject[] {
       tests.map((test) => ({ properties: { path, ...test, ...modifiers } })),
     );
   }
-  // Like a property's, a field's `null` is the null and the text.
-  const isNullAsked =
-    field &&
-    isNullable(field) &&
-    values.includes('null') &&
-    /^(equals|not|in)$/.test(operator ?? 'in');
-  const nulls = isNullAsked ? [{ [field]: operator === 'not' ? { not: null } : null }] : [];
-  if (!field || name === 'category')
-    return combine(operator, [
-      ...values.map((code) => ({ [name]: { under: code.trim() } })),
-      ...nulls,
-    ]);
+  const nulls = field ? nullConditions(field, operator, values) : [];
+  if (!field || name === 'category') {
+    const subtrees = values.map((code) => ({ [name]: { under: code.trim() } }));
+    return combine(operator, [...subtrees, ...nulls]);
+  }
   const operands = values.map((value) => {
-    if (FIELD_TYPES[field] === 'integer') return literal(value);
+    if (filterTypeOf(field) === 'integer') return literal(value);
     return (field === 'sku' || field === 'parent') && !operator ? value.trim() : value;
   });
-  const tests = LIST_OPERANDS.includes(operator ?? 'in') ? [operands] : operands;
+  const takesList = operator === undefined || operator === 'in' || operator === 'notIn';
+  const tests = takesList ? [operands] : operands;
   return combine(operator, [
     ...tests.map((operand) => ({ [field]: { [operator ?? 'in']: operand, ...modifiers } })),
     ...nulls,
   ]);
+}
+
+/** Like a property's, a field's `null` is the null and the text. */
+function nullConditions(field: Field, operator = 'in', values: string[]): JsonObject[] {
+  if (!isNullable(field) || !values.includes('null')) return [];
+  if (operator === 'not') return [{ [field]: { not: null } }];
+  return operator === 'equals' || operator === 'in' ? [{ [field]: null }] : [];
 }
 
 /** A repeated parameter means any of its values; for a negation, none of them. */
@@ -145,9 +135,9 @@ const combine = (operator: string | undefined, conditions: JsonObject[]): JsonOb
     ? conditions
     : [{ OR: conditions }];
 
-function modifiersOf(subject: string, parameters: Parameters): JsonObject {
+function modifiersOf(subject: string, parameters: URLSearchParams): JsonObject {
   const given = MODIFIERS.flatMap((modifier): [string, Json][] => {
-    const value = parameters.text(`${subject}[${modifier}]`);
+    const value = onlyValueOf(parameters, `${subject}[${modifier}]`);
     return value === undefined ? [] : [[modifier, literal(value)]];
   });
   return Object.fromEntries(given);
@@ -157,10 +147,12 @@ function jsonTests(operator: string, values: string[], isCast: boolean): JsonObj
   const spellings = isCast
     ? values
     : values.flatMap((value) => [...new Set([literal(value), value])]);
-  if (LIST_OPERANDS.includes(operator))
-    return [{ [operator]: operator === 'in' ? spellings : values }];
-  if (TEXT_OPERANDS.test(operator)) return values.map((value) => ({ [operator]: value }));
-  const operands = /^[lg]te?$/.test(operator) ? values.map(literal) : spellings;
+  if (takes(operator, 'scalars')) return [{ [operator]: spellings }];
+  if (takes(operator, 'keys')) return [{ [operator]: values }];
+
+  let operands = spellings;
+  if (TEXT_OPERANDS.some((kind) => takes(operator, kind))) operands = values;
+  if (takes(operator, 'ordered')) operands = values.map(literal);
   return operands.map((operand) => ({ [operator]: operand }));
 }
 

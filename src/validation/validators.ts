@@ -1,5 +1,4 @@
-import { Transform } from 'class-transformer';
-import { ValidateBy, ValidateIf, type ValidationOptions } from 'class-validator';
+import { ValidateBy, type ValidationOptions } from 'class-validator';
 import { isJsonObject } from '../json/json.js';
 import { codeFault } from '../json/text.js';
 
@@ -31,9 +30,6 @@ export const IsJsonSchema = (): PropertyDecorator =>
     isJsonObject(value) || typeof value === 'boolean' ? undefined : 'must be a JSON Schema',
   );
 
-export const IsText = (): PropertyDecorator =>
-  rule('isText', (value) => (typeof value === 'string' ? undefined : 'must be a string'));
-
 export const IsFilledText = (): PropertyDecorator =>
   rule('isFilledText', (value) =>
     typeof value === 'string' && value.trim() ? undefined : 'must be a string that is not blank',
@@ -42,14 +38,7 @@ export const IsFilledText = (): PropertyDecorator =>
 const faultOfCode = (value: unknown): string | undefined =>
   typeof value === 'string' ? codeFault(value.trim()) : 'must be a string';
 
-/** A SKU or another code, which is trimmed. */
-export const IsCode = (): PropertyDecorator => (target, key) => {
-  Transform(({ value }: { value: unknown }) => (typeof value === 'string' ? value.trim() : value))(
-    target,
-    key,
-  );
-  rule('isCode', faultOfCode)(target, key);
-};
+export const IsCode = (): PropertyDecorator => rule('isCode', faultOfCode);
 
 export const IsCodeList = (): PropertyDecorator =>
   rule('isCodeList', (value) => {
@@ -57,6 +46,3 @@ export const IsCodeList = (): PropertyDecorator =>
     const fault = value.map(faultOfCode).find(Boolean);
     return fault && `has a code that ${fault}`;
   });
-
-/** May be left out. Unlike `@IsOptional()`, it does not let null through. */
-export const MayBeAbsent = (): PropertyDecorator => ValidateIf((_, value) => value !== undefined);

@@ -1,4 +1,3 @@
-import { Parameters } from '../../src/http/parameters.js';
 import { sourcesFor } from '../../src/search/columns/column-plan.js';
 import { parseQuery } from '../../src/query/parse-query.js';
 import { parseUrlQuery } from '../../src/search/url-query.js';
@@ -50,7 +49,7 @@ export class ComparedCatalog extends Catalog {
 
     const isUrl = method === 'GET';
     const query = isUrl
-      ? parseUrlQuery(Parameters.fromQuery(parameters))
+      ? parseUrlQuery(new URLSearchParams(parameters))
       : parseQuery(JSON.parse(JSON.stringify(body ?? {})));
     const mustBeCached = sourcesFor(query) !== undefined;
     await until(async () => {

@@ -41,6 +41,12 @@ class OwnFilter {
 }
 Catch()(OwnFilter);
 
+class TrimmingPipe {
+  transform(value, { type }) {
+    return type === 'body' && value?.name ? { ...value, name: value.name.trim() } : value;
+  }
+}
+
 class AppModule {}
 Module({ imports: [CatalogModule.forRoot()], controllers: [NotesController] })(AppModule);
 
@@ -52,7 +58,7 @@ const app = await NestFactory.create(
 app
   .setGlobalPrefix('api')
   .useGlobalFilters(new OwnFilter())
-  .useGlobalPipes(new ValidationPipe({ transform: true, whitelist: true }))
+  .useGlobalPipes(new ValidationPipe({ transform: true, whitelist: true }), new TrimmingPipe())
   .enableShutdownHooks();
 await app.listen(0, '127.0.0.1');
 console.log(`listening on ${await app.getUrl()}`);

@@ -1,7 +1,7 @@
-import type { RelationshipKey } from '../../graph/relationship.js';
+import type { RelationshipKey } from '../../graph/relationship.dto.js';
 import type { Schema } from '../../categories/compile-schema.js';
 import type { Json, JsonObject } from '../../json/json.js';
-import { CONTENT_FIELDS, type ProductContent } from '../../query/product.js';
+import { CONTENT_FIELDS, type ProductContent } from '../../query/product-fields.js';
 import type { Note } from '../notes.js';
 
 export const KINDS = [
@@ -34,7 +34,9 @@ export interface ProductDraft extends Partial<ProductContent> {
   skuSource?: SkuSource;
   /** The real SKU that replaces `sku`, which an earlier import made up. */
   newSku?: string;
-  /** It inherits from its parent, which it may name as its shop does, and its variants follow it. */
+  /**
+   * It inherits from its parent, which it may name as its shop does, and its variants follow it.
+   */
   isFromShop?: boolean;
   /** Its variants are called by its name, a dash and their options. */
   namesVariants?: boolean;

@@ -6,7 +6,15 @@ import {
   type JsonObject,
 } from '../../json/json.js';
 import { LIMITS } from '../../limits.js';
-import { MEDIA_KINDS, READ_ONLY_FIELDS, STORED_NULLS, type Media } from '../../query/product.js';
+import {
+  CONTENT_FIELDS,
+  factsOf,
+  MEDIA_KINDS,
+  READ_ONLY_FIELDS,
+  STORED_NULLS,
+  type FieldType,
+  type Media,
+} from '../../query/product-fields.js';
 import { RowFault, type Members, type ProductDraft } from './drafts.js';
 import {
   checkedCode,
@@ -18,7 +26,10 @@ import {
 } from './record.js';
 import { slug } from './slug.js';
 
-/** Reads any record as a product. Nothing is dropped: what is no field, or does not fit its field, is a property. */
+/**
+ * Reads any record as a product. Nothing is dropped: what is no field, or does not fit its field,
+ * is a property.
+ */
 export function toProductDraft(
   record: SourceRecord,
   defaultCategory: string | undefined,
@@ -37,14 +48,10 @@ export function toProductDraft(
     sku: sku ?? (slug(category, name) || 'product'),
     skuSource: sku ? undefined : 'name',
     name,
-    description: record.take('description', (value) =>
-      typeof value === 'string' || value === null ? value : undefined,
-    ),
     category,
-    parent: record.take('parent', fitCode),
-    collections: record.take('collections', fitCodes),
-    media: record.take('media', fitMedia),
   };
+  for (const [field, fit] of PLAIN_FIELDS)
+    Object.assign(draft, { [field]: record.take(field, fit) });
 
   const own = record.take('properties', fitProperties);
   if (own !== undefined) {
@@ -111,3 +118,20 @@ function isMedia(entry: Json): entry is Media {
 
 const fitMedia: Fit<Media[]> = (value) =>
   value === null ? [] : Array.isArray(value) && value.every(isMedia) ? value : undefined;
+
+const FIT_OF_TYPE: Partial<Record<FieldType, Fit<Json>>> = {
+  text: (value) => (typeof value === 'string' || value === null ? value : undefined),
+  filledText: fitText,
+  integer: (value) => (value === null || isInt32(value) ? value : undefined),
+  code: fitCode,
+  codes: fitCodes,
+  media: fitMedia,
+  object: fitProperties,
+};
+
+const isInt32 = (value: Json): boolean => typeof value === 'number' && value === (value | 0);
+
+/** The fields that need nothing but to fit their type. */
+const PLAIN_FIELDS = CONTENT_FIELDS.filter(
+  (field) => !['sku', 'name', 'category', 'properties'].includes(field),
+).map((field) => [field, FIT_OF_TYPE[factsOf(field).type] ?? fitAnything] as const);

@@ -69,7 +69,8 @@ export class RecordReader {
   fromObject(row: number, object: JsonObject, nested: Members = []): Entry {
     const record = new SourceRecord(object, this.options.map, nested);
     for (const field of this.unseenFields) if (record.has(field)) this.unseenFields.delete(field);
-    const kind = (this.kind ??= this.options.kind ?? detectKind(record));
+    this.kind ??= this.options.kind ?? detectKind(record);
+    const { kind } = this;
     const draft = TO_DRAFT[kind](record, this.options.category);
     if (kind === 'categories' || kind === 'relationship-types')
       for (const [key] of record.rest()) this.unusedKeys.add(key);

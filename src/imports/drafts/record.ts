@@ -7,7 +7,10 @@ export type Fit<T> = (value: Json) => T | undefined;
 
 export const fieldName = (key: string): string => key.trim().toLowerCase();
 
-/** One row or element. Fields are taken out of it by name, in any letter case, and the rest is left for `properties`. */
+/**
+ * One row or element. Fields are taken out of it by name, in any letter case, and the rest is left
+ * for `properties`.
+ */
 export class SourceRecord {
   private readonly members: Members;
   private readonly names: string[];

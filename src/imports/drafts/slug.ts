@@ -16,7 +16,10 @@ const PLAIN: Record<string, string> = {
 /** Leaves room for `~` and a number. */
 const MAX_LENGTH = LIMITS.codeLength - 10;
 
-/** Lower-case words joined by hyphens. Latin letters lose their accents; other scripts stay. Codes rest on this: never change it. */
+/**
+ * Lower-case words joined by hyphens. Latin letters lose their accents; other scripts stay. Codes
+ * rest on this: never change it.
+ */
 export function slug(...parts: (string | null | undefined)[]): string {
   const folded = parts
     .join(' ')
@@ -28,5 +31,7 @@ export function slug(...parts: (string | null | undefined)[]): string {
   const words = (folded.match(/[\p{L}\p{M}\p{N}]+/gu) ?? []).join('-');
   if (words.length <= MAX_LENGTH) return words;
   // Paths that differ only near their end must still differ.
-  return `${[...words].slice(0, MAX_LENGTH - 9).join('')}-${createHash('sha256').update(words).digest('hex').slice(0, 8)}`;
+  const start = [...words].slice(0, MAX_LENGTH - 9).join('');
+  const hash = createHash('sha256').update(words).digest('hex').slice(0, 8);
+  return `${start}-${hash}`;
 }

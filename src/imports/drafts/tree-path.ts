@@ -2,7 +2,10 @@ import { LIMITS } from '../../limits.js';
 import { RowFault, type NodeDraft } from './drafts.js';
 import { slug } from './slug.js';
 
-/** A node for each step of a path such as Clothing > Shirts. A code is the slug of the whole path up to it. */
+/**
+ * A node for each step of a path such as Clothing > Shirts. A code is the slug of the whole path up
+ * to it.
+ */
 export function nodesAlong(names: string[], column: string | null): NodeDraft[] {
   if (names.length > LIMITS.nesting)
     throw new RowFault(column, `is nested too deeply: the limit is ${LIMITS.nesting} levels`);

@@ -1,6 +1,7 @@
 import type { Session } from '../../database/session.js';
 import type { Entry } from '../drafts/drafts.js';
-import type { Format, ImportOptions } from '../import-options.js';
+import type { Format } from '../import.dto.js';
+import type { ImportOptions } from '../import-options.js';
 import type { Warn } from '../notes.js';
 import type { StoredProducts } from '../stored/stored-products.js';
 import type { SchemaTypes } from '../cells/schema-types.js';

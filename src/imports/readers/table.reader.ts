@@ -1,6 +1,7 @@
 import type { Json, JsonObject, Path } from '../../json/json.js';
 import { isMangledCode, splitAtCommas, unescapeText } from '../../formats/cell.js';
 import type { SheetRow } from '../../formats/sheet.js';
+import { CONTENT_FIELDS, factsOf } from '../../query/product-fields.js';
 import { FIELDS_OF_KIND, type Entry, type Kind, type ProductDraft } from '../drafts/drafts.js';
 import { detectKind } from '../drafts/other-drafts.js';
 import { catchRowFaults, mappingAdvice, RecordReader } from '../drafts/record-reader.js';
@@ -17,10 +18,17 @@ import type { Table } from '../cells/table.js';
 import { TypedCells } from '../cells/typed-cells.js';
 import type { Reader, ReaderContext } from './reader.js';
 
-const FIELD_TYPES: Record<string, ValueType> = {
-  collections: 'json',
-  media: 'json',
-  properties: 'json',
+const VALUE_OF_COLUMN: Record<string, ValueType> = {
+  jsonb: 'json',
+  'text[]': 'json',
+  int: 'number',
+};
+
+/** How the cell of each field is read, where that is not as text. */
+const FIELD_TYPES: Record<string, ValueType | undefined> = {
+  ...Object.fromEntries(
+    CONTENT_FIELDS.map((field) => [field, VALUE_OF_COLUMN[factsOf(field).column]]),
+  ),
   schema: 'json',
   acyclic: 'boolean',
 };

@@ -1,7 +1,7 @@
 import type { Json, Path } from '../../json/json.js';
 import type { Entry, Kind, ProductDraft } from '../drafts/drafts.js';
 import { withMembers } from '../drafts/product-draft.js';
-import type { Format } from '../import-options.js';
+import type { Format } from '../import.dto.js';
 import type { Reader, ReaderContext } from '../readers/reader.js';
 import type { StoredProduct, StoredProducts } from '../stored/stored-products.js';
 import type { Table } from '../cells/table.js';

@@ -1,4 +1,4 @@
-import type { Media } from '../../query/product.js';
+import type { Media } from '../../query/product-fields.js';
 import type { SheetRow } from '../../formats/sheet.js';
 import type { ShopifyCells } from './shopify-cells.js';
 

@@ -1,6 +1,6 @@
 import { member, type JsonObject } from '../../json/json.js';
 import { Problem } from '../../problem.js';
-import type { Media } from '../../query/product.js';
+import type { Media } from '../../query/product-fields.js';
 import { splitAtCommas } from '../../formats/cell.js';
 import { isFilled, type SheetRow } from '../../formats/sheet.js';
 import { RowFault, type Entry, type NodeDraft, type ProductDraft } from '../drafts/drafts.js';

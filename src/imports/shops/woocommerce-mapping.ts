@@ -1,5 +1,5 @@
 import { member, type Json, type JsonObject } from '../../json/json.js';
-import type { Media } from '../../query/product.js';
+import type { Media } from '../../query/product-fields.js';
 import type { SheetRow } from '../../formats/sheet.js';
 import { RowFault, type Entry, type NodeDraft } from '../drafts/drafts.js';
 import { checkedCode } from '../drafts/record.js';

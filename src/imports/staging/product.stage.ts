@@ -1,10 +1,20 @@
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { CategoryRules } from '../../categories/category-rules.js';
 import { findViolations, type Candidate } from '../../categories/check-properties.js';
-import { sql } from '../../database/sql.js';
+import type { CopyValue } from '../../database/session.js';
+import { commaList, identifier, sql } from '../../database/sql.js';
+import type { Json } from '../../json/json.js';
 import { LIMITS } from '../../limits.js';
 import { isTooLarge } from '../../products/check-product.js';
-import type { ProductContent } from '../../query/product.js';
+import {
+  CONTENT_FIELDS,
+  factsOf,
+  LONG_FIELDS,
+  type ContentField,
+  type ProductContent,
+} from '../../query/product-fields.js';
+import { columnTypeOf, LONG_VALUES_BYTES } from '../../query/product-row.js';
+import { emptyContent } from '../../query/product.dto.js';
 import type { ProductDraft } from '../drafts/drafts.js';
 import { columnOf } from '../drafts/record-reader.js';
 import { rejectUnindexable } from './indexed-values.js';
@@ -15,7 +25,6 @@ import type { Stage } from './stage.js';
 import {
   arrayText,
   BOOLEAN,
-  JSONB,
   jsonText,
   StagedTable,
   TEXT,
@@ -23,6 +32,22 @@ import {
   type Origin,
 } from './staged-table.js';
 import { rejectLoops, rejectOrphans } from './tree-checks.js';
+
+const OTHER_FIELDS = CONTENT_FIELDS.filter((field) => field !== 'sku' && field !== 'name');
+/** The name comes first, since it is the one field whose default is not empty: it is the SKU. */
+const VALUE_FIELDS = ['name' as const, ...OTHER_FIELDS];
+
+/** Undefined where the row does not mention the field. */
+function copyValueOf(draft: Partial<ProductContent>, field: ContentField): CopyValue | undefined {
+  const value: Json | undefined = draft[field];
+  if (field === 'properties' && value === null && draft.propertiesNull === 'JsonNull')
+    return 'null';
+  const { column } = factsOf(field);
+  if (column === 'jsonb') return jsonText(value);
+  return Array.isArray(value) ? arrayText(value as string[]) : (value as CopyValue | undefined);
+}
+
+const EMPTY_VALUES = OTHER_FIELDS.map((field) => copyValueOf(emptyContent(), field) ?? null);
 
 export class ProductStage implements Stage<ProductDraft> {
   readonly staged: StagedTable;
@@ -35,12 +60,11 @@ export class ProductStage implements Stage<ProductDraft> {
     this.staged = new StagedTable(run, {
       target: 'Product',
       keys: [{ name: 'sku', type: TEXT }],
-      values: [
-        ...['name', 'description', 'category', 'parent'].map((name) => ({ name, type: TEXT })),
-        { name: 'collections', type: sql`text[]` },
-        { name: 'media', type: JSONB },
-        { name: 'properties', type: JSONB, merges: true },
-      ],
+      values: VALUE_FIELDS.map((field) => ({
+        name: field,
+        type: columnTypeOf(field),
+        merges: field === 'properties',
+      })),
       extras: [
         ...['skuSource', 'newSku'].map((name) => ({ name, type: TEXT })),
         ...['isFromShop', 'namesVariants', 'isFollower', 'awaitsParent'].map((name) => ({
@@ -54,12 +78,7 @@ export class ProductStage implements Stage<ProductDraft> {
   }
 
   add(origin: Origin, draft: ProductDraft): void {
-    const { sku, name, description, category, parent, collections, media } = draft;
-    const { skuSource, newSku, isFromShop = false, namesVariants = false } = draft;
-    const properties =
-      draft.properties === null && draft.propertiesNull === 'JsonNull'
-        ? 'null'
-        : jsonText(draft.properties);
+    const { sku, parent, skuSource, newSku, isFromShop = false, namesVariants = false } = draft;
     this.hasMadeUpSkus ||= skuSource !== undefined;
     this.hasNewSkus ||= newSku !== undefined;
     this.hasShopRows ||= isFromShop;
@@ -67,21 +86,13 @@ export class ProductStage implements Stage<ProductDraft> {
     this.staged.add(
       origin,
       [sku],
-      [
-        name,
-        description,
-        category,
-        parent,
-        collections && arrayText(collections),
-        jsonText(media),
-        properties,
-      ],
-      [sku, null, null, null, '{}', '[]', null],
+      VALUE_FIELDS.map((field) => copyValueOf(draft, field)),
+      [sku, ...EMPTY_VALUES],
       [skuSource, newSku, isFromShop, namesVariants, false, false],
     );
   }
 
-  async apply(isPointless: () => boolean): Promise<void> {
+  async apply(isBoundToFail: () => boolean): Promise<void> {
     const { staged } = this;
     if (this.hasMadeUpSkus) await numberTakenSkus(staged);
     await staged.removeRepeats('SKU', 'sku');
@@ -96,9 +107,13 @@ export class ProductStage implements Stage<ProductDraft> {
     await this.rejectTooLarge();
     await this.rejectViolations();
     await rejectUnindexable(staged);
-    // Each rejection may bring another: a rejected move leaves the stored parent, which may close a loop.
-    while ((await this.rejectByParents()) > 0);
-    if (!isPointless()) await this.write();
+    // Each rejection may bring another: a rejected move leaves the stored parent, which may close a
+    // loop.
+    let rejected: number;
+    do {
+      rejected = await this.rejectByParents();
+    } while (rejected > 0);
+    if (!isBoundToFail()) await this.write();
   }
 
   private async rejectByParents(): Promise<number> {
@@ -111,7 +126,8 @@ export class ProductStage implements Stage<ProductDraft> {
     const { table } = this.staged;
     await this.createCategories();
     await this.staged.execute(sql`
-      INSERT INTO "Collection" (code, name) SELECT DISTINCT code, code FROM ${table}, unnest(collections) code
+      INSERT INTO "Collection" (code, name)
+      SELECT DISTINCT code, code FROM ${table}, unnest(collections) code
       WHERE collections <> '{}' ON CONFLICT DO NOTHING`);
     await this.staged.write();
     if (!this.hasNewSkus) return;
@@ -119,7 +135,10 @@ export class ProductStage implements Stage<ProductDraft> {
     await renameInAliases(this.staged);
   }
 
-  /** Codes are taken as they are written, so a slip of the pen makes a second category. That is worth a word. */
+  /**
+   * Codes are taken as they are written, so a slip of the pen makes a second category. That is
+   * worth a word.
+   */
   private async createCategories(): Promise<void> {
     const lookAlikes = await this.run.session.query<{
       file: number;
@@ -127,13 +146,22 @@ export class ProductStage implements Stage<ProductDraft> {
       code: string;
       other: string;
     }>(sql`
-      WITH named AS (SELECT category AS code, min(seq) AS seq FROM ${this.staged.table} WHERE category IS NOT NULL GROUP BY 1),
-      created AS (INSERT INTO "Category" (code, name) SELECT code, code FROM named ON CONFLICT DO NOTHING RETURNING code),
-      known AS (
-        SELECT code, seq, first_value(code) OVER (PARTITION BY shelfmark_words(code) ORDER BY seq) AS other
-        FROM (SELECT code, 0 AS seq FROM "Category" WHERE EXISTS (SELECT FROM created) UNION ALL SELECT code, seq FROM named JOIN created USING (code)) every
+      WITH named AS (
+        SELECT category AS code, min(seq) AS seq FROM ${this.staged.table}
+        WHERE category IS NOT NULL GROUP BY 1
+      ), created AS (
+        INSERT INTO "Category" (code, name) SELECT code, code FROM named
+        ON CONFLICT DO NOTHING RETURNING code
+      ), known AS (
+        SELECT code, seq,
+          first_value(code) OVER (PARTITION BY shelfmark_words(code) ORDER BY seq) AS other
+        FROM (
+          SELECT code, 0 AS seq FROM "Category" WHERE EXISTS (SELECT FROM created)
+          UNION ALL SELECT code, seq FROM named JOIN created USING (code)
+        ) every
       )
-      SELECT file, row, code, other FROM known JOIN ${this.staged.table} USING (seq) WHERE code <> other`);
+      SELECT file, row, code, other FROM known JOIN ${this.staged.table} USING (seq)
+      WHERE code <> other`);
     this.run.log.warnings.add(
       lookAlikes.map(({ file, row, code, other }) => ({
         file,
@@ -148,8 +176,8 @@ export class ProductStage implements Stage<ProductDraft> {
   private async rejectTooLarge(): Promise<void> {
     const rows = this.run.session.batches<ProductContent & { seq: number }>(
       sql`
-      SELECT seq, name, description, collections, media, properties FROM ${this.staged.table}
-      WHERE "isStored" AND octet_length(concat(name, description, collections, media, properties)) > ${LIMITS.documentBytes}::int`,
+      SELECT seq, ${commaList(LONG_FIELDS.map(identifier))} FROM ${this.staged.table} product
+      WHERE "isStored" AND ${LONG_VALUES_BYTES} > ${LIMITS.documentBytes}::int`,
       10,
     );
     for await (const batch of rows) {
@@ -182,7 +210,8 @@ export class ProductStage implements Stage<ProductDraft> {
     if (bound.length === 0) return;
 
     const batches = session.batches<Candidate & { seq: number; category: string }>(
-      sql`SELECT seq, sku, category, properties FROM ${table} WHERE category = ANY (${bound}::text[])`,
+      sql`SELECT seq, sku, category, properties FROM ${table}
+        WHERE category = ANY (${bound}::text[])`,
     );
     for await (const rows of batches) {
       const violations = await findViolations(rows, (row) => rules.of(row.category));

@@ -2,7 +2,7 @@ import type { Session } from '../../database/session.js';
 import { identifier, sql, type Sql } from '../../database/sql.js';
 import { isJsonObject, type Json, type JsonObject } from '../../json/json.js';
 import { textFault } from '../../json/text.js';
-import type { Media } from '../../query/product.js';
+import type { Media } from '../../query/product-fields.js';
 
 /** Longer than any key or option value of a shop. */
 export const OUTLINE_CHARS = 300;

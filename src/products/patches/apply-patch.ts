@@ -1,16 +1,12 @@
 import { commaList, identifier, sql, type Sql, type SqlRunner } from '../../database/sql.js';
 import { parseExactly, stringifyExactly } from '../../json/exact-json.js';
-import { expectObject } from '../../json/expect.js';
 import type { Json, JsonObject } from '../../json/json.js';
 import { invalid } from '../../problem.js';
-import { EMPTY_CONTENT, parseProductFields } from '../../query/product.dto.js';
-import {
-  CONTENT_FIELDS,
-  PRODUCT_FIELDS,
-  toProduct,
-  type ProductContent,
-  type ProductRow,
-} from '../../query/product.js';
+import { CONTENT_FIELDS, PRODUCT_FIELDS, type ProductContent } from '../../query/product-fields.js';
+import { columnOf, columnTypeOf, toProduct, type ProductRow } from '../../query/product-row.js';
+import { emptyContent, parseProductFields } from '../../query/product.dto.js';
+import { parseWith } from '../../validation/parse-with.js';
+import { productMembersSchema } from './patch.schema.js';
 import type { ProductPatch } from './product-patch.js';
 
 /** With `properties` as text, in which no number has been rounded. */
@@ -18,7 +14,7 @@ export type ExactRow = Omit<ProductRow, 'properties'> & { properties: string | n
 
 export const EXACT_COLUMNS = commaList(
   PRODUCT_FIELDS.map((field) =>
-    field === 'properties' ? sql`product.properties::text` : sql`product.${identifier(field)}`,
+    field === 'properties' ? sql`product.properties::text` : columnOf(field),
   ),
 );
 
@@ -36,38 +32,32 @@ export function applyPatch(row: ExactRow, patch: ProductPatch): Patched | undefi
   const product = toProduct({ ...row, properties: parseExactly(row.properties ?? 'null') });
   const before = new Map(CONTENT_FIELDS.map((field) => [field, stringifyExactly(product[field])]));
   const result: JsonObject = {
-    ...EMPTY_CONTENT,
-    ...expectObject(patch(product), '', PRODUCT_FIELDS),
+    ...emptyContent(),
+    ...parseWith(productMembersSchema, patch(product)),
   };
 
   const changes: JsonObject = {};
+  const unchanged: JsonObject = {};
   let propertiesText = row.properties;
   for (const field of CONTENT_FIELDS) {
     const value = result[field];
     if (value === undefined) throw invalid(`/${field}`, 'is required, and cannot be removed');
     const text = stringifyExactly(value);
-    if (text !== before.get(field)) changes[field] = JSON.parse(text) as Json;
-    if (field === 'properties' && value === null)
-      propertiesText = result.propertiesNull === 'JsonNull' ? 'null' : null;
-    else if (field === 'properties' && field in changes) propertiesText = text;
+    const isChanged = text !== before.get(field);
+    (isChanged ? changes : unchanged)[field] = JSON.parse(text) as Json;
+    if (field === 'properties' && isChanged) propertiesText = text;
   }
-  if (result.propertiesNull)
-    Object.assign(changes, {
-      properties: changes.properties ?? result.properties,
-      propertiesNull: result.propertiesNull,
-    });
+  if (result.properties === null)
+    propertiesText = result.propertiesNull === 'JsonNull' ? 'null' : null;
+  if (result.propertiesNull) {
+    // The two are validated together.
+    changes.properties ??= result.properties ?? null;
+    changes.propertiesNull = result.propertiesNull;
+  }
+
   const { propertiesNull, ...fields } = parseProductFields(changes);
-  if (
-    propertiesText === row.properties &&
-    Object.keys(fields).every((field) => field === 'properties')
-  )
-    return undefined;
-  const unchanged = Object.fromEntries(
-    CONTENT_FIELDS.filter((field) => !(field in fields)).map((field) => [
-      field,
-      JSON.parse(before.get(field) ?? '') as Json,
-    ]),
-  );
+  const changesOthers = Object.keys(fields).some((field) => field !== 'properties');
+  if (propertiesText === row.properties && !changesOthers) return undefined;
   const content = { ...unchanged, ...fields } as ProductContent;
   return {
     id: row.id,
@@ -96,20 +86,31 @@ export function asRecords(products: readonly Patched[]): Sql {
     properties: propertiesText,
     changesParent,
   }));
-  return sql`json_to_recordset(${JSON.stringify(rows)}::json) new (
-    id int, sku text, name text, description text, category text, parent text, collections text[],
-    media jsonb, properties text, "changesParent" boolean)`;
+  return sql`json_to_recordset(${JSON.stringify(rows)}::json)
+    new (id int, ${RECORD_COLUMNS}, "changesParent" boolean)`;
 }
 
+/** `properties` travels as text, which tells JSON null from SQL NULL. */
+const RECORD_COLUMNS = commaList(
+  CONTENT_FIELDS.map(
+    (field) =>
+      sql`${identifier(field)} ${field === 'properties' ? sql`text` : columnTypeOf(field)}`,
+  ),
+);
+
 /**
- * Stores those of the `records` that have one of the `ids`. A parent that the patch left alone is
- * not written back, since it may have been renamed after the product was read.
+ * A parent that the patch left alone is not written back, since it may have been renamed after the
+ * product was read.
  */
+const ASSIGNMENTS = commaList(
+  CONTENT_FIELDS.map((field) =>
+    field === 'parent'
+      ? sql`parent = CASE WHEN new."changesParent" THEN new.parent ELSE product.parent END`
+      : sql`${identifier(field)} = new.${identifier(field)}::${columnTypeOf(field)}`,
+  ),
+);
+
+/** Stores those of the `records` that have one of the `ids`. */
 export const updateFrom = (records: Sql, ids: Sql): Sql => sql`
-  UPDATE "Product" product
-  SET (sku, name, description, category, collections, media, properties) =
-      (new.sku, new.name, new.description, new.category, new.collections, new.media,
-        new.properties::jsonb),
-    parent = CASE WHEN new."changesParent" THEN new.parent ELSE product.parent END
-  FROM ${records}
+  UPDATE "Product" product SET ${ASSIGNMENTS} FROM ${records}
   WHERE product.id = new.id AND product.id = ANY (${ids})`;

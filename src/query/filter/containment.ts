@@ -5,8 +5,8 @@ import { foldFilter, type JsonCondition, type JsonFilter, type JsonTest } from '
 const MAX_DOCUMENTS = 200;
 
 /**
- * Documents of which the root must contain at least one (`@>`) for the test to be true. That is the only question the
- * GIN index can answer. It may be true of more rows than the test is.
+ * Documents of which the root must contain at least one (`@>`) for the test to be true. That is the
+ * only question the GIN index can answer. It may be true of more rows than the test is.
  */
 export function containedDocuments(condition: JsonCondition, test: JsonTest): Json[] | undefined {
   if (condition.cast) return undefined;
@@ -59,7 +59,9 @@ function documentsOf(filter: JsonFilter): Json[] | undefined {
   });
 }
 
-/** A key such as "0" may name an object's member or an array's element, so it doubles the documents. */
+/**
+ * A key such as "0" may name an object's member or an array's element, so it doubles the documents.
+ */
 function nest(path: Path, values: Json[]): Json[] | undefined {
   let documents = values;
   for (const key of path.toReversed()) {

@@ -1,8 +1,10 @@
 import type { Json, Path, Scalar } from '../../json/json.js';
+import { factsOf, PRODUCT_FIELDS, type FieldWith } from '../product-fields.js';
+import type { Comparison, OperatorTaking, TextMatch } from './operators.js';
 
 /**
- * A parsed `where`. As in SQL, a filter is true, false or unknown for a product, and only true matches:
- * the NOT of unknown is unknown.
+ * A parsed `where`. As in SQL, a filter is true, false or unknown for a product, and only true
+ * matches: the NOT of unknown is unknown.
  */
 export type Filter = Logic<Condition>;
 
@@ -18,32 +20,19 @@ export interface Junction<Leaf> {
 export type Condition =
   FieldCondition | JsonCondition | CollectionCondition | UnderCondition | RelatedCondition;
 
-export const FIELD_TYPES = {
-  id: 'integer',
-  sku: 'text',
-  name: 'text',
-  description: 'text',
-  category: 'text',
-  parent: 'text',
-  version: 'integer',
-  createdAt: 'time',
-  updatedAt: 'time',
-} as const;
-
-export type Field = keyof typeof FIELD_TYPES;
-export const FIELDS = Object.keys(FIELD_TYPES) as Field[];
-export const isNullable = (field: Field): boolean =>
-  ['description', 'category', 'parent'].includes(field);
-
-export type Comparison = 'lt' | 'lte' | 'gt' | 'gte';
-export const COMPARISONS = ['lt', 'lte', 'gt', 'gte'] as const;
+/** The fields that can be filtered and sorted by. */
+export type Field = FieldWith<{ filter: string }>;
+export const FIELDS = PRODUCT_FIELDS.filter((field): field is Field => 'filter' in factsOf(field));
+export const filterTypeOf = (field: Field): 'text' | 'integer' | 'time' =>
+  factsOf(field).filter ?? 'text';
+export const isNullable = (field: Field): boolean => factsOf(field).nullable ?? false;
 
 /** A time is ISO 8601 text in UTC. */
 export type FieldValue = string | number;
 
 export type FieldTest =
   | { op: 'equals' | Comparison; value: FieldValue }
-  | { op: 'contains' | 'startsWith' | 'endsWith'; value: string }
+  | { op: TextMatch; value: string }
   | { op: 'in'; values: FieldValue[] }
   | { op: 'isNull' };
 
@@ -62,24 +51,14 @@ export type NullKind = (typeof NULL_KINDS)[number];
 
 /** Under a cast, operands are numbers; a date is its milliseconds since 1970. */
 export type JsonTest =
-  | {
-      op:
-        | 'equals'
-        | 'not'
-        | 'array_contains'
-        | 'array_starts_with'
-        | 'array_ends_with'
-        | 'contains'
-        | 'contained_by';
-      value: Json;
-    }
-  | { op: Comparison; value: string | number }
-  | { op: 'string_contains' | 'string_starts_with' | 'string_ends_with'; value: string }
-  | { op: 'is' | 'isNot'; value: NullKind }
-  | { op: 'in'; values: Scalar[] }
-  | { op: 'has_any_key' | 'has_all_keys'; keys: string[] }
-  | { op: 'some' | 'every' | 'none'; filter: JsonFilter }
-  | { op: 'path_exists' | 'path_match'; jsonPath: string; pointer: string };
+  | { op: OperatorTaking<'json'>; value: Json }
+  | { op: OperatorTaking<'ordered'>; value: string | number }
+  | { op: OperatorTaking<'text'>; value: string }
+  | { op: OperatorTaking<'nullKind'>; value: NullKind }
+  | { op: OperatorTaking<'scalars'>; values: Scalar[] }
+  | { op: OperatorTaking<'keys'>; keys: string[] }
+  | { op: OperatorTaking<'filter'>; filter: JsonFilter }
+  | { op: OperatorTaking<'jsonPath'>; jsonPath: string; pointer: string };
 
 /** All of `tests`, on the value at one path. */
 export interface JsonCondition {
@@ -136,7 +115,10 @@ export const onField = (field: Field, test: FieldTest, insensitive = false): Fie
 });
 
 export interface Folder<Leaf, Result> {
-  /** `negated`: the result must hold where the leaf is false, which is less than where it is not true. */
+  /**
+   * `negated`: the result must hold where the leaf is false, which is less than where it is not
+   * true.
+   */
   leaf(leaf: Leaf, negated: boolean): Result;
   and(results: Result[]): Result;
   or(results: Result[]): Result;
@@ -149,7 +131,10 @@ const isNot = <Leaf extends { kind: string }>(
   filter: Logic<Leaf>,
 ): filter is { kind: 'not'; filter: Logic<Leaf> } => filter.kind === 'not';
 
-/** Translates a filter with every NOT pushed down to the leaves, so that above them two truth values are enough. */
+/**
+ * Translates a filter with every NOT pushed down to the leaves, so that above them two truth values
+ * are enough.
+ */
 export function foldFilter<Leaf extends { kind: string }, Result>(
   filter: Logic<Leaf>,
   folder: Folder<Leaf, Result>,

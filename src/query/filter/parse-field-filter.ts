@@ -1,98 +1,73 @@
-import {
-  expectInteger,
-  expectList,
-  expectObject,
-  expectOneOf,
-  expectString,
-  optional,
-} from '../../json/expect.js';
-import type { Expect } from '../../json/expect.js';
 import { parseIsoDate } from '../../json/iso-date.js';
-import { isJsonObject, type Json, type JsonObject } from '../../json/json.js';
-import { MAX_INT32 } from '../../limits.js';
+import { pointerTo, type Json } from '../../json/json.js';
 import { invalid } from '../../problem.js';
-import { COMPARISONS, FIELD_TYPES, isNullable, not, onField } from './filter.js';
-import type { Comparison, Field, FieldTest, FieldValue, Filter } from './filter.js';
+import { parseWith } from '../../validation/parse-with.js';
+import { filterTypeOf, isNullable, not, onField } from './filter.js';
+import type { Field, FieldTest, FieldValue, Filter } from './filter.js';
 import type { Place } from './parse-logic.js';
+import {
+  FIELD_VALUES,
+  NOT_A_DATE,
+  type FieldOperators,
+  type TextOperators,
+} from './where.schema.js';
 
-const OPERATORS = ['equals', 'not', 'in', 'notIn', ...COMPARISONS];
-const TEXT_OPERATORS = [...OPERATORS, 'contains', 'startsWith', 'endsWith', 'mode'];
+type Operators = FieldOperators<FieldValue, Pick<TextOperators, 'mode'>>;
+export type FieldFilterBody = FieldValue | null | Operators;
 
-export const expectDate: Expect<number> = (value, pointer) => {
+/** Milliseconds since 1970. */
+export function parseDate(value: Json, pointer: string): number {
   const time = typeof value === 'string' ? parseIsoDate(value) : undefined;
-  if (time === undefined)
-    throw invalid(pointer, 'must be an ISO 8601 date, such as 2026-01-31 or 2026-01-31T12:00:00Z');
+  if (time === undefined) throw invalid(pointer, NOT_A_DATE);
   return time;
-};
+}
 
-const expectTime: Expect<string> = (value, pointer) => {
-  const time = new Date(expectDate(value, pointer)).toISOString();
+export function parseFieldValue(field: Field, value: Json, pointer: string): FieldValue {
+  const type = filterTypeOf(field);
+  if (type !== 'time') return parseWith<FieldValue>(FIELD_VALUES[type], value, pointer);
+  const time = new Date(parseDate(value, pointer)).toISOString();
   if (parseIsoDate(time) === undefined) throw invalid(pointer, 'must lie in the years 1 to 9999');
   return time;
-};
-
-const EXPECT_BY_TYPE = {
-  text: expectString,
-  integer: expectInteger(-MAX_INT32 - 1, MAX_INT32),
-  time: expectTime,
-};
-
-export const expectFieldValue = (field: Field): Expect<FieldValue> =>
-  EXPECT_BY_TYPE[FIELD_TYPES[field]];
-
-export function isInsensitive(members: JsonObject, place: Place): boolean | undefined {
-  const mode = optional(members, place.pointer, 'mode', expectOneOf(['default', 'insensitive']));
-  return mode && mode === 'insensitive';
 }
+
+const hasOperators = (body: FieldFilterBody): body is Operators =>
+  typeof body === 'object' && body !== null;
 
 /** Prisma's scalar filter: a value, or an object of operators that must all hold. */
 export function parseFieldFilter(
   field: Field,
-  source: Json,
+  body: FieldFilterBody,
   place: Place,
   insensitive = false,
 ): Filter[] {
-  const expectValue = expectFieldValue(field);
-  const equality = (value: Json, pointer: string): FieldTest =>
-    value === null && isNullable(field)
-      ? { op: 'isNull' }
-      : { op: 'equals', value: expectValue(value, pointer) };
-
-  if (!isJsonObject(source)) {
+  if (!hasOperators(body)) {
     place.countCondition();
-    return [onField(field, equality(source, place.pointer), insensitive)];
+    return [onField(field, parseTest(field, 'equals', body, place.pointer), insensitive)];
   }
 
-  const members = expectObject(
-    source,
-    place.pointer,
-    FIELD_TYPES[field] === 'text' ? TEXT_OPERATORS : OPERATORS,
-  );
-  const ignoresCase = isInsensitive(members, place) ?? insensitive;
-  const { mode, not: excluded, ...operators } = members;
-  const filters = Object.entries(operators).map(([op, value]): Filter => {
-    const { pointer } = place.at(op);
-    const condition = (test: FieldTest): Filter => onField(field, test, ignoresCase);
-    switch (op) {
-      case 'equals':
-        return condition(equality(value, pointer));
-      case 'in':
-        return condition({ op, values: expectList(expectValue)(value, pointer) });
-      case 'notIn':
-        return not(condition({ op: 'in', values: expectList(expectValue)(value, pointer) }));
-      case 'contains':
-      case 'startsWith':
-      case 'endsWith':
-        return condition({ op, value: expectString(value, pointer) });
-      default:
-        return condition({ op: op as Comparison, value: expectValue(value, pointer) });
-    }
+  const { mode, not: excluded, ...operators } = body;
+  const ignoresCase = mode ? mode === 'insensitive' : insensitive;
+  const filters = Object.entries(operators).map(([operator, operand]): Filter => {
+    const test = parseTest(field, operator, operand, place.at(operator).pointer);
+    const condition = onField(field, test, ignoresCase);
+    return operator === 'notIn' ? not(condition) : condition;
   });
   if (filters.length > 0) place.countCondition();
   if (excluded === undefined) return filters;
-  const inner = isJsonObject(excluded) ? place.nested('not') : place.at('not');
-  return [
-    ...filters,
-    ...parseFieldFilter(field, excluded, inner, ignoresCase).map((filter) => not(filter)),
-  ];
+
+  const inner = hasOperators(excluded) ? place.nested('not') : place.at('not');
+  const negated = parseFieldFilter(field, excluded, inner, ignoresCase);
+  return [...filters, ...negated.map((filter) => not(filter))];
+}
+
+function parseTest(field: Field, op: string, operand: Json, pointer: string): FieldTest {
+  if (Array.isArray(operand)) {
+    const values = operand.map((value, at) =>
+      parseFieldValue(field, value, pointerTo(pointer, at)),
+    );
+    return { op: 'in', values };
+  }
+  if (operand === null && isNullable(field)) return { op: 'isNull' };
+  // The schema has let only this field's operators through.
+  return { op, value: parseFieldValue(field, operand, pointer) } as FieldTest;
 }

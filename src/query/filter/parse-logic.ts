@@ -1,8 +1,8 @@
-import { expectObject } from '../../json/expect.js';
-import { pointerTo, type Json, type JsonObject } from '../../json/json.js';
+import { pointerTo } from '../../json/json.js';
 import { LIMITS } from '../../limits.js';
 import { overLimit } from '../../problem.js';
 import { allOf, anyOf, not, type Logic } from './filter.js';
+import type { Junctions } from './json-filter.schema.js';
 
 /** A place in a filter. It keeps the count that the limits on conditions and nesting apply to. */
 export class Place {
@@ -26,7 +26,8 @@ export class Place {
   }
 
   countCondition(): void {
-    if (++this.tally.conditions <= LIMITS.conditions) return;
+    this.tally.conditions++;
+    if (this.tally.conditions <= LIMITS.conditions) return;
     throw overLimit(
       this.tally.root,
       `has more than the limit of ${LIMITS.conditions} conditions; "in" takes many values`,
@@ -34,37 +35,44 @@ export class Place {
   }
 }
 
-export const LOGIC_KEYS = ['AND', 'OR', 'NOT'];
-
-type ParseLeaves<Leaf> = (members: JsonObject, place: Place) => Logic<Leaf>[];
+type ParseLeaves<Body, Leaf> = (
+  conditions: Omit<Body, keyof Junctions<Body>>,
+  place: Place,
+) => Logic<Leaf>[];
 
 /**
- * The filters that must all hold: the object's own conditions and those that stand directly in its AND list.
- * As in Prisma, a nested filter that holds no condition is dropped, and only an empty OR at the top matches nothing.
+ * The filters that must all hold: the object's own conditions and those that stand directly in its
+ * AND list. As in Prisma, a nested filter that holds no condition is dropped, and only an empty OR
+ * at the top matches nothing.
  */
-export function parseLogic<Leaf>(
-  value: Json | undefined,
-  place: Place,
-  parseLeaves: ParseLeaves<Leaf>,
+export function parseLogic<Body extends Junctions<Body>, Leaf>(
+  top: Body,
+  topPlace: Place,
+  parseLeaves: ParseLeaves<Body, Leaf>,
 ): Logic<Leaf>[] {
-  const parse = (source: Json | undefined, here: Place, isTop: boolean): Logic<Leaf>[] => {
-    const { AND, OR, NOT, ...members } = expectObject(source, here.pointer);
-    const children = (key: string, given: Json | undefined): Logic<Leaf>[][] => {
-      if (given === undefined) return [];
-      const inner = here.nested(key);
-      const parsed = Array.isArray(given)
-        ? given.map((child, index) => parse(child, inner.at(index), false))
-        : [parse(given, inner, false)];
-      return parsed.filter((filters) => filters.length > 0);
-    };
+  const parseChildren = (given: Body | Body[] | undefined, place: Place, key: string) => {
+    if (given === undefined) return [];
+    const inner = place.nested(key);
+    const children = Array.isArray(given)
+      ? given.map((child, index) => parse(child, inner.at(index)))
+      : [parse(given, inner)];
+    return children.filter((filters) => filters.length > 0);
+  };
 
-    const filters = parseLeaves(members, here);
-    const required = children('AND', AND).flat();
+  const parse = (body: Body, place: Place): Logic<Leaf>[] => {
+    const isTop = place === topPlace;
+    const { AND, OR, NOT, ...conditions } = body;
+    const filters = parseLeaves(conditions, place);
+
+    const required = parseChildren(AND, place, 'AND').flat();
     if (isTop) filters.push(...required);
     else if (required.length > 0) filters.push(allOf(required));
-    const alternatives = children('OR', OR).map(allOf);
+
+    const alternatives = parseChildren(OR, place, 'OR').map(allOf);
     if (alternatives.length > 0 || (isTop && OR !== undefined)) filters.push(anyOf(alternatives));
-    return [...filters, ...children('NOT', NOT).map((excluded) => not(allOf(excluded)))];
+
+    for (const excluded of parseChildren(NOT, place, 'NOT')) filters.push(not(allOf(excluded)));
+    return filters;
   };
-  return parse(value, place, true);
+  return parse(top, topPlace);
 }

@@ -1,25 +1,13 @@
-import {
-  expectInteger,
-  expectList,
-  expectOneOf,
-  expectString,
-  optional,
-  type Expect,
-} from '../../json/expect.js';
-import { pointerTo, type JsonObject } from '../../json/json.js';
-import { DIRECTIONS, type Walk } from './filter.js';
+import type { z } from 'zod';
+import type { Walk } from './filter.js';
+import type { walkSchema } from './where.schema.js';
 
-export const WALK_KEYS = ['from', 'types', 'direction', 'maxDepth'];
-
-export const expectCode: Expect<string> = (value, pointer) => expectString(value, pointer).trim();
-
-export function parseWalk(members: JsonObject, pointer: string): Walk {
-  const types = optional(members, pointer, 'types', expectList(expectCode));
+export function parseWalk(body: z.infer<typeof walkSchema>): Walk {
+  const { from, types = [], direction = 'out', maxDepth = Infinity } = body;
   return {
-    from: expectCode(members.from, pointerTo(pointer, 'from')),
-    types: types?.length ? types : undefined,
-    direction: optional(members, pointer, 'direction', expectOneOf(DIRECTIONS)) ?? 'out',
-    maxDepth:
-      optional(members, pointer, 'maxDepth', expectInteger(0, Number.MAX_SAFE_INTEGER)) ?? Infinity,
+    from: from.trim(),
+    types: types.length > 0 ? types.map((type) => type.trim()) : undefined,
+    direction,
+    maxDepth,
   };
 }

@@ -1,58 +1,45 @@
-import { expectList, expectObject, expectString, optional } from '../../json/expect.js';
-import { isJsonObject, type Json, type JsonObject } from '../../json/json.js';
-import { invalid } from '../../problem.js';
-import { FIELDS, type Field, type Filter } from './filter.js';
-import { parseFieldFilter } from './parse-field-filter.js';
+import { isJsonObject } from '../../json/json.js';
+import type { Field, Filter } from './filter.js';
+import { parseFieldFilter, type FieldFilterBody } from './parse-field-filter.js';
 import { parseJsonCondition } from './parse-json-filter.js';
-import { LOGIC_KEYS, parseLogic, Place } from './parse-logic.js';
-import { parseWalk, WALK_KEYS } from './parse-walk.js';
+import { parseLogic, Place } from './parse-logic.js';
+import { parseWalk } from './parse-walk.js';
+import type { Conditions, Where } from './where.schema.js';
 
-const KEYS = [...LOGIC_KEYS, ...FIELDS, 'properties', 'collection', 'related'];
-
-/** The filters that must all hold. The list is empty when `where` holds no condition. */
-export function parseWhere(where: Json | undefined, pointer: string): Filter[] {
-  return parseLogic(where, new Place(pointer), parseMembers);
+/**
+ * The filters that must all hold, for a `where` that has passed its schema. The list is empty when
+ * it holds no condition.
+ */
+export function parseWhere(where: Where | undefined = {}, pointer = '/where'): Filter[] {
+  return parseLogic(where, new Place(pointer), (conditions: Conditions, place) => {
+    const keys = Object.keys(conditions) as (keyof Conditions)[];
+    return keys.flatMap((key) => parseCondition(key, conditions, place.at(key)));
+  });
 }
 
-function parseMembers(members: JsonObject, place: Place): Filter[] {
-  return Object.entries(expectObject(members, place.pointer, KEYS)).flatMap(
-    ([key, value]): Filter[] => {
-      const here = place.at(key);
-      if (key === 'properties') return parseJsonCondition(value, here);
-      if (key === 'collection') return parseCollection(value, here);
-      if (key === 'related') {
-        here.countCondition();
-        return [
-          {
-            kind: 'related',
-            walk: parseWalk(expectObject(value, here.pointer, WALK_KEYS), here.pointer),
-          },
-        ];
-      }
-      if (key === 'category' && isJsonObject(value) && value.under !== undefined) {
-        const { under, ...others } = value;
-        return [parseUnder('category', under, here), ...parseFieldFilter('category', others, here)];
-      }
-      return parseFieldFilter(key as Field, value, here);
-    },
-  );
+function parseCondition(key: keyof Conditions, conditions: Conditions, place: Place): Filter[] {
+  const { properties, collection, related, category } = conditions;
+  if (key === 'properties' && properties) return parseJsonCondition(properties, place);
+  if (key === 'collection' && collection !== undefined) return parseCollection(collection, place);
+  if (key === 'related' && related) {
+    place.countCondition();
+    return [{ kind: 'related', walk: parseWalk(related) }];
+  }
+  if (key === 'category' && isJsonObject(category) && 'under' in category) {
+    const { under = '', ...operators } = category;
+    return [parseUnder('category', under, place), ...parseFieldFilter(key, operators, place)];
+  }
+  return parseFieldFilter(key as Field, conditions[key] as FieldFilterBody, place);
 }
 
-function parseUnder(tree: 'category' | 'collection', code: Json, place: Place): Filter {
+function parseUnder(tree: 'category' | 'collection', code: string, place: Place): Filter {
   place.countCondition();
-  return { kind: 'under', tree, code: expectString(code, place.at('under').pointer) };
+  return { kind: 'under', tree, code };
 }
 
-function parseCollection(value: Json, place: Place): Filter[] {
-  if (typeof value !== 'string' && !isJsonObject(value))
-    throw invalid(place.pointer, 'must be a code or {"under": code}');
-  const members =
-    typeof value === 'string'
-      ? { in: [value] }
-      : expectObject(value, place.pointer, ['under', 'in']);
-  const filters =
-    members.under === undefined ? [] : [parseUnder('collection', members.under, place)];
-  const codes = optional(members, place.pointer, 'in', expectList(expectString));
+function parseCollection(body: NonNullable<Conditions['collection']>, place: Place): Filter[] {
+  const { under, in: codes } = typeof body === 'string' ? { under: undefined, in: [body] } : body;
+  const filters = under === undefined ? [] : [parseUnder('collection', under, place)];
   if (!codes) return filters;
   place.countCondition();
   return [...filters, { kind: 'collection', codes }];

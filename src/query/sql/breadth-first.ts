@@ -1,7 +1,10 @@
 import { sql, type Sql, type SqlRunner } from '../../database/sql.js';
 import { neighboursSql, queryPacked, reachedFrom, startingAt, type Route } from './walk.sql.js';
 
-/** A walk that may end early takes a query for each of its first levels, and then one for all the rest. */
+/**
+ * A walk that may end early takes a query for each of its first levels, and then one for all the
+ * rest.
+ */
 const SINGLE_LEVELS = 32;
 
 export interface Search {
@@ -11,7 +14,10 @@ export interface Search {
   cameFrom: Map<number, number>;
 }
 
-/** Costs as much as the products and edges reached, never the number of paths. It stops at the level that holds `goal`. */
+/**
+ * Costs as much as the products and edges reached, never the number of paths. It stops at the level
+ * that holds `goal`.
+ */
 export async function searchBreadthFirst(
   runner: SqlRunner,
   start: number,
@@ -20,26 +26,17 @@ export async function searchBreadthFirst(
 ): Promise<Search> {
   const levels = [[start]];
   const cameFrom = new Map([[start, start]]);
-  const fetchNeighbours = async (reached: Sql): Promise<Map<number, number[]>> =>
-    new Map(
-      await queryPacked<[number, number[]]>(
-        runner,
-        reached,
-        sql`json_build_array(id, ARRAY${neighboursSql(route)})`,
-      ),
-    );
-  const wholeFrom = route.maxDepth === Infinity && goal === undefined ? 0 : SINGLE_LEVELS;
+  const hasEnd = route.maxDepth !== Infinity || goal !== undefined;
+  const singleLevels = hasEnd ? SINGLE_LEVELS : 0;
 
   let neighbours = new Map<number, number[]>();
-  for (
-    let depth = 0, level = [start];
-    depth < route.maxDepth && !(goal !== undefined && cameFrom.has(goal));
-    depth++
-  ) {
-    if (depth <= wholeFrom)
-      neighbours = await fetchNeighbours(
-        depth < wholeFrom ? startingAt(level) : reachedFrom(level, route),
-      );
+  let level = [start];
+  for (let depth = 0; depth < route.maxDepth; depth++) {
+    if (goal !== undefined && cameFrom.has(goal)) break;
+    if (depth <= singleLevels) {
+      const reached = depth < singleLevels ? startingAt(level) : reachedFrom(level, route);
+      neighbours = await readNeighbours(runner, reached, route);
+    }
     const next: number[] = [];
     for (const id of level) {
       for (const neighbour of neighbours.get(id) ?? []) {
@@ -49,7 +46,17 @@ export async function searchBreadthFirst(
       }
     }
     if (next.length === 0) break;
-    levels.push((level = next.sort((a, b) => a - b)));
+    level = next.sort((a, b) => a - b);
+    levels.push(level);
   }
   return { levels, cameFrom };
+}
+
+async function readNeighbours(
+  runner: SqlRunner,
+  reached: Sql,
+  route: Route,
+): Promise<Map<number, number[]>> {
+  const row = sql`json_build_array(id, ARRAY${neighboursSql(route)})`;
+  return new Map(await queryPacked<[number, number[]]>(runner, reached, row));
 }

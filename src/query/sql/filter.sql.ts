@@ -1,20 +1,12 @@
-import { escapeLike, identifier, sql, sqlAnd, sqlOr, type Sql } from '../../database/sql.js';
-import {
-  FIELD_TYPES,
-  foldFilter,
-  type Field,
-  type FieldCondition,
-  type FieldValue,
-} from '../filter/filter.js';
-import type { ResolvedCondition, ResolvedFilter } from './resolve-filter.js';
+import { escapeLike, sql, sqlAnd, sqlOr, type Sql } from '../../database/sql.js';
+import { foldFilter, type Field, type FieldCondition, type FieldValue } from '../filter/filter.js';
+import { columnOf, columnTypeOf } from '../product-row.js';
 import { COMPARE, jsonConditionSql } from './json-filter.sql.js';
+import type { ResolvedCondition, ResolvedFilter } from './resolve-filter.js';
 
-const SQL_TYPES = { integer: sql`int`, text: sql`text`, time: sql`timestamptz` };
-
-export const PROPERTIES = sql`product.properties`;
-export const column = (field: Field): Sql => sql`product.${identifier(field)}`;
+export const PROPERTIES = columnOf('properties');
 export const fieldOperand = (field: Field, value: FieldValue): Sql =>
-  sql`${String(value)}::${SQL_TYPES[FIELD_TYPES[field]]}`;
+  sql`${String(value)}::${columnTypeOf(field)}`;
 
 /** A condition on a table called `product`. It is true exactly where the filter matches. */
 export const filterSql = (filter: ResolvedFilter): Sql =>
@@ -32,16 +24,17 @@ function conditionSql(condition: ResolvedCondition, negated: boolean): Sql {
 
 function fieldSql({ field, test, insensitive }: FieldCondition): Sql {
   const folded = (text: Sql): Sql => (insensitive ? sql`lower(${text})` : text);
-  const value = folded(column(field));
+  const value = folded(columnOf(field));
   const like = (pattern: string): Sql => sql`${value} LIKE ${folded(sql`${pattern}::text`)}`;
   switch (test.op) {
     case 'isNull':
-      return sql`${column(field)} IS NULL`;
+      return sql`${columnOf(field)} IS NULL`;
     case 'equals':
       return sql`${value} = ${folded(fieldOperand(field, test.value))}`;
     case 'in': {
-      const choices = sql`${test.values.map(String)}::${SQL_TYPES[FIELD_TYPES[field]]}[]`;
-      return sql`${value} = ANY (${insensitive ? sql`ARRAY(SELECT lower(choice) FROM unnest(${choices}) choice)` : choices})`;
+      const choices = sql`${test.values.map(String)}::${columnTypeOf(field)}[]`;
+      const lowered = sql`ARRAY(SELECT lower(choice) FROM unnest(${choices}) choice)`;
+      return sql`${value} = ANY (${insensitive ? lowered : choices})`;
     }
     case 'contains':
       return like(`%${escapeLike(test.value)}%`);

@@ -10,14 +10,8 @@ import {
 } from '../../database/sql.js';
 import { containedDocuments, containmentIsExact } from '../filter/containment.js';
 import { foldFilter } from '../filter/filter.js';
-import type {
-  Cast,
-  Comparison,
-  JsonCondition,
-  JsonFilter,
-  JsonTest,
-  NullKind,
-} from '../filter/filter.js';
+import type { Cast, JsonCondition, JsonFilter, JsonTest, NullKind } from '../filter/filter.js';
+import type { Comparison } from '../filter/operators.js';
 import type { Path, Scalar } from '../../json/json.js';
 
 export const COMPARE: Record<Comparison, Sql> = {
@@ -31,7 +25,10 @@ const CAST_FUNCTIONS: Record<Cast, Sql> = {
   date: sql`shelfmark_date`,
 };
 
-/** The JSON that a filter looks at: a column, which may have a GIN index, or an element `depth` arrays further in. */
+/**
+ * The JSON that a filter looks at: a column, which may have a GIN index, or an element `depth`
+ * arrays further in.
+ */
 export interface Subject {
   json: Sql;
   depth: number;
@@ -40,7 +37,10 @@ export interface Subject {
 export const jsonAt = (json: Sql, path: Path): Sql =>
   path.length === 0 ? json : sql`(${json} #> ${path}::text[])`;
 
-/** What ranges and sorting compare. Missing and null are both NULL. Expression indexes are built on this. */
+/**
+ * What ranges and sorting compare. Missing and null are both NULL. Expression indexes are built on
+ * this.
+ */
 export const sortable = (value: Sql, cast: Cast | undefined): Sql =>
   cast ? sql`${CAST_FUNCTIONS[cast]}(${value})` : sql`nullif(${value}, 'null'::jsonb)`;
 
@@ -54,7 +54,10 @@ export const jsonFilterSql = (filter: JsonFilter, subject: Subject): Sql =>
     or: sqlOr,
   });
 
-/** True exactly where the condition is true; with `negated`, exactly where it is false. Unknown is neither. */
+/**
+ * True exactly where the condition is true; with `negated`, exactly where it is false. Unknown is
+ * neither.
+ */
 export function jsonConditionSql(
   condition: JsonCondition,
   subject: Subject,
@@ -203,5 +206,6 @@ const choices = (values: Scalar[], insensitive: boolean): Sql =>
     : jsonbArray(values);
 
 const aloneOrInArray = (value: Sql, matches: (one: Sql) => Sql): Sql => sql`(
-  ${matches(value)} OR jsonb_typeof(${value}) = 'array' AND EXISTS (SELECT FROM ${arrayElements(value)} one WHERE ${matches(sql`one`)})
+  ${matches(value)} OR jsonb_typeof(${value}) = 'array'
+    AND EXISTS (SELECT FROM ${arrayElements(value)} one WHERE ${matches(sql`one`)})
 )`;

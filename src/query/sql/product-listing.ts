@@ -1,10 +1,12 @@
 import { bytesSql, PORTION_BYTES, type Listing } from '../../database/listing.js';
 import { commaList, sql, type Sql } from '../../database/sql.js';
-import { PRODUCT_COLUMNS } from '../product.js';
+import { factsOf, LONG_FIELDS } from '../product-fields.js';
+import { PRODUCT_COLUMNS } from '../product-row.js';
+import type { View } from '../view.js';
 
 const LONG_COLUMNS = {
-  longJson: ['properties', 'media'],
-  longText: ['name', 'description', 'collections'],
+  longJson: LONG_FIELDS.filter((field) => factsOf(field).column === 'jsonb'),
+  longText: LONG_FIELDS.filter((field) => factsOf(field).column !== 'jsonb'),
 };
 const PRODUCT_BYTES = bytesSql(LONG_COLUMNS, 'product');
 
@@ -19,12 +21,12 @@ const isWithinShare = (rowCount: number): Sql =>
  * `ProductRow`s in the order of `ids`, an SQL array of at most `maxRows`. The `extra` columns may
  * refer to `product`, and to `page.place`, which counts from 1.
  */
-export function productListing(ids: Sql, maxRows: number, extra: Sql[] = []): Listing {
+export function productListing(view: View, ids: Sql, maxRows: number, extra: Sql[] = []): Listing {
   const select = (join: Sql): Sql => sql`
     SELECT ${commaList([PRODUCT_COLUMNS, ...extra])}
     FROM unnest(${ids}) WITH ORDINALITY page (id, place) ${join}
     ORDER BY page.place`;
-  const listing = { rows: select(sql`JOIN "Product" product USING (id)`), ...LONG_COLUMNS };
+  const listing = { rows: select(sql`JOIN ${view.products} product USING (id)`), ...LONG_COLUMNS };
   if (maxRows > MAX_SHORTCUT_ROWS) return listing;
 
   return {
@@ -33,7 +35,7 @@ export function productListing(ids: Sql, maxRows: number, extra: Sql[] = []): Li
       // The CASE keeps a scan of the table from measuring products that are not on the page.
       const fits = sql`CASE WHEN product.id = page.id THEN ${isWithinShare(maxRows)} END`;
       const rows = await runner.query<{ id: number | null }>(
-        select(sql`LEFT JOIN "Product" product ON product.id = page.id AND ${fits}`),
+        select(sql`LEFT JOIN ${view.products} product ON product.id = page.id AND ${fits}`),
       );
       return rows.every(({ id }) => id !== null) ? rows : undefined;
     },
@@ -41,8 +43,8 @@ export function productListing(ids: Sql, maxRows: number, extra: Sql[] = []): Li
 }
 
 /** The same for ids that are at hand, which allows a statement that is quicker to plan. */
-export function productListingOf(ids: readonly number[], extra: Sql[] = []): Listing {
-  const listing = productListing(sql`${ids}::int[]`, ids.length, extra);
+export function productListingOf(view: View, ids: readonly number[], extra: Sql[] = []): Listing {
+  const listing = productListing(view, sql`${ids}::int[]`, ids.length, extra);
   if (!listing.shortcut) return listing;
 
   return {
@@ -51,7 +53,9 @@ export function productListingOf(ids: readonly number[], extra: Sql[] = []): Lis
       // OFFSET 0 sees to it that only these products are measured.
       const rows = await runner.query<{ id: number }>(sql`
         SELECT ${commaList([PRODUCT_COLUMNS, ...extra])}
-        FROM (SELECT * FROM "Product" WHERE id = ANY (${ids}::int[]) OFFSET 0) product
+        FROM (
+          SELECT * FROM ${view.products} product WHERE id = ANY (${ids}::int[]) OFFSET 0
+        ) product
         WHERE ${isWithinShare(ids.length)}`);
       if (rows.length < ids.length) return undefined;
       const byId = new Map(rows.map((row) => [row.id, row]));

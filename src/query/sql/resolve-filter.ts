@@ -13,8 +13,8 @@ import type {
 import { searchBreadthFirst } from './breadth-first.js';
 import { productId } from './walk.sql.js';
 import { invalid } from '../../problem.js';
-import type { ResolvedQuery } from '../../search/engine.js';
 import type { Query } from '../query.js';
+import type { View } from '../view.js';
 
 export type ResolvedCondition = FieldCondition | JsonCondition | CollectionCondition;
 export type ResolvedFilter = Logic<ResolvedCondition>;
@@ -25,27 +25,38 @@ export interface Words {
   words: string[];
 }
 
-/** Looks up what a filter refers to. With the codes in hand, PostgreSQL plans better than with a subquery. */
+/** A query whose references have been looked up, so that an engine has only to translate it. */
+export interface ResolvedQuery extends Omit<Query, 'where' | 'q'> {
+  where: ResolvedFilter[];
+  words: Words | undefined;
+}
+
+/**
+ * Looks up what a filter refers to. With the codes in hand, PostgreSQL plans better than with a
+ * subquery.
+ */
 export async function resolveFilters(
   runner: SqlRunner,
+  view: View,
   filters: readonly Filter[],
 ): Promise<ResolvedFilter[]> {
   const resolved = new Map<Condition, ResolvedCondition>();
   for (const condition of filters.flatMap(leavesOf))
-    resolved.set(condition, await resolve(runner, condition));
+    resolved.set(condition, await resolve(runner, view, condition));
   return filters.map((filter) =>
     mapLeaves(filter, (condition: Condition) => resolved.get(condition) as ResolvedCondition),
   );
 }
 
-async function resolve(runner: SqlRunner, condition: Condition): Promise<ResolvedCondition> {
+async function resolve(
+  runner: SqlRunner,
+  view: View,
+  condition: Condition,
+): Promise<ResolvedCondition> {
   if (condition.kind === 'json') await checkJsonPaths(runner, condition);
   if (condition.kind === 'related') {
-    const { levels } = await searchBreadthFirst(
-      runner,
-      await productId(runner, condition.walk.from),
-      condition.walk,
-    );
+    const start = await productId(runner, view, condition.walk.from);
+    const { levels } = await searchBreadthFirst(runner, start, { ...condition.walk, view });
     return onField('id', { op: 'in', values: levels.slice(1).flat() });
   }
   if (condition.kind !== 'under') return condition;
@@ -55,7 +66,10 @@ async function resolve(runner: SqlRunner, condition: Condition): Promise<Resolve
     : { kind: 'collection', codes };
 }
 
-/** Only PostgreSQL can tell whether an SQL/JSON path is sound. Asked on its own, the fault has a place. */
+/**
+ * Only PostgreSQL can tell whether an SQL/JSON path is sound. Asked on its own, the fault has a
+ * place.
+ */
 export async function checkJsonPaths(runner: SqlRunner, condition: JsonCondition): Promise<void> {
   for (const test of testsWithin(condition)) {
     if (!('jsonPath' in test)) continue;
@@ -79,15 +93,12 @@ export async function resolveQuery(
   runner: SqlRunner,
   { q, where, ...query }: Query,
 ): Promise<ResolvedQuery> {
-  const words =
-    q === undefined
-      ? undefined
-      : {
-          text: q,
-          ...(await queryRow<{ words: string[] }>(
-            runner,
-            sql`SELECT shelfmark_words(${q}) AS words`,
-          )),
-        };
-  return { ...query, where: await resolveFilters(runner, where), words };
+  const words = q === undefined ? undefined : await resolveWords(runner, q);
+  return { ...query, where: await resolveFilters(runner, query.view, where), words };
+}
+
+async function resolveWords(runner: SqlRunner, text: string): Promise<Words> {
+  const folded = sql`SELECT shelfmark_words(${text}) AS words`;
+  const { words } = await queryRow<{ words: string[] }>(runner, folded);
+  return { text, words };
 }

@@ -1,6 +1,6 @@
+import { z } from 'zod';
 import { decodeCursor, toPage, type Page } from '../cursor.js';
-import { expectString } from '../../json/expect.js';
-import type { PageRequest } from '../../http/parameters.js';
+import type { PageRequest } from '../paging.js';
 import type { Database } from '../../database/database.js';
 import type { RowReader } from '../../database/row-reader.js';
 import { identifier, sql, type Sql, type SqlRunner } from '../../database/sql.js';
@@ -20,8 +20,7 @@ export async function listNodes<Node extends { code: string }, Stored>(
   { take, after }: PageRequest,
   reader: RowReader<Stored>,
 ): Promise<Page<Node | Stored>> {
-  const isOnPage =
-    after === undefined ? sql`TRUE` : sql`code > ${decodeCursor(after, expectString)}`;
+  const isOnPage = after === undefined ? sql`TRUE` : sql`code > ${decodeCursor(after, z.string())}`;
   const listing = {
     rows: sql`${selectNodes(tree)} WHERE ${isOnPage} ORDER BY code LIMIT ${take + 1}::bigint`,
     longJson: [DOCUMENT[tree]],

@@ -2,7 +2,7 @@ import { queryRow, sql, sqlAnd, type Sql, type SqlRunner } from '../../database/
 import { leavesOut } from '../../query/facets.js';
 import { filterSql } from '../../query/sql/filter.sql.js';
 import { relevanceSql, wordsSql } from '../../query/sql/words.sql.js';
-import type { ResolvedQuery } from '../engine.js';
+import type { ResolvedQuery } from '../../query/sql/resolve-filter.js';
 import { LOG_POSITION, type LogPosition, type ProductBatch } from './batches.sql.js';
 import { isInColumns } from './column-plan.js';
 import { NO_SLOT, type ColumnStore } from './column-store.js';

@@ -10,7 +10,8 @@ import { messageOf, Problem } from '../../problem.js';
 import type { Query } from '../../query/query.js';
 import { resolveQuery } from '../../query/sql/resolve-filter.js';
 import { CATALOG_SETTINGS, type CatalogSettings } from '../../settings.js';
-import type { EngineAnswer, ResolvedQuery } from '../engine.js';
+import type { EngineAnswer } from '../engine.js';
+import type { ResolvedQuery } from '../../query/sql/resolve-filter.js';
 import { readPosition } from './batches.sql.js';
 import { CacheMaintainer } from './cache-maintainer.js';
 import { findCandidates, retestSql, sqlPartOf, withRetested } from './candidates.js';
@@ -189,16 +190,13 @@ export class ColumnCache {
     }
   }
 
-  /**
-   * Snapshots must come from the primary, whose log the store follows. `readOnce` can be cancelled
-   * but may ask a replica, so it is used only where there is none.
-   */
+  /** Snapshots must come from the primary, whose log the store follows. */
   private primaryRunner(signal: AbortSignal | undefined): SqlRunner {
     const { database } = this;
-    if (database.replica) return database.direct;
     return {
-      query: <Rows>(query: Sql) => database.readOnce((runner) => runner.query<Rows>(query), signal),
-      execute: (query) => database.readOnce((runner) => runner.execute(query), signal),
+      query: <Rows>(query: Sql) =>
+        database.readPrimaryOnce((runner) => runner.query<Rows>(query), signal),
+      execute: (query) => database.readPrimaryOnce((runner) => runner.execute(query), signal),
     };
   }
 

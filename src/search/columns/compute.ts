@@ -1,7 +1,7 @@
 import { leavesOut } from '../../query/facets.js';
 import type { Facet, FacetResult, Position, SortKey } from '../../query/query.js';
 import type { ResolvedFilter } from '../../query/sql/resolve-filter.js';
-import type { ResolvedQuery } from '../engine.js';
+import type { ResolvedQuery } from '../../query/sql/resolve-filter.js';
 import { candidateSlots, type Candidates, type RelevanceOf } from './candidates.js';
 import { facetSource, isInColumns, sortSource } from './column-plan.js';
 import type { ColumnStore } from './column-store.js';

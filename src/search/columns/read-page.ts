@@ -2,7 +2,7 @@ import type { Database } from '../../database/database.js';
 import type { RowReader } from '../../database/row-reader.js';
 import type { SqlRunner } from '../../database/sql.js';
 import { productListingOf } from '../../query/sql/product-listing.js';
-import type { ProductRow } from '../../query/product.js';
+import type { ProductRow } from '../../query/product-row.js';
 import { hitMaker, type Hit } from '../engine.js';
 import type { Query } from '../../query/query.js';
 import type { Computed } from './compute.js';
@@ -19,7 +19,10 @@ export async function readPage<Stored>(
   reader: RowReader<Stored>,
 ): Promise<Hit<Stored>[] | undefined> {
   if (page.length === 0) return [];
-  const listing = productListingOf(page.map(({ id }) => id));
+  const listing = productListingOf(
+    query.view,
+    page.map(({ id }) => id),
+  );
   const toHit = hitMaker(query, reader, () => page[query.take - 1]?.position ?? []);
   const toHitIfUnchanged = (row: ProductRow, index: number): Hit<Stored> | undefined => {
     const stamp = stampOf(row.version, row.updatedAt.getTime());

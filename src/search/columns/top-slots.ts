@@ -1,7 +1,7 @@
 import { hasInexactNumber } from '../../json/exact-json.js';
 import { isScalar, type Json } from '../../json/json.js';
 import type { SortKey } from '../../query/query.js';
-import type { ResolvedQuery } from '../engine.js';
+import type { ResolvedQuery } from '../../query/sql/resolve-filter.js';
 import type { CachedColumn } from './cached-column.js';
 import type { RelevanceOf } from './candidates.js';
 import { sortSource } from './column-plan.js';

@@ -38,16 +38,28 @@ function conditionWhere(condition: ResolvedCondition): Where | undefined {
 const MAX_LIST = 100;
 
 function fieldWhere({ field, test, insensitive }: FieldCondition): Where | undefined {
-  if (test.op === 'isNull') return { [field]: null };
   const mode = insensitive ? { mode: 'insensitive' } : {};
-  if (test.op === 'in')
-    return test.values.length > MAX_LIST ? undefined : { [field]: { in: test.values, ...mode } };
-  const isPattern =
-    ['contains', 'startsWith', 'endsWith'].includes(test.op) ||
-    (insensitive && test.op === 'equals');
-  return {
-    [field]: { [test.op]: isPattern ? escapeLike(String(test.value)) : test.value, ...mode },
-  };
+  const where = (op: string, operand: unknown): Where => ({ [field]: { [op]: operand, ...mode } });
+  switch (test.op) {
+    case 'isNull':
+      return { [field]: null };
+    case 'in':
+      return test.values.length > MAX_LIST ? undefined : where('in', test.values);
+    case 'equals':
+      // To ignore case, Prisma takes the value for a LIKE pattern.
+      return where('equals', insensitive ? escapeLike(String(test.value)) : test.value);
+    case 'contains':
+    case 'startsWith':
+    case 'endsWith':
+      return where(test.op, escapeLike(test.value));
+    case 'lt':
+    case 'lte':
+    case 'gt':
+    case 'gte':
+      return where(test.op, test.value);
+    default:
+      return undefined;
+  }
 }
 
 function jsonWhere({

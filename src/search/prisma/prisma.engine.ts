@@ -4,29 +4,29 @@ import { SmallAnswerReader, type RowReader } from '../../database/row-reader.js'
 import { sql } from '../../database/sql.js';
 import { allOf, anyOf, isNullable, onField } from '../../query/filter/filter.js';
 import { productListingOf } from '../../query/sql/product-listing.js';
-import type { ProductRow } from '../../query/product.js';
-import {
-  hitMaker,
-  totalFromPage,
-  type EngineAnswer,
-  type Hit,
-  type ResolvedQuery,
-} from '../engine.js';
+import type { ProductRow } from '../../query/product-row.js';
+import { hitMaker, totalFromPage, type EngineAnswer, type Hit } from '../engine.js';
+import type { ResolvedQuery } from '../../query/sql/resolve-filter.js';
 import { afterPosition, fieldPosition, fieldValue } from '../../query/position.js';
 import type { Position, SortKey } from '../../query/query.js';
 import type { ResolvedFilter } from '../../query/sql/resolve-filter.js';
 import { filterSql } from '../../query/sql/filter.sql.js';
+import { STORED_VIEW } from '../../query/view.js';
 import { toPrismaWhere } from './prisma-where.js';
 
 type FieldKey = SortKey & { kind: 'field' };
 
-/** Answers through Prisma Client's `findMany`, or gives undefined where Prisma cannot express the query. */
+/**
+ * Answers through Prisma Client's `findMany`, or gives undefined where Prisma cannot express the
+ * query.
+ */
 export async function searchWithPrisma<Stored = never>(
   tx: Transaction,
   query: ResolvedQuery,
   reader: RowReader<Stored> = new SmallAnswerReader(),
 ): Promise<EngineAnswer<Stored> | undefined> {
-  const { order, after, take, skip } = query;
+  const { view, order, after, take, skip } = query;
+  if (view !== STORED_VIEW) return undefined;
   if (query.words || query.facets || !order.every((key) => key.kind === 'field')) return undefined;
   const where = toPrismaWhere(allOf(query.where));
   const pageWhere = after
@@ -48,8 +48,9 @@ export async function searchWithPrisma<Stored = never>(
 
   // Prisma Client cannot ask how large a row is, so SQL reads the rows that it has found. The count
   // comes along in that statement, to save a round trip.
-  const count = sql`(SELECT count(*)::int FROM "Product" product WHERE ${filterSql(allOf(query.where))})`;
-  const listing = productListingOf(ids, needsCount ? [sql`${count} AS total`] : []);
+  const matches = filterSql(allOf(query.where));
+  const count = sql`(SELECT count(*)::int FROM ${view.products} product WHERE ${matches})`;
+  const listing = productListingOf(view, ids, needsCount ? [sql`${count} AS total`] : []);
   const toHit = hitMaker(query, reader, (product) =>
     order.map((key) => fieldPosition(product, key.field)),
   );

@@ -13,7 +13,7 @@ import {
 import type { Json } from '../../json/json.js';
 import { leavesOut, toRanges } from '../../query/facets.js';
 import type { Facet, FacetResult, ValueCount } from '../../query/query.js';
-import type { ResolvedFilter } from '../../query/sql/resolve-filter.js';
+import type { ResolvedFilter, ResolvedQuery } from '../../query/sql/resolve-filter.js';
 import { filterSql, PROPERTIES } from '../../query/sql/filter.sql.js';
 import { arrayElements, jsonAt } from '../../query/sql/json-filter.sql.js';
 
@@ -31,12 +31,11 @@ interface FacetRow {
   count: number;
 }
 
-/** The total and every facet from one scan. Each row notes which of the conditions that some facet leaves out it passes. */
-export function facetsListing(
-  facets: readonly Facet[],
-  where: readonly ResolvedFilter[],
-  others: Sql[],
-): Listing {
+/**
+ * The total and every facet from one scan. Each row notes which of the conditions that some facet
+ * leaves out it passes.
+ */
+export function facetsListing({ view, where, facets = [] }: ResolvedQuery, others: Sql[]): Listing {
   const optional = where.filter((filter) => facets.some((facet) => leavesOut(facet, filter)));
   const required = where.filter((filter) => !optional.includes(filter));
   const keptBy = (facet: Facet): ResolvedFilter[] =>
@@ -57,14 +56,15 @@ export function facetsListing(
     ...facets.map((facet, index) => sql`${valueSql(facet)} AS ${value(index)}`),
   ];
   const results = facets.map((facet, index) => {
-    const rows = sql`(SELECT ${value(index)} AS value FROM matched WHERE ${sqlAnd(keptBy(facet).map(passed))})`;
+    const isCounted = sqlAnd(keptBy(facet).map(passed));
+    const rows = sql`(SELECT ${value(index)} AS value FROM matched WHERE ${isCounted})`;
     const result =
       facet.kind === 'ranges' ? bucketsSql(rows, facet.bounds) : countsSql(rows, facet.take);
     return sql`SELECT ${index}::int, json, count FROM ${result} result`;
   });
   const rows = sql`
     WITH matched AS MATERIALIZED (
-      SELECT ${commaList(columns)} FROM "Product" product
+      SELECT ${commaList(columns)} FROM ${view.products} product
       WHERE ${sqlAnd([...required.map(filterSql), ...others, ...counted])}
     )
     SELECT NULL::int AS facet, '' AS json, count(*)::int AS count
@@ -82,18 +82,23 @@ function valueSql(facet: Facet): Sql {
 
 /** Equal values are grouped first, so that each distinct array is opened only once. */
 const countsSql = (rows: Sql, take: number): Sql => sql`(
-  WITH grouped AS (SELECT value, count(*) AS count FROM ${rows} rows WHERE jsonb_typeof(value) <> 'object' GROUP BY value),
+  WITH grouped AS (
+    SELECT value, count(*) AS count FROM ${rows} rows
+    WHERE jsonb_typeof(value) <> 'object' GROUP BY value
+  ),
   opened AS (
     SELECT value, count FROM grouped
     UNION ALL
-    SELECT element.value, count FROM grouped, LATERAL (SELECT DISTINCT value FROM ${arrayElements(sql`grouped.value`)}) element
+    SELECT element.value, count
+    FROM grouped, LATERAL (SELECT DISTINCT value FROM ${arrayElements(sql`grouped.value`)}) element
     WHERE jsonb_typeof(grouped.value) = 'array'
   )
   SELECT value::text AS json, sum(count)::int AS count
   FROM opened WHERE jsonb_typeof(value) IN ('string', 'number', 'boolean')
   GROUP BY value
   ORDER BY count DESC,
-    CASE WHEN jsonb_typeof(value) = 'number' THEN trim_scale(value::numeric)::text ELSE value::text END COLLATE "C"
+    CASE WHEN jsonb_typeof(value) = 'number' THEN trim_scale(value::numeric)::text
+      ELSE value::text END COLLATE "C"
   LIMIT ${take}::int
 )`;
 
@@ -102,7 +107,8 @@ const bucketsSql = (rows: Sql, bounds: readonly number[]): Sql => sql`(
     'min', min(min), 'max', max(max), 'counts', json_object_agg(bucket, count)
   )::text AS json
   FROM (
-    SELECT width_bucket(value::numeric, ${bounds.map(String)}::numeric[]) AS bucket, count(*), min(value::numeric), max(value::numeric)
+    SELECT width_bucket(value::numeric, ${bounds.map(String)}::numeric[]) AS bucket,
+      count(*), min(value::numeric), max(value::numeric)
     FROM ${rows} rows WHERE jsonb_typeof(value) = 'number' GROUP BY 1
   ) buckets
 )`;

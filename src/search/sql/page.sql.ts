@@ -1,18 +1,20 @@
 import type { Listing } from '../../database/listing.js';
 import { commaList, sql, sqlAnd, sqlOr, type Sql } from '../../database/sql.js';
 import { productListing } from '../../query/sql/product-listing.js';
-import type { Product, ProductRow } from '../../query/product.js';
-import type { ResolvedQuery } from '../engine.js';
+import type { Product } from '../../query/product-fields.js';
+import type { ProductRow } from '../../query/product-row.js';
+import type { ResolvedQuery } from '../../query/sql/resolve-filter.js';
 import { afterPosition, canBeNull, fieldPosition, fieldValue } from '../../query/position.js';
 import type { Position, SortKey } from '../../query/query.js';
-import { column, fieldOperand, PROPERTIES } from '../../query/sql/filter.sql.js';
+import { columnOf } from '../../query/product-row.js';
+import { fieldOperand, PROPERTIES } from '../../query/sql/filter.sql.js';
 import { jsonAt, sortable } from '../../query/sql/json-filter.sql.js';
 import { relevanceSql } from '../../query/sql/words.sql.js';
 
 export type HitRow = ProductRow & { position: Position | null };
 
 function keySql(key: SortKey, { words }: ResolvedQuery): Sql {
-  if (key.kind === 'field') return column(key.field);
+  if (key.kind === 'field') return columnOf(key.field);
   if (key.kind === 'path') return sortable(jsonAt(PROPERTIES, key.path), key.cast);
   return words ? relevanceSql(words) : sql`0::int`;
 }
@@ -35,7 +37,7 @@ function afterSql(query: ResolvedQuery, position: Position): Sql {
 
 /** One page of `HitRow`s, with a row to spare. */
 export function pageListing(query: ResolvedQuery, conditions: Sql[]): Listing {
-  const { order, after, take, skip } = query;
+  const { view, order, after, take, skip } = query;
   const positions = order.map((key) =>
     key.kind === 'field' ? sql`NULL` : sql`(${keySql(key, query)})::text`,
   );
@@ -48,12 +50,12 @@ export function pageListing(query: ResolvedQuery, conditions: Sql[]): Listing {
   );
   // This sorts narrow rows; only the page's own are read whole.
   const ids = sql`ARRAY(
-    SELECT id FROM "Product" product
+    SELECT id FROM ${view.products} product
     WHERE ${sqlAnd(after ? [...conditions, afterSql(query, after)] : conditions)}
     ORDER BY ${orderBy} LIMIT ${take + 1}::int OFFSET ${skip}::int
   )`;
   const position = sql`ARRAY[${commaList(positions)}]::text[]`;
-  return productListing(ids, take + 1, [
+  return productListing(view, ids, take + 1, [
     sql`CASE WHEN page.place = ${take}::int THEN ${position} END AS position`,
   ]);
 }

@@ -1,12 +1,7 @@
 import { SmallAnswerReader, type RowReader } from '../../database/row-reader.js';
 import { queryRow, sql, sqlAnd, type Sql, type SqlRunner } from '../../database/sql.js';
-import {
-  hitMaker,
-  totalFromPage,
-  type EngineAnswer,
-  type Hit,
-  type ResolvedQuery,
-} from '../engine.js';
+import { hitMaker, totalFromPage, type EngineAnswer, type Hit } from '../engine.js';
+import type { ResolvedQuery } from '../../query/sql/resolve-filter.js';
 import { facetsListing, readFacets } from './facets.sql.js';
 import { filterSql } from '../../query/sql/filter.sql.js';
 import { pageListing, positionOf, type HitRow } from './page.sql.js';
@@ -37,14 +32,16 @@ export async function searchWithSql<Stored = never>(
   const plan = { engine: 'sql', statements } as const;
 
   if (query.facets?.length) {
-    const listing = facetsListing(query.facets, query.where, words);
+    const listing = facetsListing(query, words);
     await addToPlan(listing.rows);
     return { hits, ...(await readFacets(runner, query.facets, listing, reader)), plan };
   }
 
   let total = totalFromPage(query, hits.length);
   if (query.total && total === undefined) {
-    const count = sql`SELECT count(*)::int AS total FROM "Product" product WHERE ${sqlAnd(conditions)}`;
+    const count = sql`
+      SELECT count(*)::int AS total FROM ${query.view.products} product
+      WHERE ${sqlAnd(conditions)}`;
     await addToPlan(count);
     ({ total } = await queryRow<{ total: number }>(runner, count));
   }

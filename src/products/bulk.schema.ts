@@ -1,0 +1,32 @@
+import { z } from 'zod';
+import { whereSchema } from '../query/filter/where.schema.js';
+import { component, integer } from '../validation/schemas.js';
+import { jsonPatchSchema, mergePatchSchema } from './patches/patch.schema.js';
+
+const bulkEdit = z.strictObject({
+  where: whereSchema,
+  all: z.boolean().describe('Needed when `where` holds no condition.').optional(),
+  dryRun: z.boolean().describe('Count and check without changing anything.').optional(),
+});
+
+export const bulkUpdateSchema = component(
+  'BulkUpdate',
+  bulkEdit.extend({ merge: mergePatchSchema.optional(), patch: jsonPatchSchema.optional() }).meta({
+    examples: [
+      { where: { category: 'books' }, merge: { properties: { onSale: true } }, dryRun: true },
+    ],
+  }),
+);
+
+export const bulkDeleteSchema = component(
+  'BulkDelete',
+  bulkEdit
+    .extend({ cascade: z.boolean().optional() })
+    .meta({ examples: [{ where: { category: 'books' }, dryRun: true }] }),
+);
+
+export const bulkResultSchema = component('Count', z.object({ count: integer }));
+
+export type BulkUpdate = z.infer<typeof bulkUpdateSchema>;
+export type BulkDelete = z.infer<typeof bulkDeleteSchema>;
+export type BulkResult = z.infer<typeof bulkResultSchema>;

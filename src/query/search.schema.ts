@@ -1,0 +1,106 @@
+import { z } from 'zod';
+import { LIMITS } from '../limits.js';
+import { component, integerBetween, listOf, unionByKey } from '../validation/schemas.js';
+import { FIELDS } from './filter/filter.js';
+import { castSchema, pathSchema } from './filter/json-filter.schema.js';
+import { whereSchema } from './filter/where.schema.js';
+import { afterSchema, takeSchema } from './paging.js';
+import { PRODUCT_FIELDS } from './product-fields.js';
+
+export const DEFAULT_SEARCH_TAKE = 24;
+
+/** The same in a body and in a URL. */
+export const SEARCH_HELP = {
+  q: 'Words in the SKU, name, description or properties. The last may be a prefix.',
+  take: `${DEFAULT_SEARCH_TAKE} by default.`,
+  total: 'False leaves the total out.',
+  explain: 'Adds `plan`.',
+};
+
+export const RETURNING = ['text', 'number', 'boolean', 'date', 'time', 'datetime'] as const;
+
+const direction = z.enum(['asc', 'desc']).optional();
+
+const sortKeySchema = component(
+  'SortKey',
+  unionByKey(
+    ['field', 'path'],
+    [
+      z.strictObject({ field: z.enum(FIELDS), direction }),
+      z.strictObject({ path: pathSchema, direction, cast: castSchema.optional() }),
+    ],
+  ),
+);
+
+const narrow = z.boolean().describe("Keep the conditions on the facet's own path.").optional();
+
+const facetSchema = component(
+  'Facet',
+  unionByKey(
+    ['path', 'field'],
+    [
+      z.strictObject({
+        path: pathSchema,
+        take: takeSchema.optional(),
+        ranges: listOf(z.number()).optional(),
+        narrow,
+      }),
+      z.strictObject({ field: z.enum(['category', 'collection']), take: takeSchema.optional() }),
+    ],
+  ),
+);
+
+const selectionSchema = component(
+  'Selection',
+  unionByKey(
+    ['field', 'path', 'value', 'query'],
+    [
+      z.strictObject({ field: z.enum(PRODUCT_FIELDS) }),
+      z.strictObject({ path: pathSchema }),
+      z.strictObject({ value: z.string(), returning: z.enum(RETURNING).optional() }),
+      z.strictObject({ query: z.string() }),
+    ],
+  ),
+);
+
+export const searchSchema = component(
+  'Search',
+  z
+    .strictObject({
+      q: z.string().describe(SEARCH_HELP.q),
+      where: whereSchema,
+      orderBy: z.union([sortKeySchema, listOf(sortKeySchema, LIMITS.orderEntries)]),
+      facets: z.record(z.string(), facetSchema),
+      select: z.record(z.string(), selectionSchema),
+      take: takeSchema.describe(SEARCH_HELP.take),
+      skip: integerBetween(0, LIMITS.skip),
+      after: afterSchema,
+      total: z.boolean().describe(SEARCH_HELP.total),
+      explain: z.boolean().describe(SEARCH_HELP.explain),
+    })
+    .partial()
+    .meta({
+      examples: [
+        {
+          where: { properties: { path: ['price'], lt: 100 } },
+          orderBy: [{ path: ['price'], direction: 'desc' }],
+          facets: { color: { path: ['color'] } },
+        },
+      ],
+    }),
+);
+
+export type SortKeyBody = z.infer<typeof sortKeySchema>;
+export type FacetBody = z.infer<typeof facetSchema>;
+export type SelectionBody = z.infer<typeof selectionSchema>;
+
+/** A caller may hold these names in a plain `string`, such as one taken from its own URL. */
+type WithAnyName<Body> = {
+  [Key in keyof Body]: Key extends 'field' | 'returning' ? string : Body[Key];
+};
+
+/** docs/search.md says what each member means. */
+export interface SearchBody extends Omit<z.infer<typeof searchSchema>, 'orderBy' | 'select'> {
+  orderBy?: WithAnyName<SortKeyBody> | WithAnyName<SortKeyBody>[];
+  select?: Record<string, WithAnyName<SelectionBody>>;
+}

@@ -1,0 +1,30 @@
+import { LIMITS } from '../limits.js';
+import { AFTER } from '../query/paging.js';
+import { SEARCH_HELP } from '../query/search.schema.js';
+import {
+  CommaListParameter,
+  FlagParameter,
+  IntegerParameter,
+  RepeatedParameter,
+  TextField,
+} from '../validation/fields.js';
+
+/** The parameters of a search in a URL that are not conditions. */
+export class SearchOptionsDto {
+  @TextField({ optional: true, description: SEARCH_HELP.q }) q?: string;
+  @TextField({ optional: true, description: 'A `Where`, as JSON.' }) where?: string;
+  @CommaListParameter('Such as `-properties.price,name`.') sort?: string[];
+  @CommaListParameter('Such as `properties.brand,category`.') facets?: string[];
+  @CommaListParameter('Such as `name,properties.price`.') select?: string[];
+  @IntegerParameter(0, LIMITS.take, SEARCH_HELP.take) take?: number;
+  @IntegerParameter(0, LIMITS.skip) skip?: number;
+  @TextField({ optional: true, description: AFTER }) after?: string;
+  @FlagParameter(SEARCH_HELP.total) total?: boolean;
+  @FlagParameter(SEARCH_HELP.explain) explain?: boolean;
+}
+
+/** With those conditions whose names are fixed, which are all that OpenAPI can describe. */
+export class SearchParametersDto extends SearchOptionsDto {
+  @RepeatedParameter('In or below any of these.') category?: string[];
+  @RepeatedParameter('In or below any of these.') collection?: string[];
+}
