@@ -1,13 +1,23 @@
-// Runs the tests on a throwaway PostgreSQL 15, as a user who is no superuser. Arguments choose test files.
+// Runs the e2e tests on a throwaway PostgreSQL 15, as a user who is no superuser. Arguments choose
+// test files, which may also be fault tests.
 import { spawnSync } from 'node:child_process';
 import { SystemPostgres } from '../test/support/system-postgres.js';
 
+// These test what stands in front of the database, so they are not repeated.
+const LEFT_OUT = ['access', 'cli', 'docs', 'embedding', 'import-cases', 'routing', 'typed-access'];
+const ALL_THE_REST = `^(?!.*/(${LEFT_OUT.join('|')})\\.e2e-spec)`;
+
+const chosen = process.argv.slice(2);
+const args = chosen.length > 0 ? ['e2e,faults', ...chosen] : ['e2e', ALL_THE_REST];
+
 const postgres = await SystemPostgres.create();
 try {
-  const env = { ...process.env, TEST_DATABASE_URL: postgres.url };
-  process.exitCode =
-    spawnSync('npm', ['test', '--', ...process.argv.slice(2)], { env, stdio: 'inherit' }).status ??
-    1;
+  postgres.psql('ALTER SYSTEM SET fsync = off', 'SELECT pg_reload_conf()');
+  const { status } = spawnSync(process.execPath, ['scripts/test.mjs', ...args], {
+    env: { ...process.env, TEST_DATABASE_URL: postgres.url },
+    stdio: 'inherit',
+  });
+  process.exitCode = status ?? 1;
 } finally {
   postgres.remove();
 }

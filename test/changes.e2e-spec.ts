@@ -106,7 +106,11 @@ it('the feed alone rebuilds the catalog, under many writers, long transactions a
     for (const [statements, end] of fc.sample(transaction, { seed: SEED + writer, numRuns: 40 })) {
       await client
         .query(`BEGIN; SET LOCAL lock_timeout = 200; ${statements.join('; ')}; ${end}`)
-        .catch(() => client.query('ROLLBACK'));
+        .catch((error) => {
+          // The writers may run into each other's locks, and into nothing else.
+          expect(error.message).toMatch(/lock timeout|deadlock/);
+          return client.query('ROLLBACK');
+        });
       await api.put(`/products/api${writer}`, { name: statements[0] });
     }
     await client.end();

@@ -71,7 +71,7 @@ it.each(Object.entries(FAULTS))(
         '/imports',
         [...Array(40_000).keys()].map((n) => `{"sku":"half ${n}","n":${n}}`).join('\n'),
       )
-      .catch(() => undefined);
+      .catch((error) => expect(error.name).toBe('TypeError'));
     await until(
       async () =>
         (

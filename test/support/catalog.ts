@@ -11,7 +11,9 @@ export class Catalog extends Client {
   private drop: () => Promise<void>;
 
   async start(env = {}, args: string[] = []) {
-    ({ url: this.databaseUrl, drop: this.drop } = await createDatabase());
+    // With the sample already there, `--demo` finds nothing left to load.
+    const template = process.env.TEST_TEMPLATE + (args.includes('--demo') ? '_demo' : '');
+    ({ url: this.databaseUrl, drop: this.drop } = await createDatabase(template));
     this.server = await startServer(
       { DATABASE_URL: this.databaseUrl, COLUMN_CACHE_MB: '0', ...env },
       args,

@@ -4,10 +4,13 @@ const escape = (key: string) => encodeURIComponent(key.replaceAll('~', '~0').rep
 
 /** Gives a function that throws unless an answer is one that the OpenAPI document describes. */
 export function createAnswerCheck(document) {
-  const ajv = new Ajv2020({ strict: false, validateFormats: false, ownProperties: true }).addSchema(
-    document,
-    'api',
-  );
+  const ajv = new Ajv2020({
+    strict: false,
+    validateFormats: false,
+    ownProperties: true,
+    // A validator runs only a few times, so compiling it is most of its cost.
+    code: { optimize: false },
+  }).addSchema(document, 'api');
   const routes = Object.keys(document.paths).map((path) => ({
     path,
     pattern: new RegExp(`^${path.replace(/\{\w+\}/g, '[^/]*')}$`),

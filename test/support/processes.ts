@@ -6,6 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 
 const MAIN = resolve('dist/main.js');
+const RUN_BUNDLE = resolve('test/support/run-bundle.cjs');
 
 export const scratchFolder = () => mkdtempSync(join(process.env.TEST_FOLDER!, 'scratch-'));
 
@@ -37,8 +38,16 @@ export function spawnNode(args: string[], env: Record<string, string>, cwd = scr
   return { child, output, ended, stop, waitFor };
 }
 
-export const spawnCli = (args: string[], env: Record<string, string>, cwd?: string) =>
-  spawnNode([MAIN, ...args], env, cwd);
+/**
+ * Runs `shelfmark`, as a rule from the bundle, which starts sooner (see bundle.js). The embedded
+ * database loads a module that cannot be bundled, and a test with NODE_OPTIONS caps the heap or
+ * changes a module, so those run dist as it is shipped.
+ */
+export function spawnCli(args: string[], env: Record<string, string>, cwd?: string) {
+  const canUseBundle = env.DATABASE_URL && !env.NODE_OPTIONS && !process.env.TEST_UNBUNDLED;
+  const program = canUseBundle ? [RUN_BUNDLE, process.env.TEST_BUNDLE!] : [MAIN];
+  return spawnNode([...program, ...args], env, cwd);
+}
 
 export function runCli(
   args: string[],

@@ -1,10 +1,10 @@
 import { once } from 'node:events';
 import { request, type IncomingMessage } from 'node:http';
 import { finished } from 'node:stream/promises';
-import { sql } from '../src/database/sql.js';
-import { useCatalog } from './support/catalog.js';
-import { openDatabase } from './support/engines.js';
-import { until } from './support/processes.js';
+import { sql } from '../../src/database/sql.js';
+import { useCatalog } from '../support/catalog.js';
+import { openDatabase } from '../support/engines.js';
+import { until } from '../support/processes.js';
 
 const SMALL = 700;
 const HUGE = 40;

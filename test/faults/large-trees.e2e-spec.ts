@@ -1,4 +1,4 @@
-import { useCatalog } from './support/catalog.js';
+import { useCatalog } from '../support/catalog.js';
 
 // The heap has no room for all of these rows at once.
 const COUNT = 40;

@@ -1,7 +1,7 @@
-import { useCatalog, type Catalog } from './support/catalog.js';
-import { problem } from './support/client.js';
-import { connectTo } from './support/database.js';
-import { until } from './support/processes.js';
+import { useCatalog, type Catalog } from '../support/catalog.js';
+import { problem } from '../support/client.js';
+import { connectTo } from '../support/database.js';
+import { until } from '../support/processes.js';
 
 const skus = (count: number) => Array.from({ length: count }, (_, n) => `HELD-${n}`);
 const seed = (api: Catalog, names: string[]) =>

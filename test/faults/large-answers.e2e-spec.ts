@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { get, type IncomingMessage } from 'node:http';
-import { useCatalog } from './support/catalog.js';
-import { Client, problem, skusOf } from './support/client.js';
-import { startServer, until } from './support/processes.js';
+import { useCatalog } from '../support/catalog.js';
+import { Client, problem, skusOf } from '../support/client.js';
+import { startServer, until } from '../support/processes.js';
 
 // Neither server's heap has room for all of these products at once.
 const COUNT = 40;

@@ -1,8 +1,8 @@
-import { useCatalog } from './support/catalog.js';
-import { problem } from './support/client.js';
-import { connectTo } from './support/database.js';
-import { cachedColours, countColours, follow } from './support/feed.js';
-import { startServer, until } from './support/processes.js';
+import { useCatalog } from '../support/catalog.js';
+import { problem } from '../support/client.js';
+import { connectTo } from '../support/database.js';
+import { cachedColours, countColours, follow } from '../support/feed.js';
+import { startServer, until } from '../support/processes.js';
 
 const api = useCatalog({ env: { COLUMN_CACHE_MB: '16' } });
 
