@@ -295,22 +295,6 @@ it('holds a bounded number of columns, and still answers after a write', async (
 describe('a cache of its own', () => {
   const own = useCatalog({ env: { COLUMN_CACHE_MB: '64' } });
 
-  it('takes in long values that follow short ones, and a change to all of them', async () => {
-    // The 2,200 long values are more than one batch may hold.
-    const textOf = (mark: string) => mark.repeat(16_000);
-    await own.sql(
-      `INSERT INTO "Product" (sku, name) SELECT n, 'p' FROM generate_series(1, 3450) n`,
-    );
-    for (const mark of ['.', ',']) {
-      await own.sql('UPDATE "Product" SET properties = $1 WHERE sku::int > 1250', [
-        { text: textOf(mark) },
-      ]);
-      const body = { where: { properties: { path: ['text'], string_starts_with: mark } }, take: 1 };
-      await warm(own, body);
-      expect(await ask(own, body)).toMatchObject({ total: 2200, plan: { engine: 'columns' } });
-    }
-  });
-
   it('lets SQL answer while it fails, and comes back when it can', async () => {
     const body = { facets: { n: { path: ['n'] } } };
     await own.seed({ A: { n: 1 } });

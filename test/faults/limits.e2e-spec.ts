@@ -1,4 +1,4 @@
-import { useCatalog } from './support/catalog.js';
+import { useCatalog } from '../support/catalog.js';
 
 // With the heap capped, a limit that is checked too late ends the server and fails the test.
 const api = useCatalog({ keep: true, env: { NODE_OPTIONS: '--max-old-space-size=200' } });

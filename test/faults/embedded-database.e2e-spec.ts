@@ -1,9 +1,9 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Client } from './support/client.js';
-import { queryOnce } from './support/database.js';
-import { runCli, scratchFolder, startServer, until } from './support/processes.js';
+import { Client } from '../support/client.js';
+import { queryOnce } from '../support/database.js';
+import { runCli, scratchFolder, startServer, until } from '../support/processes.js';
 
 // One story, in order. The folder is private to this user, which for root is the hard case.
 const env = { DATA_DIR: join(scratchFolder(), 'my data'), LANG: 'C', TZ: 'Asia/Kolkata' };
