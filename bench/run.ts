@@ -6,6 +6,7 @@ import { EmbeddedDatabase } from '../src/database/embedded/embedded-database.js'
 import { capacity } from './capacity.js';
 import { load, run, type Bench } from './load.js';
 import type { Result } from './measure.js';
+import { reportRelevance } from './relevance.js';
 import { drawChart, TABLE_HEAD, tableRow } from './report.js';
 import { Server } from './server.js';
 import { WORKLOADS } from './workloads.js';
@@ -16,8 +17,14 @@ const { values: flags } = parseArgs({
     only: { type: 'string', default: 'W1,W2,W3,W4,W5,W6,W7,W8,W9,capacity' },
     keep: { type: 'string' },
     chart: { type: 'string' },
+    relevance: { type: 'string', multiple: true },
   },
 });
+if (flags.relevance) {
+  await reportRelevance(flags.relevance);
+  process.exit(0);
+}
+
 const sizes = flags.sizes.split(',').map(Number);
 if (!sizes.every((size) => size >= 60_000))
   throw new Error('--sizes must be numbers of 60000 or more, to hold the assembly.');

@@ -25,6 +25,7 @@ export const PROBLEM_STATUS = {
   rate_limited: 429,
   internal: 500,
   database_unavailable: 503,
+  cache_too_small: 503,
   disk_full: 503,
   timeout: 503,
 } as const;

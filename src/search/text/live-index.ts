@@ -1,0 +1,146 @@
+import { hasLostChanges } from '../../changes/lost-changes.js';
+import type { SqlRunner } from '../../database/sql.js';
+import { readPosition, type LogPosition } from '../columns/batches.sql.js';
+import { IndexLoader } from './index-loader.js';
+import { matchText, type TextMatch } from './match-text.js';
+import { readAffectedIds, readChangedIds } from './text-source.sql.js';
+
+/** With more changed products than this, a search does not wait for them to be read. */
+const MAX_AWAITED_PRODUCTS = 10_000;
+/** With more changes than this, a new index is built. */
+const MAX_CHANGES = 100_000;
+
+/**
+ * An index that follows the change log.
+ *
+ * To catch up, it asks the log which products were changed by transactions that its snapshot does
+ * not include. Those, the products of renamed categories, and all below them become pending, and
+ * the snapshot moves on. Pending products are then read as they are now, a batch at a time. A write
+ * that commits meanwhile is in the log after the new snapshot, so the next search finds it.
+ *
+ * Searching and changing both pause for other requests, so they take turns.
+ */
+export class LiveIndex {
+  lastUsed = performance.now();
+  private readonly loader: IndexLoader;
+  private position: LogPosition | undefined;
+  private readonly pending = new Set<number>();
+  /** It has given up on the log, and answers from earlier words until it is replaced. */
+  private isFarBehind = false;
+  private isDraining = false;
+  /** When the latest look at the log began. */
+  private checkedAt = -Infinity;
+  /** Resolves when every caller so far has had its turn. */
+  private queue: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly runner: SqlRunner,
+    readonly locales: readonly string[],
+    checkMemory: (index: LiveIndex) => void,
+  ) {
+    this.loader = new IndexLoader(runner, locales, () => checkMemory(this));
+  }
+
+  get bytes(): number {
+    return this.loader.bytes;
+  }
+
+  get needsReplacing(): boolean {
+    return this.isFarBehind || this.loader.index.needsCompaction;
+  }
+
+  /** Writes go on meanwhile. The first search finds them in the log, and reads them again. */
+  async build(): Promise<void> {
+    this.position = await readPosition(this.runner);
+    await this.loader.loadAll();
+  }
+
+  /** Whether products read the same in these locales as in its own, as far as it has seen. */
+  serves(locales: readonly string[]): boolean {
+    const inUse = (chain: readonly string[]): string =>
+      chain.filter((locale) => this.loader.translatedLocales.has(locale)).join();
+    return inUse(locales) === inUse(this.locales);
+  }
+
+  /**
+   * Catches up, and searches. The result is `lost` if the log cannot bring the index up to date,
+   * and `otherLocale` if it turns out that a new translation calls for another index.
+   */
+  match(
+    q: string,
+    locales: readonly string[],
+    signal: AbortSignal,
+  ): Promise<TextMatch | 'lost' | 'otherLocale'> {
+    const askedAt = performance.now();
+    this.lastUsed = askedAt;
+    return this.inTurn(async () => {
+      signal.throwIfAborted();
+      // One look at the log serves every search that arrived before it began.
+      const needsCheck = this.checkedAt <= askedAt && !this.isFarBehind;
+      if (needsCheck && !(await this.followLog())) return 'lost';
+
+      const isCatchingUp = this.isFarBehind || this.pending.size > MAX_AWAITED_PRODUCTS;
+      if (isCatchingUp) void this.drainInBackground();
+      while (!isCatchingUp && this.pending.size > 0) await this.loader.loadSome(this.pending);
+      if (!this.serves(locales)) return 'otherLocale';
+
+      const match = await matchText(this.loader.index, q, locales);
+      if (isCatchingUp) match.report.catchingUp = true;
+      return match;
+    });
+  }
+
+  /** Makes every product pending that has changed. False if the log no longer tells which have. */
+  private async followLog(): Promise<boolean> {
+    const { runner, loader } = this;
+    const startedAt = performance.now();
+    const { snapshot, identity, prunings } = this.position!;
+    const { ids, count, categoriesStamp, ...log } = await readChangedIds(
+      runner,
+      snapshot,
+      MAX_CHANGES,
+    );
+    const progress = { prunings, deliveredSnapshot: snapshot, currentSnapshot: null, lastSeq: 0 };
+    if (identity !== log.identity || (await hasLostChanges(runner, progress, log))) return false;
+    if (count > MAX_CHANGES) {
+      this.isFarBehind = ids.length > MAX_AWAITED_PRODUCTS;
+      return this.isFarBehind;
+    }
+
+    await this.markPending(ids, []);
+    if (categoriesStamp !== loader.categoriesStamp) {
+      await loader.loadCategories((renamed) => this.markPending([], renamed));
+    }
+    this.position = log;
+    this.checkedAt = startedAt;
+    return true;
+  }
+
+  private async markPending(ids: number[], categories: string[]): Promise<void> {
+    if (ids.length === 0 && categories.length === 0) return;
+    for (const id of await readAffectedIds(this.runner, ids, categories)) this.pending.add(id);
+  }
+
+  private async drainInBackground(): Promise<void> {
+    if (this.isDraining) return;
+    this.isDraining = true;
+    try {
+      while (this.pending.size > 0 && !this.isFarBehind) {
+        await this.inTurn(() => this.loader.loadSome(this.pending));
+      }
+    } catch {
+      // The products stay pending, and the next search tries again.
+    } finally {
+      this.isDraining = false;
+    }
+  }
+
+  private inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const result = this.queue.then(work);
+    this.queue = result.then(
+      () => undefined,
+      () => undefined,
+    );
+    return result;
+  }
+}

@@ -1,0 +1,112 @@
+import { changesSince, type Snapshot } from '../../changes/change-log.sql.js';
+import { queryRow, sql, type Sql, type SqlRunner } from '../../database/sql.js';
+import type { Json } from '../../json/json.js';
+import { LOG_POSITION, type LogPosition } from '../columns/batches.sql.js';
+import type { ProductRow } from './product-text.js';
+
+/** Some products, and all their parents. */
+export interface TextBatch {
+  ids: number[];
+  rows: ProductRow[];
+  /** The size of the batch as JSON. */
+  chars: number;
+}
+
+export interface Changes extends LogPosition {
+  /** How many changes there are. Counting stops soon after the limit. */
+  count: number;
+  ids: number[];
+  categoriesStamp: string;
+}
+
+export interface CategoryRow {
+  code: string;
+  name: string;
+  properties: Json;
+}
+
+/** The log does not record categories. Any write gives a row a new `xmin` or a new place. */
+const CATEGORIES_STAMP = sql`(
+  SELECT coalesce(sum(hashtextextended(xmin::text || ctid::text, 0)), 0)::text FROM "Category"
+)`;
+
+export function readChangedIds(
+  runner: SqlRunner,
+  since: Snapshot,
+  limit: number,
+): Promise<Changes> {
+  const query = sql`
+    SELECT ${LOG_POSITION}, ${CATEGORIES_STAMP} AS "categoriesStamp",
+      count(*)::int AS count, coalesce(json_agg(DISTINCT "productId"), '[]') AS ids
+    FROM ${changesSince(since, limit + 1)} change`;
+  return queryRow(runner, query);
+}
+
+export function readCategories(runner: SqlRunner): Promise<{ stamp: string; rows: CategoryRow[] }> {
+  const query = sql`
+    SELECT ${CATEGORIES_STAMP} AS stamp, coalesce(json_agg(category), '[]') AS rows
+    FROM (
+      SELECT code, name, to_jsonb(stored) -> 'properties' AS properties FROM "Category" stored
+    ) category`;
+  return queryRow(runner, query);
+}
+
+/** These products, those in these categories, and everything below either. */
+export async function readAffectedIds(
+  runner: SqlRunner,
+  ids: number[],
+  categories: string[],
+): Promise<number[]> {
+  // UNION ends the walk even if the stored parents loop. OFFSET 0 keeps each step an index lookup.
+  const query = sql`
+    WITH RECURSIVE affected AS (
+      SELECT id, sku FROM "Product"
+      WHERE id = ANY(${ids}::int[]) OR category = ANY(${categories}::text[])
+      UNION
+      SELECT variant.* FROM affected, LATERAL (
+        SELECT id, sku FROM "Product" WHERE parent = affected.sku OFFSET 0
+      ) variant
+    )
+    SELECT coalesce(json_agg(id), '[]') AS found FROM affected`;
+  const { found } = await queryRow<{ found: number[] }>(runner, query);
+  // A deleted product is not found, and is affected all the same.
+  return ids.concat(found);
+}
+
+export const readTextsAfter = (runner: SqlRunner, id: number, count: number): Promise<TextBatch> =>
+  readTexts(runner, sql`id > ${id}::bigint ORDER BY id LIMIT ${count}::int`);
+
+export const readTextsOf = (runner: SqlRunner, ids: number[]): Promise<TextBatch> =>
+  readTexts(runner, sql`id = ANY(${ids}::int[])`);
+
+const TEXT_COLUMNS = sql`id, sku, name, description, category, parent, properties`;
+
+async function readTexts(runner: SqlRunner, condition: Sql): Promise<TextBatch> {
+  const query = sql`
+    WITH RECURSIVE chosen AS (
+      SELECT ${TEXT_COLUMNS} FROM "Product" WHERE ${condition}
+    ), above (sku) AS (
+      SELECT parent FROM chosen
+      UNION
+      SELECT (SELECT parent FROM "Product" WHERE sku = above.sku) FROM above
+    ), product AS (
+      SELECT * FROM chosen
+      UNION ALL
+      SELECT stored.* FROM (SELECT sku FROM above EXCEPT SELECT sku FROM chosen) missing, LATERAL (
+        SELECT ${TEXT_COLUMNS} FROM "Product" WHERE sku = missing.sku OFFSET 0
+      ) stored
+    )
+    SELECT (SELECT coalesce(json_agg(id ORDER BY id), '[]') FROM chosen) AS ids,
+      (SELECT coalesce(json_agg(product), '[]')::text FROM product) AS json`;
+  const { ids, json } = await queryRow<{ ids: number[]; json: string }>(runner, query);
+  return { ids, rows: JSON.parse(quoteLongIntegers(json)) as ProductRow[], chars: json.length };
+}
+
+/** A double would round a whole number of 16 digits or more, such as a shipping code. */
+function quoteLongIntegers(json: string): string {
+  if (!/[ [-]\d{16}/.test(json)) return json;
+  const stringOrNumber = /"[^"\\]*(?:\\.[^"\\]*)*"|-?[\d.]+/g;
+  return json.replace(stringOrNumber, (token) =>
+    /^-?\d{16,}$/.test(token) ? `"${token}"` : token,
+  );
+}

@@ -1,0 +1,92 @@
+import editDistance from 'damerau-levenshtein';
+import { withCapacity } from '../columns/typed-arrays.js';
+import type { Language } from './languages.js';
+
+/** A string's header and its place in an array. */
+const WORD_OVERHEAD_BYTES = 32;
+/** Stemming may rewrite this many letters at the end of a stem, as in `chevaux` and `cheval`. */
+const REWRITTEN_LETTERS = 2;
+const MIN_COMPOUND_PART = 3;
+
+/** One bit for each letter that the word has. Letters 32 apart share a bit. */
+function letterMask(word: string): number {
+  let mask = 0;
+  for (let at = 0; at < word.length; at++) mask |= 1 << (word.charCodeAt(at) & 31);
+  return mask;
+}
+
+function hasAtMostBits(mask: number, count: number): boolean {
+  let rest = mask;
+  for (let cleared = 0; cleared < count; cleared++) rest &= rest - 1;
+  return rest === 0;
+}
+
+/**
+ * The terms that are made of letters, which are searched for the other forms of a word and for what
+ * a misspelt one may have meant. The index holds words as they are written and not their stems, so
+ * one index serves every language. Each search goes through all words, but a mask of their letters
+ * rules out nearly all of them at the cost of one comparison.
+ */
+export class Vocabulary {
+  private readonly words: string[] = [];
+  private masks = new Int32Array(0);
+  private wordBytes = 0;
+
+  get bytes(): number {
+    return this.wordBytes + this.masks.byteLength;
+  }
+
+  add(word: string): void {
+    this.masks = withCapacity(this.masks, this.words.length + 1);
+    this.masks[this.words.length] = letterMask(word);
+    this.words.push(word);
+    this.wordBytes += WORD_OVERHEAD_BYTES + 2 * word.length;
+  }
+
+  /** The words that have the stem of `word`, and the compounds whose last part has it. */
+  formsOf(word: string, language: Language): { forms: string[]; compounds: string[] } {
+    const forms = new Set<string>();
+    const compounds = new Set<string>();
+    const findsCompounds = language.hasCompounds && word.length >= MIN_COMPOUND_PART;
+    for (const stemmer of language.stemmers) {
+      const stem = stemmer(language.respell(word));
+      const start = stem.slice(0, Math.max(2, stem.length - REWRITTEN_LETTERS));
+      for (const candidate of this.withLettersOf(start)) {
+        const spelling = language.respell(candidate);
+        if (spelling.startsWith(start) && stemmer(spelling) === stem) forms.add(candidate);
+        if (!findsCompounds) continue;
+        const lastPart = spelling.lastIndexOf(start);
+        if (lastPart >= MIN_COMPOUND_PART && stemmer(spelling.slice(lastPart)) === stem) {
+          compounds.add(candidate);
+        }
+      }
+    }
+    return { forms: [...forms], compounds: [...compounds].filter((one) => !forms.has(one)) };
+  }
+
+  /** The words within so many edits. An edit adds, drops or changes a letter, or swaps two. */
+  near(word: string, edits: number): string[] {
+    const { words, masks } = this;
+    const mask = letterMask(word);
+    const found: string[] = [];
+    for (let index = 0; index < words.length; index++) {
+      // An edit brings at most one new letter, and takes away at most one.
+      const other = masks[index]!;
+      if (!hasAtMostBits(other & ~mask, edits) || !hasAtMostBits(mask & ~other, edits)) continue;
+      const candidate = words[index]!;
+      if (Math.abs(candidate.length - word.length) > edits) continue;
+      if (editDistance(word, candidate).steps <= edits) found.push(candidate);
+    }
+    return found;
+  }
+
+  private withLettersOf(text: string): string[] {
+    const { words, masks } = this;
+    const mask = letterMask(text);
+    const found: string[] = [];
+    for (let index = 0; index < words.length; index++) {
+      if ((masks[index]! & mask) === mask) found.push(words[index]!);
+    }
+    return found;
+  }
+}
