@@ -77,7 +77,7 @@ it.each(Object.entries(FAULTS))(
         (
           await queryOnce(
             url,
-            `SELECT FROM pg_stat_activity WHERE query LIKE 'INSERT INTO "Product" (%' AND state = 'active'`,
+            `SELECT FROM pg_stat_activity WHERE query ~ '^[[:space:]]*INSERT INTO "Product" [(]' AND state = 'active'`,
           )
         ).length,
       60_000,

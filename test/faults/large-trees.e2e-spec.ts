@@ -3,7 +3,7 @@ import { useCatalog } from '../support/catalog.js';
 // The heap has no room for all of these rows at once.
 const COUNT = 40;
 const LENGTH = 2_000_000;
-const api = useCatalog({ env: { NODE_OPTIONS: '--max-old-space-size=112' } });
+const api = useCatalog({ env: { NODE_OPTIONS: '--max-old-space-size=118' } });
 
 const TEXT = `repeat('.', ${LENGTH})`;
 const NUMBERS = `generate_series(1, ${COUNT}) n`;

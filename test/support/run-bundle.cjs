@@ -11,7 +11,8 @@ const hasCache = existsSync(cacheFile);
 
 const source = `(function (require, module) {'use strict';${readFileSync(bundle, 'utf8')}\n})`;
 const script = new Script(source, {
-  filename: bundle,
+  // Not the real path: for each of its errors, Prisma reads the whole file that the stack names.
+  filename: 'shelfmark-bundle',
   cachedData: hasCache ? readFileSync(cacheFile) : undefined,
 });
 
