@@ -17,7 +17,7 @@ export const ROLE_EXTENSION = 'x-role';
 
 const LeastRole = Reflector.createDecorator<Role | 'open'>();
 
-/** The least role that may call a route. One that does not say is for `admin`. */
+/** The least role that may call a route. Every route must say, or be `@Public`. */
 export const Requires = (role: Role): MethodDecorator =>
   applyDecorators(
     LeastRole(role),
@@ -28,6 +28,9 @@ export const Requires = (role: Role): MethodDecorator =>
 
 /** The route asks for no key. */
 export const Public = (): MethodDecorator => LeastRole('open');
+
+export const declaresRole = (handler: object): boolean =>
+  Reflect.hasMetadata(LeastRole.KEY, handler);
 
 const callers = new WeakMap<IncomingMessage, Caller>();
 

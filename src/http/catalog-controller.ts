@@ -9,7 +9,8 @@ import {
 import { METHOD_METADATA, PARAMTYPES_METADATA, PATH_METADATA } from '@nestjs/common/constants.js';
 import { RouteParamtypes } from '@nestjs/common/enums/route-paramtypes.enum.js';
 import { ApiParam, ApiQuery, ApiTags } from '@nestjs/swagger';
-import { AccessGuard } from './access.guard.js';
+import { membersOf } from '../validation/to-dto.js';
+import { AccessGuard, declaresRole } from './access.guard.js';
 import { ApiProblems } from './api-decorators.js';
 import { argumentsOf, hideFromGlobalPipes } from './hide-from-pipes.js';
 import { ProblemFilter } from './problem.filter.js';
@@ -43,6 +44,10 @@ const prepareRoutes: ClassDecorator = (controller) => {
     addRoute(RequestMethod[method], path);
 
     const query = argumentType(prototype, name, RouteParamtypes.QUERY);
+    const route = `${controller.name}.${name}`;
+    if (!declaresRole(handler)) throw new Error(`${route} needs @Requires or @Public.`);
+    if (query && membersOf(query).length === 0)
+      throw new Error(`${route} must take its @Query() as a whole, as a DTO class.`);
     const hasBody = argumentType(prototype, name, RouteParamtypes.BODY) !== undefined;
     const pathParameters = path.match(/(?<=:)\w+/g) ?? [];
     const decorate = applyDecorators(

@@ -20,15 +20,15 @@ const PartOfRequest = (part: RequestPart) =>
   });
 
 /**
- * Keeps an embedding application's global pipes off a handler's arguments. Its ValidationPipe would
- * rebuild our bodies with class-transformer, which drops keys of free-form JSON, and would answer
- * with its own errors. Pipes go by an argument's kind and declared type, so each `@Body()`,
- * `@Query()` and `@Param()` becomes a custom argument with the same value and no type.
+ * An embedding application's global ValidationPipe would rebuild our bodies with class-transformer,
+ * which drops keys of free-form JSON, and would answer with its own errors. Such pipes go by an
+ * argument's kind and declared type. So each `@Body()`, `@Query()` and `@Param()` becomes a custom
+ * argument with the same value and no type. After this, the declared types can no longer be read.
  */
 export function hideFromGlobalPipes(prototype: object, handler: string): void {
-  const decorated = argumentsOf(prototype, handler);
+  const decorated = Object.entries(argumentsOf(prototype, handler));
   for (const [kind, part] of PARTS) {
-    for (const [key, { index, data, pipes = [] }] of Object.entries(decorated)) {
+    for (const [key, { index, data, pipes = [] }] of decorated) {
       if (key !== `${kind}:${index}`) continue;
       delete argumentsOf(prototype, handler)[key];
       PartOfRequest(part)(data, ...pipes)(prototype, handler, index);

@@ -46,7 +46,7 @@ function explain(operation: OperationObject & { [ROLE_EXTENSION]?: string }): vo
     operation.description = sentences.filter(Boolean).join('\n\n');
   }
   for (const [status, response] of Object.entries(operation.responses)) {
-    if (response && 'description' in response) response.description = STATUS_CODES[status] ?? '';
+    if (response && 'description' in response) response.description ||= STATUS_CODES[status] ?? '';
   }
 }
 

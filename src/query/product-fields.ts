@@ -51,16 +51,15 @@ const FIELD_TYPES = {
   storedNull: { column: 'text' },
 } as const satisfies Record<FieldType, TypeFacts>;
 
-interface FieldFacts {
-  type: FieldType;
-  /** `properties`: a writer may send it, but it is stored as part of `properties`. */
-  setBy: 'writer' | 'database' | 'properties';
-  nullable?: true;
-  description?: string;
-}
+type FieldFacts = { nullable?: true; description?: string } & (
+  | { setBy: 'writer'; type: Exclude<FieldType, 'time' | 'storedNull'> }
+  | { setBy: 'database'; type: FieldType }
+  // A writer may send this one, but it only says how to store a null in `properties`.
+  | { setBy: 'properties'; type: 'storedNull' }
+);
 
 /** In the order in which answers show them. Each is a column of the same name. */
-const FIELDS = {
+const FIELD_TABLE = {
   id: { type: 'integer', setBy: 'database' },
   sku: { type: 'code', setBy: 'writer' },
   name: { type: 'filledText', setBy: 'writer' },
@@ -85,10 +84,10 @@ const FIELDS = {
   updatedAt: { type: 'time', setBy: 'database' },
 } as const satisfies Record<string, FieldFacts>;
 
-export type ProductField = keyof typeof FIELDS;
+export type ProductField = keyof typeof FIELD_TABLE;
 
-type FactsOf<Name extends ProductField> = (typeof FIELDS)[Name] &
-  (typeof FIELD_TYPES)[(typeof FIELDS)[Name]['type']];
+type FactsOf<Name extends ProductField> = (typeof FIELD_TABLE)[Name] &
+  (typeof FIELD_TYPES)[(typeof FIELD_TABLE)[Name]['type']];
 
 /** The names of the fields that have these facts. */
 export type FieldWith<Facts> = {
@@ -96,13 +95,16 @@ export type FieldWith<Facts> = {
 }[ProductField];
 
 export type ValueOf<Name extends ProductField> =
-  | ValueOfType[(typeof FIELDS)[Name]['type']]
+  | ValueOfType[(typeof FIELD_TABLE)[Name]['type']]
   | (Name extends FieldWith<{ nullable: true }> ? null : never);
 
-export const PRODUCT_FIELDS = Object.keys(FIELDS) as ProductField[];
+export const PRODUCT_FIELDS = Object.keys(FIELD_TABLE) as ProductField[];
 
 const ALL_FACTS = Object.fromEntries(
-  Object.entries(FIELDS).map(([name, field]) => [name, { ...field, ...FIELD_TYPES[field.type] }]),
+  Object.entries(FIELD_TABLE).map(([name, field]) => [
+    name,
+    { ...field, ...FIELD_TYPES[field.type] },
+  ]),
 ) as Record<ProductField, FieldFacts & TypeFacts>;
 
 export const factsOf = (field: ProductField): FieldFacts & TypeFacts => ALL_FACTS[field];

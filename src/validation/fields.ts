@@ -45,6 +45,7 @@ export const TextField = (options: FieldOptions = {}): PropertyDecorator =>
 export const FilledTextField = (options: FieldOptions = {}): PropertyDecorator =>
   field({ type: 'string' }, options, IsFilledText());
 
+/** Only for answers, so it checks nothing. */
 export const TimeField = (options: FieldOptions = {}): PropertyDecorator =>
   field({ type: 'string', format: 'date-time' }, options);
 

@@ -7,6 +7,9 @@ type Issue = z.core.$ZodIssue;
 /** A larger body may hold a million faults, so the search for them ends at the first. */
 const MAX_FULLY_CHECKED_CHARS = 64 * 1024;
 
+/** The message of a union that has none of its own. `toProblem` then looks at its alternatives. */
+const PLAIN_UNION = 'fits none of the alternatives';
+
 const EXPECTED: Record<string, string> = {
   string: 'must be a string',
   number: 'must be a number',
@@ -46,22 +49,19 @@ function messageOf(issue: z.core.$ZodRawIssue): string | undefined {
     case 'unrecognized_keys':
       return `is not known here; use ${Object.keys((issue.inst as z.ZodObject).shape).join(', ')}`;
     case 'invalid_union':
-      return ASK_AN_ALTERNATIVE;
+      return PLAIN_UNION;
     default:
       return undefined;
   }
 }
 
-/** Marks a union without a message of its own. */
-const ASK_AN_ALTERNATIVE = 'fits none of the alternatives';
-
 function toProblem(issues: readonly Issue[], base: string): Problem {
   const issue = outermost(issues);
-  if (!issue) return invalid(base, ASK_AN_ALTERNATIVE);
+  if (!issue) return invalid(base, PLAIN_UNION);
   const pointer = pointerTo(base, ...issue.path.map(String));
   const detail = issue.message;
 
-  if (issue.code === 'invalid_union' && detail === ASK_AN_ALTERNATIVE)
+  if (issue.code === 'invalid_union' && detail === PLAIN_UNION)
     return toProblem(intendedAlternative(issue.errors), pointer);
   if (issue.code === 'unrecognized_keys')
     return invalidFields(issue.keys.map((key) => ({ pointer: pointerTo(pointer, key), detail })));
