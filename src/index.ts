@@ -35,4 +35,4 @@ export type { Where } from './query/filter/where.schema.js';
 export type { Product } from './query/product-fields.js';
 export type { ProductFields, ProductInput } from './query/product.dto.js';
 export type { SearchBody } from './query/search.schema.js';
-export type { SearchResult } from './search/search-result.js';
+export type { Group, SearchResult } from './search/search-result.js';

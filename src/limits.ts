@@ -11,6 +11,7 @@ export const LIMITS = {
   facets: 30,
   selectEntries: 100,
   orderEntries: 5,
+  summaries: 10,
   take: 1000,
   skip: 10_000,
 } as const;

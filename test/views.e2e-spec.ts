@@ -12,6 +12,7 @@ import { Metrics } from '../src/metrics/metrics.js';
 import { ProductsService } from '../src/products/products.service.js';
 import { PRODUCT_FIELDS } from '../src/query/product-fields.js';
 import { viewOf } from '../src/query/view.js';
+import { ColumnCache } from '../src/search/columns/column-cache.js';
 import { SearchService } from '../src/search/search.service.js';
 import { useCatalog } from './support/catalog.js';
 import { openDatabase } from './support/engines.js';
@@ -55,8 +56,13 @@ it('a product is read as the view shows it', async () => {
 });
 
 it('filters, sorts, facets and totals see only the view', async () => {
-  // The cache holds the stored view alone, so it must not be asked.
-  const searches = new SearchService(database, undefined, new Metrics(database));
+  const metrics = new Metrics(database);
+  const settings = { columnCacheMb: 64, readTimeoutMs: 30_000, runsInBackground: true };
+  const searches = new SearchService(
+    database,
+    new ColumnCache(database, settings, metrics),
+    metrics,
+  );
   const search = (body) => searches.search(body, context);
 
   expect(await search({ take: 1 })).toMatchObject({ total: 3 });

@@ -56,9 +56,20 @@ export class CategoriesService {
       ...preconditions
     }: Preconditions & { force?: boolean; caller?: Caller } = {},
   ): Promise<{ category: Category; created: boolean }> {
-    const { name, parent, schema = null } = toTreeNode(CategoryInput, code, toJson(body));
+    const {
+      name,
+      parent,
+      schema = null,
+      properties,
+    } = toTreeNode(CategoryInput, code, toJson(body));
     if (schema !== null) compileSchema(schema, '/schema');
-    const data = { name, parent, schema: schema === null ? Prisma.DbNull : asPrismaJson(schema) };
+    const data = {
+      name,
+      parent,
+      schema: schema === null ? Prisma.DbNull : asPrismaJson(schema),
+      // Undefined keeps them, so that a program that knows nothing of them does not wipe them.
+      properties: properties === null ? Prisma.DbNull : properties && asPrismaJson(properties),
+    };
 
     return this.database.write(async (tx) => {
       const stored = await lockOrCreateNode<Category>(tx, 'category', code);

@@ -1,6 +1,12 @@
 import { ApiSchema } from '@nestjs/swagger';
 import { z } from 'zod';
-import { FlagParameter, JsonSchemaField, OptionalType } from '../validation/fields.js';
+import type { JsonObject } from '../json/json.js';
+import {
+  FlagParameter,
+  JsonObjectField,
+  JsonSchemaField,
+  OptionalType,
+} from '../validation/fields.js';
 import { fieldErrorSchema } from '../validation/problem.schema.js';
 import { code, component, integer } from '../validation/schemas.js';
 import { TreeNode } from '../validation/tree-node.dto.js';
@@ -10,6 +16,12 @@ import type { Schema } from './compile-schema.js';
 export class Category extends TreeNode {
   @JsonSchemaField({ nullable: true, description: 'JSON Schema 2020-12 for `properties`.' })
   schema!: Schema | null;
+
+  @JsonObjectField({
+    nullable: true,
+    description: 'Its own. A PUT that leaves them out keeps them.',
+  })
+  properties!: JsonObject | null;
 }
 
 @ApiSchema({

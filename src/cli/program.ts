@@ -3,6 +3,7 @@ import { KINDS } from '../imports/drafts/drafts.js';
 import { VERSION } from '../version.js';
 import type { ExportFlags } from './export.command.js';
 import type { Flags } from './parameter-flags.js';
+import type { SearchFlags } from './search.command.js';
 
 /** Each command is loaded when it runs, so that `--help` and `url` do not wait for Nest. */
 export async function createProgram(args: readonly string[]): Promise<Command> {
@@ -48,9 +49,14 @@ export async function createProgram(args: readonly string[]): Promise<Command> {
     .command('search')
     .description('search the products')
     .argument('[query...]', 'plain words, or a search body as JSON')
+    .option('--match <words|best>', 'best forgives typos and ranks as a shop should')
+    .option('--inherit', 'give each variant what it lacks from its parents')
+    .option('--locale <tag>', 'show and search this language, such as de-AT')
+    .option('--group-variants', 'one row for each style')
+    .option('--highlight', 'with --match best and --json, say where the words were found')
     .option('--json', 'print the answer as JSON')
-    .action(async (words: string[], { json }: Flags) =>
-      (await import('./search.command.js')).search(words.join(' '), json === true),
+    .action(async (words: string[], { json, ...options }: SearchFlags) =>
+      (await import('./search.command.js')).search(words.join(' '), options, json === true),
     );
 
   program

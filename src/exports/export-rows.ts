@@ -39,7 +39,8 @@ const EXPORTED_COLUMNS = commaList(
 const QUERIES: Record<Kind, (view: View, matching: Sql) => Sql> = {
   products: (view, matching) => sql`
     SELECT ${EXPORTED_COLUMNS} FROM ${view.products} product WHERE ${matching} ORDER BY id`,
-  categories: () => sql`SELECT code, name, parent, schema FROM "Category" ORDER BY code`,
+  categories: () =>
+    sql`SELECT code, name, parent, schema, properties::text FROM "Category" ORDER BY code`,
   collections: () =>
     sql`SELECT code, name, parent, properties::text FROM "Collection" ORDER BY code`,
   'relationship-types': () => sql`

@@ -1,19 +1,33 @@
 import { pointerTo, samePath } from '../json/json.js';
-import { invalid } from '../problem.js';
+import { LIMITS } from '../limits.js';
+import { invalid, overLimit } from '../problem.js';
 import type { Filter } from './filter/filter.js';
 import type { Facet, RangeCount } from './query.js';
 import type { FacetBody } from './search.schema.js';
 
 const DEFAULT_TAKE = 20;
 
-export function parseFacet(name: string, body: FacetBody, pointer: string): Facet {
-  if ('field' in body)
-    return { name, kind: 'field', field: body.field, take: body.take ?? DEFAULT_TAKE };
-  const { path, take, ranges: bounds, narrow = false } = body;
-  if (!bounds) return { name, kind: 'values', path, take: take ?? DEFAULT_TAKE, narrow };
+/** The `q` of a search or of a facet. Undefined where it is blank. */
+export function parseWords(given: string | undefined, pointer: string): string | undefined {
+  const q = given?.trim() || undefined;
+  if (q && q.length > LIMITS.queryLength)
+    throw overLimit(pointer, `is over the limit of ${LIMITS.queryLength} characters`);
+  return q;
+}
 
-  if (take !== undefined)
-    throw invalid(pointerTo(pointer, 'take'), 'does not go with "ranges"; leave it out');
+export function parseFacet(name: string, body: FacetBody, pointer: string): Facet {
+  if ('field' in body) {
+    const { field, tree = false } = body;
+    // A menu is of little use with only some of its nodes.
+    const take = body.take ?? (tree ? LIMITS.take : DEFAULT_TAKE);
+    return { name, kind: 'field', field, take, tree };
+  }
+  const { path, take = DEFAULT_TAKE, ranges: bounds, narrow = false } = body;
+  const q = parseWords(body.q, pointerTo(pointer, 'q'));
+  if (!bounds) return { name, kind: 'values', path, take, narrow, q };
+
+  const unfit = ['take', 'q'].find((key) => key in body);
+  if (unfit) throw invalid(pointerTo(pointer, unfit), 'does not go with "ranges"; leave it out');
   if (bounds.some((bound, index) => bound <= (bounds[index - 1] ?? -Infinity)))
     throw invalid(pointerTo(pointer, 'ranges'), 'must be in ascending order, without repeats');
   return { name, kind: 'ranges', path, bounds, narrow };

@@ -1,29 +1,40 @@
 import { pointerTo, type Json } from '../json/json.js';
 import { LIMITS } from '../limits.js';
-import { overLimit } from '../problem.js';
+import { invalid, overLimit } from '../problem.js';
 import { parseWith } from '../validation/parse-with.js';
-import { parseFacet } from './facets.js';
+import { parseFacet, parseWords } from './facets.js';
 import { parseWhere } from './filter/parse-where.js';
 import { parsePosition } from './position.js';
-import type { Query, SortKey } from './query.js';
-import { DEFAULT_SEARCH_TAKE, searchSchema, type SortKeyBody } from './search.schema.js';
+import type { Query, SortKey, Summary } from './query.js';
+import {
+  DEFAULT_SEARCH_TAKE,
+  searchSchema,
+  type CheckedSearch,
+  type SortKeyBody,
+} from './search.schema.js';
 import { parseSelection } from './selection.js';
-import { STORED_VIEW, type View } from './view.js';
+import { localeChain, seenView } from './seen-view.js';
+import { requireStoredView, STORED_VIEW, type View } from './view.js';
 
 const BY_ID: SortKey = { kind: 'field', field: 'id', descending: false };
 const BY_RELEVANCE: SortKey = { kind: 'relevance', descending: false };
 
 export function parseQuery(json: Json | undefined = {}, view: View = STORED_VIEW): Query {
   const body = parseWith(searchSchema, json);
-  const q = body.q?.trim() || undefined;
-  if (q && q.length > LIMITS.queryLength)
-    throw overLimit('/q', `is over the limit of ${LIMITS.queryLength} characters`);
+  const q = parseWords(body.q, '/q');
+  const { match = 'words', highlight = false } = body;
+  if (highlight && match !== 'best') throw invalid('/highlight', 'needs "match": "best"');
+  if (highlight && body.select?.highlights)
+    throw invalid('/select/highlights', 'would hide the highlights; choose another name');
   const keys = [body.orderBy ?? []].flat().map(toSortKey);
   const order = [...(q && keys.length === 0 ? [BY_RELEVANCE] : keys), BY_ID];
   return {
-    view,
+    view: viewOfSearch(body, view),
     where: parseWhere(body.where),
     q,
+    match,
+    highlight,
+    grouping: parseGrouping(body),
     order,
     after: typeof body.after === 'string' ? parsePosition(body.after, order) : undefined,
     skip: body.skip ?? 0,
@@ -33,6 +44,29 @@ export function parseQuery(json: Json | undefined = {}, view: View = STORED_VIEW
     select: body.select && parseNamed(body.select, '/select', LIMITS.selectEntries, parseSelection),
     explain: body.explain ?? false,
   };
+}
+
+function viewOfSearch(body: CheckedSearch, callersView: View): View {
+  const inherits = Boolean(body.inherit) || Boolean(body.groupVariants);
+  const view = seenView(inherits, body.locale ? localeChain(body.locale) : []);
+  if (view === STORED_VIEW && body.match !== 'best') return callersView;
+  requireStoredView({ view: callersView }, 'Inheritance, locales and best match');
+  return view;
+}
+
+function parseGrouping({
+  groupVariants,
+  summarize,
+  select = {},
+}: CheckedSearch): Query['grouping'] {
+  if (!groupVariants) {
+    if (summarize) throw invalid('/summarize', 'needs "groupVariants": true');
+    return undefined;
+  }
+  if ('group' in select)
+    throw invalid('/select/group', 'would hide the group; choose another name');
+  const toSummary = (name: string, { path }: { path: string[] }): Summary => ({ name, path });
+  return { summaries: parseNamed(summarize ?? {}, '/summarize', LIMITS.summaries, toSummary) };
 }
 
 /** Cursors hold a hash of these objects, so their keys must stay in this order. */

@@ -18,7 +18,7 @@ export const toCursorJson = (order: readonly SortKey[], position: Position): Jso
 ];
 
 const cursorSchema = z.array(z.string().nullable());
-const relevanceSchema = z.int().min(0).max(9);
+const relevanceSchema = z.int32().min(0);
 
 export function parsePosition(cursor: string, order: readonly SortKey[]): Position {
   const [mark, ...position] = decodeCursor(cursor, cursorSchema);

@@ -16,16 +16,37 @@ export type SortKey = { descending: boolean } & (
 export type Position = (string | null)[];
 
 export type Facet = { name: string } & (
-  | { kind: 'values'; path: Path; take: number; narrow: boolean }
+  | { kind: 'values'; path: Path; take: number; narrow: boolean; q: string | undefined }
   | { kind: 'ranges'; path: Path; bounds: number[]; narrow: boolean }
-  | { kind: 'field'; field: 'category' | 'collection'; take: number }
+  | { kind: 'field'; field: 'category' | 'collection'; take: number; tree: boolean }
 );
+
+export interface Summary {
+  name: string;
+  path: Path;
+}
+
+/** What the text index has found for `q`. */
+export interface BestMatches {
+  /** Ascending. */
+  ids: Int32Array;
+  /** For each id. Lower is better. */
+  ranks: Int32Array;
+  /** Where the matched words start and end. */
+  highlight(name: string): [number, number][];
+}
 
 export interface Query {
   view: View;
   /** All of them must hold. */
   where: Filter[];
   q: string | undefined;
+  match: 'words' | 'best';
+  /** Under best match, it takes the place of `q` before an engine sees the query. */
+  best?: BestMatches;
+  highlight: boolean;
+  /** Set for one item a style. The view then inherits. */
+  grouping: { summaries: Summary[] } | undefined;
   /** Always ends with the id, so no two products tie. */
   order: SortKey[];
   after: Position | undefined;
@@ -40,6 +61,9 @@ export interface Query {
 export interface ValueCount {
   value: Json;
   count: number;
+  /** These two are for the nodes of a tree. */
+  name?: string;
+  parent?: string | null;
 }
 
 export interface RangeCount {

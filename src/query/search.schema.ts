@@ -15,7 +15,16 @@ export const SEARCH_HELP = {
   take: `${DEFAULT_SEARCH_TAKE} by default.`,
   total: 'False leaves the total out.',
   explain: 'Adds `plan`.',
+  match: '`best` forgives typos and ranks as a shop should. `words` by default.',
+  highlight: 'With best match, says where in each name the words were found.',
+  inherit: 'A variant gets what it lacks from its parents.',
+  locale: 'Such as `de-AT`. Shows and searches `properties.translations`.',
+  groupVariants: 'One item for each style. Implies `inherit`.',
 };
+
+export const MATCHES = ['words', 'best'] as const;
+
+const LOCALE = /^[A-Za-z]{2,8}([-_][A-Za-z0-9]{1,8}){0,4}$/;
 
 export const RETURNING = ['text', 'number', 'boolean', 'date', 'time', 'datetime'] as const;
 
@@ -44,8 +53,13 @@ const facetSchema = component(
         take: takeSchema.optional(),
         ranges: listOf(z.number()).optional(),
         narrow,
+        q: z.string().describe('Only the values that have a word starting so.').optional(),
       }),
-      z.strictObject({ field: z.enum(['category', 'collection']), take: takeSchema.optional() }),
+      z.strictObject({
+        field: z.enum(['category', 'collection']),
+        take: takeSchema.optional(),
+        tree: z.boolean().describe('Each node counts all that is below it.').optional(),
+      }),
     ],
   ),
 );
@@ -68,6 +82,17 @@ export const searchSchema = component(
   z
     .strictObject({
       q: z.string().describe(SEARCH_HELP.q),
+      match: z.enum(MATCHES).describe(SEARCH_HELP.match),
+      highlight: z.boolean().describe(SEARCH_HELP.highlight),
+      inherit: z.boolean().describe(SEARCH_HELP.inherit),
+      locale: z
+        .string()
+        .regex(LOCALE, { error: 'must be a language tag, such as de or de-AT' })
+        .describe(SEARCH_HELP.locale),
+      groupVariants: z.boolean().describe(SEARCH_HELP.groupVariants),
+      summarize: z
+        .record(z.string(), z.strictObject({ path: pathSchema }))
+        .describe("Values of each style's matching offers."),
       where: whereSchema,
       orderBy: z.union([sortKeySchema, listOf(sortKeySchema, LIMITS.orderEntries)]),
       facets: z.record(z.string(), facetSchema),
@@ -90,6 +115,7 @@ export const searchSchema = component(
     }),
 );
 
+export type CheckedSearch = z.infer<typeof searchSchema>;
 export type SortKeyBody = z.infer<typeof sortKeySchema>;
 export type FacetBody = z.infer<typeof facetSchema>;
 export type SelectionBody = z.infer<typeof selectionSchema>;
@@ -100,7 +126,7 @@ type WithAnyName<Body> = {
 };
 
 /** docs/search.md says what each member means. */
-export interface SearchBody extends Omit<z.infer<typeof searchSchema>, 'orderBy' | 'select'> {
+export interface SearchBody extends Omit<CheckedSearch, 'orderBy' | 'select'> {
   orderBy?: WithAnyName<SortKeyBody> | WithAnyName<SortKeyBody>[];
   select?: Record<string, WithAnyName<SelectionBody>>;
 }

@@ -11,10 +11,22 @@ export interface View {
   readonly products: Sql;
   /** It has the columns of "Relationship", and no edge to a product that the view hides. */
   readonly relationships: Sql;
+  /** Names the view in the column cache, which holds only views that show every product. */
+  readonly key: string | undefined;
+  /** Whether a change to a product may change what its variants look like. */
+  readonly inherits: boolean;
+  /** The languages that it shows, the best first. */
+  readonly locales: readonly string[];
 }
 
-/** Every product, as it is stored. Prisma Client and the column cache know no other view. */
-export const STORED_VIEW: View = { products: sql`"Product"`, relationships: sql`"Relationship"` };
+/** Every product, as it is stored. Prisma Client knows no other view. */
+export const STORED_VIEW: View = {
+  products: sql`"Product"`,
+  relationships: sql`"Relationship"`,
+  key: 'stored',
+  inherits: false,
+  locales: [],
+};
 
 /** The view of a SELECT that gives all the columns of "Product". */
 export function viewOf(select: Sql): View {
@@ -24,7 +36,7 @@ export function viewOf(select: Sql): View {
     WHERE EXISTS (SELECT FROM ${products} shown WHERE shown.id = link."sourceId")
       AND EXISTS (SELECT FROM ${products} shown WHERE shown.id = link."targetId")
   )`;
-  return { products, relationships };
+  return { ...STORED_VIEW, products, relationships, key: undefined };
 }
 
 /** The last argument of every read of products. */
@@ -40,5 +52,5 @@ export interface ReadContext {
 /** For a read of what lies outside any view, such as a product's past. */
 export function requireStoredView({ view = STORED_VIEW }: ReadContext, what: string): void {
   if (view === STORED_VIEW) return;
-  throw new Problem('forbidden', `${what} can only be read by a key that sees every product.`);
+  throw new Problem('forbidden', `${what} cannot be used with a view that hides products.`);
 }

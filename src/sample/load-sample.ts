@@ -5,6 +5,7 @@ import { ImportFile } from '../formats/import-file.js';
 import { ImportsService } from '../imports/imports.service.js';
 import { CATEGORIES, PLAIN_PRODUCTS } from './sample-catalog.js';
 import { COLLECTIONS, LINKED_PRODUCTS, RELATIONSHIPS, TYPES } from './sample-graph.js';
+import { SPARSE_STYLES } from './sample-styles.js';
 
 /** Loads the sample in one import, unless the catalog holds anything at all. */
 export async function loadSample(catalog: INestApplicationContext): Promise<boolean> {
@@ -19,9 +20,9 @@ export async function loadSample(catalog: INestApplicationContext): Promise<bool
 
   // With all their fields, the rows show their kind.
   const kinds = [
-    CATEGORIES.map((row) => ({ parent: null, schema: null, ...row })),
+    CATEGORIES.map((row) => ({ parent: null, schema: null, properties: null, ...row })),
     COLLECTIONS.map((row) => ({ parent: null, properties: null, ...row })),
-    [...PLAIN_PRODUCTS, ...LINKED_PRODUCTS],
+    [...PLAIN_PRODUCTS, ...LINKED_PRODUCTS, ...SPARSE_STYLES],
     TYPES,
     RELATIONSHIPS,
   ];

@@ -190,7 +190,12 @@ export const CATEGORIES: JsonObject[] = [
     },
   },
   { code: 'bicycle-parts', name: 'Bicycle parts', parent: 'vehicles' },
-  { code: 'apparel', name: 'Apparel', schema: priced },
+  {
+    code: 'apparel',
+    name: 'Apparel',
+    schema: priced,
+    properties: { translations: { de: { name: 'Kleidung' } } },
+  },
   { code: 'furniture', name: 'Furniture', schema: priced },
   { code: 'electronics', name: 'Electronics', schema: priced },
   { code: 'audio', name: 'Audio', parent: 'electronics' },

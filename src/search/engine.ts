@@ -21,18 +21,29 @@ export interface EngineAnswer<Stored = never> {
   plan: Plan;
 }
 
+/** A product as the answer shows it. */
+export function itemOf(product: Product, { select, highlight, best }: ItemOptions): JsonObject {
+  const item = select ? project(product, select) : product;
+  if (!highlight) return item;
+  return { ...item, highlights: { name: best?.highlight(product.name) ?? [] } };
+}
+
+type ItemOptions = Pick<Query, 'select' | 'highlight' | 'best'>;
+
 /** Makes the hit of each row of a page. */
 export function hitMaker<Row extends ProductRow, Stored>(
-  { select, take }: Pick<Query, 'select' | 'take'>,
+  query: ItemOptions & Pick<Query, 'take'>,
   reader: RowReader<Stored>,
   positionOf: (product: Product, row: Row) => Position,
 ): (row: Row, index: number) => Hit<Stored> {
+  const { select, take } = query;
   return (row, index) => {
     const product = toProduct(row);
     // The row to spare is never shown, so a strict `select` must not judge it.
     if (index === take) return { product };
+    const item = itemOf(product, query);
     return {
-      product: select ? reader.keepDerived(project(product, select)) : reader.keep(product),
+      product: select ? reader.keepDerived(item) : reader.keep(item),
       position: index === take - 1 ? positionOf(product, row) : undefined,
     };
   };

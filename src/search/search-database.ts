@@ -10,6 +10,7 @@ import type { EngineAnswer } from './engine.js';
 import { searchWithPrisma } from './prisma/prisma.engine.js';
 import type { Query } from '../query/query.js';
 import { resolveQuery } from '../query/sql/resolve-filter.js';
+import { STORED_VIEW } from '../query/view.js';
 import { searchWithSql } from './sql/sql.engine.js';
 
 /**
@@ -21,7 +22,9 @@ export async function searchDatabase<Stored>(
   query: Query,
   reader: RowReader<Stored>,
 ): Promise<{ answer: EngineAnswer<Stored>; isIndexed: boolean }> {
-  const usesGin = query.where.some(canUseGin);
+  // The indexes are on the stored values.
+  const isStored = query.view === STORED_VIEW;
+  const usesGin = isStored && query.where.some(canUseGin);
   if (reader.needsTransaction) {
     // Prisma Client has no cursors, and a large answer needs one.
     const answer = await reader.inTransaction(database, async (runner) =>
@@ -41,7 +44,7 @@ export async function searchDatabase<Stored>(
   }
   return database.read(async (tx) => {
     const resolved = await resolveQuery(tx, query);
-    const isIndexed = usesGin || (await usesPathIndex(tx, query.where));
+    const isIndexed = usesGin || (isStored && (await usesPathIndex(tx, query.where)));
     const fromPrisma = isIndexed ? undefined : await searchWithPrisma(tx, resolved, reader);
     return { answer: fromPrisma ?? (await searchWithSql(tx, resolved, reader)), isIndexed };
   }, reader.signal);

@@ -1,8 +1,9 @@
 import { LIMITS } from '../limits.js';
 import { AFTER } from '../query/paging.js';
-import { SEARCH_HELP } from '../query/search.schema.js';
+import { MATCHES, SEARCH_HELP } from '../query/search.schema.js';
 import {
   CommaListParameter,
+  EnumField,
   FlagParameter,
   IntegerParameter,
   RepeatedParameter,
@@ -12,6 +13,14 @@ import {
 /** The parameters of a search in a URL that are not conditions. */
 export class SearchOptionsDto {
   @TextField({ optional: true, description: SEARCH_HELP.q }) q?: string;
+  @EnumField(MATCHES, { optional: true, description: SEARCH_HELP.match }) match?: string;
+  @FlagParameter(SEARCH_HELP.highlight) highlight?: boolean;
+  @FlagParameter(SEARCH_HELP.inherit) inherit?: boolean;
+  @TextField({ optional: true, description: SEARCH_HELP.locale }) locale?: string;
+  @FlagParameter(SEARCH_HELP.groupVariants) groupVariants?: boolean;
+  @CommaListParameter('Such as `properties.price,properties.color`.') summarize?: string[];
+  @FlagParameter('The facets on `category` and `collection` are trees.') tree?: boolean;
+  @TextField({ optional: true, description: 'The `q` of the facets on paths.' }) facetQ?: string;
   @TextField({ optional: true, description: 'A `Where`, as JSON.' }) where?: string;
   @CommaListParameter('Such as `-properties.price,name`.') sort?: string[];
   @CommaListParameter('Such as `properties.brand,category`.') facets?: string[];

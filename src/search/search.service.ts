@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { databaseProblem } from '../database/database-errors.js';
 import { Database } from '../database/database.js';
 import { readWhole, type RowReader } from '../database/row-reader.js';
 import { toPage } from '../query/cursor.js';
@@ -11,9 +12,10 @@ import { parseQuery } from '../query/parse-query.js';
 import { toCursorJson } from '../query/position.js';
 import type { Query } from '../query/query.js';
 import type { SearchBody } from '../query/search.schema.js';
-import { STORED_VIEW, type ReadContext } from '../query/view.js';
+import type { ReadContext } from '../query/view.js';
 import type { SearchResult } from './search-result.js';
 import { searchDatabase } from './search-database.js';
+import { nameTreeFacets } from './tree-facets.js';
 
 @Injectable()
 export class SearchService {
@@ -31,7 +33,7 @@ export class SearchService {
 
   /** @internal */
   async searchWith<Stored>(query: Query, reader: RowReader<Stored>): Promise<SearchResult<Stored>> {
-    const { hits, total, facets, plan } = await this.answer(query, reader);
+    const { hits, total, facets = {}, plan } = await this.answer(query, reader);
     this.metrics.searches.inc({ engine: plan.engine });
     const { items, next } = toPage(hits, query.take, (hit) =>
       toCursorJson(query.order, hit.position ?? []),
@@ -40,7 +42,7 @@ export class SearchService {
       items: items.map(({ product }) => product),
       next,
       ...(query.total && { total }),
-      facets: facets ?? {},
+      facets: await nameTreeFacets(this.database, query, facets, reader),
       ...(query.explain && { plan }),
     };
   }
@@ -49,21 +51,26 @@ export class SearchService {
     query: Query,
     reader: RowReader<Stored>,
   ): Promise<EngineAnswer<Stored>> {
-    if (query.view !== STORED_VIEW) {
-      const { answer } = await searchDatabase(this.database, query, reader);
-      return answer;
-    }
     const cached = await this.cache.search(query, reader);
     if (cached) return cached;
-    const { answer, isIndexed } = await searchDatabase(this.database, query, reader);
-    const leavesNothingOut = !query.where.some((filter) =>
-      query.facets?.some((facet) => leavesOut(facet, filter)),
-    );
-    const found =
-      isIndexed && leavesNothingOut
-        ? (answer.total ?? totalFromPage(query, answer.hits.length))
-        : undefined;
-    this.cache.learn(query, found).catch(() => undefined);
-    return answer;
+    let foundByIndex: number | undefined;
+    try {
+      const { answer, isIndexed } = await searchDatabase(this.database, query, reader);
+      if (isIndexed && leavesNothingOut(query))
+        foundByIndex = answer.total ?? totalFromPage(query, answer.hits.length);
+      this.learn(query, foundByIndex);
+      return answer;
+    } catch (error) {
+      // A search that SQL cannot finish in time needs its columns most of all.
+      if (databaseProblem(error)?.code === 'timeout') this.learn(query, undefined);
+      throw error;
+    }
+  }
+
+  private learn(query: Query, foundByIndex: number | undefined): void {
+    this.cache.learn(query, foundByIndex).catch(() => undefined);
   }
 }
+
+const leavesNothingOut = ({ where, facets = [] }: Query): boolean =>
+  !where.some((filter) => facets.some((facet) => leavesOut(facet, filter)));

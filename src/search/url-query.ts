@@ -49,7 +49,11 @@ function asOneCondition(filter: Filter): Filter {
 }
 
 function toSearchBody(options: SearchOptionsDto, where: JsonObject): Json | undefined {
-  const { sort, facets, select, ...others } = options;
+  const { sort, facets, select, summarize, tree, facetQ, ...others } = options;
+  const toFacet = (name: string): object => ({
+    ...target(name),
+    ...(pathOf(name) ? { q: facetQ } : { tree }),
+  });
   return toJson({
     ...others,
     where,
@@ -57,17 +61,18 @@ function toSearchBody(options: SearchOptionsDto, where: JsonObject): Json | unde
       ...target(key.replace(/^[-+ ]/, '')),
       direction: key.startsWith('-') ? 'desc' : 'asc',
     })),
-    facets: byName(entriesOf(facets)),
-    select: byName(entriesOf(select)),
+    facets: byName(entriesOf(facets), toFacet),
+    summarize: byName(entriesOf(summarize), target),
+    select: byName(entriesOf(select), target),
   });
 }
 
 const entriesOf = (lists: string[] = []): string[] =>
   lists.flatMap((list) => list.split(',')).filter(Boolean);
 
-function byName(names: string[]): JsonObject | undefined {
+function byName(names: string[], toEntry: (name: string) => object): object | undefined {
   if (names.length === 0) return undefined;
-  return Object.fromEntries(names.map((name) => [name, target(name)]));
+  return Object.fromEntries(names.map((name) => [name, toEntry(name)]));
 }
 
 const pathOf = (name: string): string[] | undefined =>

@@ -15,7 +15,7 @@ export type Kind = (typeof KINDS)[number];
 
 export const FIELDS_OF_KIND: Record<Kind, readonly string[]> = {
   products: CONTENT_FIELDS,
-  categories: ['code', 'name', 'parent', 'schema'],
+  categories: ['code', 'name', 'parent', 'schema', 'properties'],
   collections: ['code', 'name', 'parent', 'properties'],
   'relationship-types': ['type', 'acyclic', 'group'],
   relationships: ['source', 'type', 'target', 'properties'],
@@ -50,6 +50,7 @@ export interface NodeDraft {
 
 export interface CategoryDraft extends NodeDraft {
   schema?: Schema | null;
+  properties?: JsonObject | null;
 }
 
 export interface CollectionDraft extends NodeDraft {

@@ -16,7 +16,9 @@ import { fitCode, fitText, type Fit, type SourceRecord } from './record.js';
 export function detectKind(record: SourceRecord): Kind {
   const hasExactly = (fields: readonly string[]): boolean =>
     fields.every((field) => record.has(field)) && record.rest().length === fields.length;
-  if (hasExactly(FIELDS_OF_KIND.categories)) return 'categories';
+  // An export from before categories had `properties` is known too.
+  const withoutProperties = FIELDS_OF_KIND.categories.filter((field) => field !== 'properties');
+  if (hasExactly(FIELDS_OF_KIND.categories) || hasExactly(withoutProperties)) return 'categories';
   if (hasExactly(FIELDS_OF_KIND.collections)) return 'collections';
   if (hasExactly(FIELDS_OF_KIND['relationship-types']) || hasExactly(['type', 'acyclic']))
     return 'relationship-types';
@@ -62,6 +64,7 @@ const toNodeDraft = (record: SourceRecord): NodeDraft => ({
 export const toCategoryDraft = (record: SourceRecord): CategoryDraft => ({
   ...toNodeDraft(record),
   schema: record.take('schema', fitSchema),
+  properties: withMembers(record.take('properties', fitProperties), record.takeNested()),
 });
 
 export const toCollectionDraft = (record: SourceRecord): CollectionDraft => ({

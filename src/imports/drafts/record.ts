@@ -20,7 +20,7 @@ export class SourceRecord {
     record: JsonObject,
     private readonly map: Record<string, string> = {},
     /** Properties that no field may take, whatever their names. */
-    private readonly nested: Members = [],
+    private nested: Members = [],
   ) {
     this.members = Object.entries(record);
     this.names = this.members.map(([key]) => fieldName(key));
@@ -42,6 +42,13 @@ export class SourceRecord {
     }
     if (fitted !== undefined) this.taken.add(index);
     return fitted;
+  }
+
+  /** The columns that are named as paths, such as `properties.color`. */
+  takeNested(): Members {
+    const { nested } = this;
+    this.nested = [];
+    return nested;
   }
 
   rest(): Members {

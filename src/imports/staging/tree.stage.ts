@@ -20,9 +20,10 @@ import {
 } from './staged-table.js';
 import { rejectLoops } from './tree-checks.js';
 
+const PROPERTIES = { name: 'properties', type: JSONB, merges: true };
 const SHAPES = {
-  category: { target: 'Category', json: { name: 'schema', type: JSONB } },
-  collection: { target: 'Collection', json: { name: 'properties', type: JSONB, merges: true } },
+  category: { target: 'Category', documents: [{ name: 'schema', type: JSONB }, PROPERTIES] },
+  collection: { target: 'Collection', documents: [PROPERTIES] },
 };
 
 /** Categories or collections. */
@@ -33,8 +34,8 @@ export class TreeStage implements Stage<CategoryDraft & CollectionDraft> {
     private readonly run: ImportRun,
     private readonly tree: keyof typeof SHAPES,
   ) {
-    const { target, json } = SHAPES[tree];
-    const values = [{ name: 'name', type: TEXT }, { name: 'parent', type: TEXT }, json];
+    const { target, documents } = SHAPES[tree];
+    const values = [{ name: 'name', type: TEXT }, { name: 'parent', type: TEXT }, ...documents];
     this.staged = new StagedTable(run, { target, keys: [{ name: 'code', type: TEXT }], values });
   }
 
@@ -42,12 +43,9 @@ export class TreeStage implements Stage<CategoryDraft & CollectionDraft> {
     origin: Origin,
     { code, name, parent, schema, properties }: CategoryDraft & CollectionDraft,
   ): void {
-    this.staged.add(
-      origin,
-      [code],
-      [name, parent, jsonText(this.tree === 'category' ? schema : properties)],
-      [code, null, null],
-    );
+    const documents = this.tree === 'category' ? [schema, properties] : [properties];
+    const defaults = [code, null, ...documents.map(() => null)];
+    this.staged.add(origin, [code], [name, parent, ...documents.map(jsonText)], defaults);
   }
 
   async apply(): Promise<void> {

@@ -11,6 +11,7 @@ import type {
   Logic,
 } from '../filter/filter.js';
 import { searchBreadthFirst } from './breadth-first.js';
+import { withVariants } from './variants.sql.js';
 import { productId } from './walk.sql.js';
 import { invalid } from '../../problem.js';
 import type { Query } from '../query.js';
@@ -39,10 +40,11 @@ export async function resolveFilters(
   runner: SqlRunner,
   view: View,
   filters: readonly Filter[],
+  testsOffers = false,
 ): Promise<ResolvedFilter[]> {
   const resolved = new Map<Condition, ResolvedCondition>();
   for (const condition of filters.flatMap(leavesOf))
-    resolved.set(condition, await resolve(runner, view, condition));
+    resolved.set(condition, await resolve(runner, view, condition, testsOffers));
   return filters.map((filter) =>
     mapLeaves(filter, (condition: Condition) => resolved.get(condition) as ResolvedCondition),
   );
@@ -52,18 +54,30 @@ async function resolve(
   runner: SqlRunner,
   view: View,
   condition: Condition,
+  testsOffers: boolean,
 ): Promise<ResolvedCondition> {
   if (condition.kind === 'json') await checkJsonPaths(runner, condition);
   if (condition.kind === 'related') {
     const start = await productId(runner, view, condition.walk.from);
     const { levels } = await searchBreadthFirst(runner, start, { ...condition.walk, view });
-    return onField('id', { op: 'in', values: levels.slice(1).flat() });
+    const reached = levels.slice(1).flat();
+    // An offer is related if one of its parents is.
+    return onField('id', {
+      op: 'in',
+      values: testsOffers ? await addVariants(runner, reached) : reached,
+    });
   }
   if (condition.kind !== 'under') return condition;
   const codes = await codesUnder(runner, condition.tree, condition.code);
   return condition.tree === 'category'
     ? onField('category', { op: 'in', values: codes })
     : { kind: 'collection', codes };
+}
+
+async function addVariants(runner: SqlRunner, ids: number[]): Promise<number[]> {
+  const family = withVariants(sql`SELECT unnest(${ids}::int[])`);
+  const rows = await runner.query<{ id: number }>(sql`SELECT id FROM ${family} family`);
+  return rows.map(({ id }) => id);
 }
 
 /**
@@ -94,7 +108,11 @@ export async function resolveQuery(
   { q, where, ...query }: Query,
 ): Promise<ResolvedQuery> {
   const words = q === undefined ? undefined : await resolveWords(runner, q);
-  return { ...query, where: await resolveFilters(runner, query.view, where), words };
+  return {
+    ...query,
+    where: await resolveFilters(runner, query.view, where, query.grouping !== undefined),
+    words,
+  };
 }
 
 async function resolveWords(runner: SqlRunner, text: string): Promise<Words> {

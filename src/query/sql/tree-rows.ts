@@ -3,15 +3,16 @@ import { decodeCursor, toPage, type Page } from '../cursor.js';
 import type { PageRequest } from '../paging.js';
 import type { Database } from '../../database/database.js';
 import type { RowReader } from '../../database/row-reader.js';
-import { identifier, sql, type Sql, type SqlRunner } from '../../database/sql.js';
+import { commaList, identifier, sql, type Sql, type SqlRunner } from '../../database/sql.js';
 import { treeTable } from '../../database/tree.sql.js';
 
 type NodeTree = 'category' | 'collection';
 
-const DOCUMENT = { category: 'schema', collection: 'properties' };
+const DOCUMENTS = { category: ['schema', 'properties'], collection: ['properties'] };
 
 const selectNodes = (tree: NodeTree): Sql =>
-  sql`SELECT code, name, parent, ${identifier(DOCUMENT[tree])} FROM ${treeTable(tree).table}`;
+  sql`SELECT code, name, parent, ${commaList(DOCUMENTS[tree].map(identifier))}
+    FROM ${treeTable(tree).table}`;
 
 /** One page of categories or collections, by code. */
 export async function listNodes<Node extends { code: string }, Stored>(
@@ -23,7 +24,7 @@ export async function listNodes<Node extends { code: string }, Stored>(
   const isOnPage = after === undefined ? sql`TRUE` : sql`code > ${decodeCursor(after, z.string())}`;
   const listing = {
     rows: sql`${selectNodes(tree)} WHERE ${isOnPage} ORDER BY code LIMIT ${take + 1}::bigint`,
-    longJson: [DOCUMENT[tree]],
+    longJson: DOCUMENTS[tree],
     longText: ['name'],
   };
   // The reader adds a column of its own.

@@ -1,19 +1,41 @@
-import { sql, type Sql } from '../../database/sql.js';
-import type { Words } from './resolve-filter.js';
+import { sql, sqlAnd, type Sql } from '../../database/sql.js';
+import type { BestMatches } from '../query.js';
+import { STORED_VIEW, type View } from '../view.js';
+import type { ResolvedQuery, Words } from './resolve-filter.js';
+import { withVariants } from './variants.sql.js';
 
-/**
- * Words hold only letters and digits, so quoting them takes no escapes. The last may be a prefix.
- */
-const tsquery = (words: readonly string[], weight: '' | 'A'): Sql => {
-  const terms = words.map((word, index) => {
+/** Words hold only letters and digits, so quoting them takes no escapes. */
+function termsOf(words: readonly string[], weight: '' | 'A'): string[] {
+  return words.map((word, index) => {
     const isPrefix = index === words.length - 1;
     const labels = (isPrefix ? '*' : '') + weight;
     return labels ? `'${word}':${labels}` : `'${word}'`;
   });
-  return sql`${terms.join(' & ')}::tsquery`;
-};
+}
 
-export function wordsSql({ text, words }: Words): Sql {
+const tsquery = (words: readonly string[], weight: '' | 'A'): Sql =>
+  sql`${termsOf(words, weight).join(' & ')}::tsquery`;
+
+/** The conditions on a row called `product` that stand for `q`, in either kind of match. */
+export function textConditions({ words, best }: ResolvedQuery): Sql[] {
+  if (best) return [sql`product.id = ANY (${intArray(best.ids)})`];
+  return words ? [wordsSql(words)] : [];
+}
+
+/** Lower is better. */
+export function relevanceSql({ words, best }: ResolvedQuery): Sql {
+  if (best) return rankSql(best);
+  return words ? wordsRelevanceSql(words) : sql`0::int`;
+}
+
+/** As one text, which is far quicker to send than a parameter of a million elements. */
+const intArray = (values: Int32Array): Sql => sql`${`{${values.join()}}`}::int[]`;
+
+/** The ids ascend, and `width_bucket` finds a place among them by binary search. */
+const rankSql = ({ ids, ranks }: BestMatches): Sql =>
+  sql`(${intArray(ranks)})[width_bucket(product.id, ${intArray(ids)})]`;
+
+function wordsSql({ text, words }: Words): Sql {
   if (words.length === 0) return sql`product.sku = ${text}`;
   // The mark '!' is on the rare product whose words do not fit a tsvector.
   return sql`(
@@ -23,10 +45,35 @@ export function wordsSql({ text, words }: Words): Sql {
   )`;
 }
 
-export const relevanceSql = ({ text, words }: Words): Sql => sql`CASE
+const wordsRelevanceSql = ({ text, words }: Words): Sql => sql`CASE
   WHEN product.sku = ${text} THEN 0
   WHEN length(product.sku) = length(${text}::text)
     AND lower(product.sku) = lower(${text}::text) THEN 1
   WHEN ${words.length === 0 ? sql`FALSE` : sql`product.words @@ ${tsquery(words, 'A')}`} THEN 2
   ELSE 3
 END`;
+
+/** More words would narrow a scan little further, and each costs a pass over its matches. */
+const MAX_NARROWING_WORDS = 3;
+
+/**
+ * Conditions that change no result, but let a scan of another view use the index of stored words.
+ * Every word that a view shows is among the stored words of the product or of one of its parents,
+ * since those include all translations.
+ */
+export function narrowingConditions({ view, words }: { view: View; words?: Words }): Sql[] {
+  if (!words || view === STORED_VIEW || view.key === undefined) return [];
+  const terms = termsOf(words.words, '').slice(0, MAX_NARROWING_WORDS);
+  const conditions = terms.map((term) => {
+    const holders = sql`SELECT id FROM "Product" WHERE words @@ ${`${term} | '!'`}::tsquery`;
+    return sql`product.id IN ${view.inherits ? withVariants(holders) : sql`(${holders})`}`;
+  });
+  return [sqlAnd(conditions)];
+}
+
+/** Whether each word of `q` starts a word of a `jsonb` scalar. */
+export const hasWordsStarting = (value: Sql, q: string): Sql => sql`NOT EXISTS (
+  SELECT FROM unnest(shelfmark_words(${q})) sought WHERE NOT EXISTS (
+    SELECT FROM unnest(shelfmark_words(${value} #>> '{}')) word WHERE starts_with(word, sought)
+  )
+)`;

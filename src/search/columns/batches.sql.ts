@@ -8,7 +8,9 @@ import {
   type Sql,
   type SqlRunner,
 } from '../../database/sql.js';
+import { withVariants } from '../../query/sql/variants.sql.js';
 import { valueOrPlaceholder } from './cached-column.js';
+import type { ProductValue } from './column-source.js';
 import { STAMP } from './stamp.js';
 
 /** The point in the change log at which something was read. */
@@ -56,13 +58,16 @@ const valueName = (index: number): Sql => identifier(`value_${index}`);
 
 /**
  * Selects the rows of `from` as one `ProductBatch`. One JSON array for each column is far quicker
- * to send and to parse than a row for each product.
+ * to send and to parse than a row for each product. `from` has the stored row as `product`, and its
+ * id as `chosen."productId"`.
  */
-function batchSql(id: Sql, values: readonly Sql[], from: Sql): Sql {
+function batchSql(values: readonly ProductValue[], from: Sql, rest: Sql): Sql {
   const selected = [
-    sql`${id} AS id`,
+    sql`chosen."productId" AS id`,
     sql`${STAMP} AS stamp`,
-    ...values.map((value, index) => sql`${value} AS ${valueName(index)}`),
+    ...values.map(({ value, view }, index) =>
+      view ? valueName(index) : sql`${value} AS ${valueName(index)}`,
+    ),
   ];
   const arrays = values.map(
     (_, index) => sql`coalesce(json_agg(${valueOrPlaceholder(valueName(index))}), '[]')`,
@@ -71,7 +76,23 @@ function batchSql(id: Sql, values: readonly Sql[], from: Sql): Sql {
     SELECT coalesce(json_agg(id), '[]') AS ids,
       coalesce(json_agg(stamp), '[]') AS stamps,
       ARRAY[${arrays.length === 0 ? sql`` : commaList(arrays)}]::text[] AS values
-    FROM (SELECT ${commaList(selected)} FROM ${from}) batch`;
+    FROM (SELECT ${commaList(selected)} FROM ${from} ${viewJoins(values)} ${rest}) batch`;
+}
+
+/** One lookup of the product for each other view, which gives all the values from that view. */
+function viewJoins(values: readonly ProductValue[]): Sql {
+  const views = new Map(values.flatMap(({ view }) => (view ? [[view.key, view] as const] : [])));
+  const joins = [...views.values()].map(({ key, products }, number) => {
+    const selected = values.flatMap(({ value, view }, index) =>
+      view?.key === key ? [sql`${value} AS ${valueName(index)}`] : [],
+    );
+    // OFFSET 0 has the view's row, and then each value, computed once.
+    return sql`LEFT JOIN LATERAL (
+      SELECT ${commaList(selected)}
+      FROM (SELECT * FROM ${products} seen WHERE id = chosen."productId" OFFSET 0) product OFFSET 0
+    ) ${identifier(`view_${number}`)} ON TRUE`;
+  });
+  return joins.length === 0 ? sql`` : Prisma.join(joins, ' ');
 }
 
 /** It reads one change more than the limit, which shows whether the limit is exceeded. */
@@ -99,29 +120,35 @@ export function countChanges(
 /**
  * Reads the products that have changed since any of the snapshots, or none if there are more
  * changes than `limit`. The log only says which products to read; their values come from the table.
+ * Where a value follows the parents, a change to a product is a change to all its variants too.
  * It is one statement, so that the log, the values and the new position all show the same moment.
  */
 export function readChanges(
   runner: SqlRunner,
   since: readonly Snapshot[],
-  values: readonly Sql[],
+  values: readonly ProductValue[],
   limit: number,
 ): Promise<ChangeBatch> {
+  const logged = sql`SELECT DISTINCT "productId" AS id FROM change`;
+  const followsParents = values.some((value) => value.followsParents);
+  const affected = followsParents ? withVariants(logged) : sql`(${logged})`;
   // The inner OFFSET 0 keeps each product an index lookup. The outer one has each value computed
   // once, and not again wherever `valueOrPlaceholder` names it.
   const changedProducts = sql`
     (
-      SELECT DISTINCT "productId" FROM change
-      WHERE (SELECT count(*) FROM change) <= ${limit}::int ORDER BY 1
-    ) changed
+      SELECT id AS "productId" FROM affected WHERE (TABLE counted) <= ${limit}::int ORDER BY 1
+    ) chosen
     LEFT JOIN LATERAL (
-      SELECT * FROM "Product" WHERE id = changed."productId" OFFSET 0
-    ) product ON TRUE
-    OFFSET 0`;
+      SELECT * FROM "Product" WHERE id = chosen."productId" OFFSET 0
+    ) product ON TRUE`;
   const query = sql`
-    WITH change AS MATERIALIZED (${changesSinceAny(since, limit)})
-    SELECT ${LOG_POSITION}, (SELECT count(*)::int FROM change) AS count, batch.*
-    FROM (${batchSql(sql`changed."productId"`, values, changedProducts)}) batch`;
+    WITH change AS MATERIALIZED (${changesSinceAny(since, limit)}),
+    affected AS MATERIALIZED (SELECT id FROM ${affected} affected LIMIT ${limit + 1}::int),
+    counted AS MATERIALIZED (
+      SELECT greatest((SELECT count(*) FROM change), (SELECT count(*) FROM affected))::int
+    )
+    SELECT ${LOG_POSITION}, (TABLE counted) AS count, batch.*
+    FROM (${batchSql(values, changedProducts, sql`OFFSET 0`)}) batch`;
   return queryRow(runner, query);
 }
 
@@ -130,9 +157,10 @@ export function readProducts(
   runner: SqlRunner,
   afterId: number,
   count: number,
-  values: readonly Sql[],
+  values: readonly ProductValue[],
 ): Promise<ProductBatch> {
   const products = sql`
-    "Product" product WHERE id > ${afterId}::bigint ORDER BY id LIMIT ${count}::int`;
-  return queryRow(runner, batchSql(sql`product.id`, values, products));
+    "Product" product CROSS JOIN LATERAL (SELECT product.id AS "productId") chosen`;
+  const next = sql`WHERE product.id > ${afterId}::bigint ORDER BY product.id LIMIT ${count}::int`;
+  return queryRow(runner, batchSql(values, products, next));
 }

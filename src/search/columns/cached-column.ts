@@ -3,6 +3,7 @@ import { hasInexactNumber } from '../../json/exact-json.js';
 import { isJsonObject, type Json } from '../../json/json.js';
 import type { ColumnSource } from './column-source.js';
 import { Dictionary, KIND } from './dictionary.js';
+import type { Families } from './families.js';
 import { withCapacity } from './typed-arrays.js';
 
 const MAX_VALUE_BYTES = 16_384;
@@ -30,6 +31,8 @@ export class CachedColumn {
    * It could then answer differently from SQL, so it is no longer used.
    */
   isExact = true;
+  /** Worked out from the column of the parents' ids, and forgotten when that changes. */
+  families: Families | undefined;
 
   constructor(
     readonly source: ColumnSource,
@@ -39,7 +42,7 @@ export class CachedColumn {
   }
 
   get bytes(): number {
-    return this.codes.byteLength + this.dictionary.bytes;
+    return this.codes.byteLength + this.dictionary.bytes + (this.families?.bytes ?? 0);
   }
 
   /** `json` is an array with a `valueOrPlaceholder` for each of `slots`. `NO_SLOT` is skipped. */
@@ -48,7 +51,10 @@ export class CachedColumn {
     if (hasInexactNumber(json)) this.isExact = false;
     const values = JSON.parse(json) as Json[];
     slots.forEach((slot, index) => {
-      if (slot >= 0) this.codes[slot] = this.encode(values[index] as Json);
+      if (slot < 0) return;
+      const code = this.encode(values[index] as Json);
+      if (code !== this.codes[slot]) this.families = undefined;
+      this.codes[slot] = code;
     });
   }
 

@@ -14,11 +14,12 @@ import type { EngineAnswer } from '../engine.js';
 import type { ResolvedQuery } from '../../query/sql/resolve-filter.js';
 import { readPosition } from './batches.sql.js';
 import { CacheMaintainer } from './cache-maintainer.js';
-import { findCandidates, retestSql, sqlPartOf, withRetested } from './candidates.js';
+import { findCandidates, retestOf, sqlPartOf, withRetested } from './candidates.js';
 import { hasUniqueValueLookup, sortSource, sourcesFor } from './column-plan.js';
 import type { ColumnSource } from './column-source.js';
 import type { ColumnStore } from './column-store.js';
 import { compute, type Computed } from './compute.js';
+import { readTrees, searchWithinFacets } from './facet-lookups.js';
 import type { CatchUpResult, LiveStore } from './live-store.js';
 import { MemoryBudget } from './memory-budget.js';
 import { readPage } from './read-page.js';
@@ -124,8 +125,9 @@ export class ColumnCache {
       const computed = await this.catchUpAndCompute(maintainer, live, runner, resolved, isReady);
       // Only SQL can send very large facets in portions.
       if (!computed || facetChars(computed) > PORTION_BYTES) return undefined;
-      const hits = await readPage(this.database, computed.page, query, reader);
+      const hits = await readPage(this.database, computed, query, reader);
       if (!hits) continue;
+      await searchWithinFacets(runner, query.facets, computed.facets);
       return {
         hits,
         total: computed.total,
@@ -147,7 +149,7 @@ export class ColumnCache {
     let isSortable = true;
     for (const key of query.order) {
       const source = sortSource(key);
-      const column = source && store.column(source);
+      const column = source && store.column(source, query.view);
       if (!column || canSort(column.dictionary)) continue;
       this.maintainer?.requestRanking(column);
       isSortable = false;
@@ -162,12 +164,13 @@ export class ColumnCache {
     query: ResolvedQuery,
     isReady: () => boolean,
   ): Promise<Computed | undefined> {
+    const trees = await readTrees(runner, query.facets);
     const sqlPart = sqlPartOf(query);
     const found = sqlPart && (await findCandidates(runner, sqlPart));
     const request = {
       maxChanges: MAX_INLINE_CHANGES,
       alsoSince: found,
-      extraValue: sqlPart && retestSql(sqlPart),
+      extraValue: sqlPart && retestOf(sqlPart),
     };
 
     const computeIfCurrent = (result: CatchUpResult): Computed | undefined => {
@@ -177,7 +180,9 @@ export class ColumnCache {
       if (result.changed) maintainer.enforceLimits(live);
       // The changes may have cost the store a column, or have brought a string without a rank.
       if (!isReady()) return undefined;
-      return compute(live.store, query, found && withRetested(found, result.changed));
+      const matches = query.best && { ids: query.best.ids, relevance: query.best.ranks };
+      const candidates = found ? withRetested(found, result.changed) : matches;
+      return compute(live.store, query, candidates, trees);
     };
 
     try {

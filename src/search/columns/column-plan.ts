@@ -1,7 +1,8 @@
 import { leavesOf, type Condition, type Filter } from '../../query/filter/filter.js';
 import { leavesOut } from '../../query/facets.js';
 import type { Facet, Query, SortKey } from '../../query/query.js';
-import { fieldSource, pathSource, type ColumnSource } from './column-source.js';
+import { fieldSource, inView, PARENT_IDS, pathSource, type ColumnSource } from './column-source.js';
+import { STORED_VIEW } from '../../query/view.js';
 import type { ColumnStore } from './column-store.js';
 import { isKnownTest } from './truth-tables.js';
 
@@ -63,7 +64,12 @@ function isKeyLookup(filter: Filter): boolean {
 const isEquality = ({ op }: { op: string }): boolean => op === 'equals' || op === 'in';
 
 /** Likewise for an equality on a path whose values hardly repeat, such as a barcode. */
-export function hasUniqueValueLookup({ where, facets = [] }: Query, store: ColumnStore): boolean {
+export function hasUniqueValueLookup(
+  { view, where, facets = [] }: Query,
+  store: ColumnStore,
+): boolean {
+  // No index serves another view.
+  if (view !== STORED_VIEW) return false;
   return where.some((filter) => {
     if (filter.kind !== 'json' || filter.orMissing || filter.cast) return false;
     if (!filter.tests.some(isEquality) || isLeftOutByAny(facets, filter)) return false;
@@ -78,8 +84,14 @@ const isLeftOutByAny = (facets: readonly Facet[], filter: Filter): boolean =>
   facets.some((facet) => leavesOut(facet, filter));
 
 /** The columns that would answer a query, or undefined if it is better left to SQL. */
-export function sourcesFor({ where, q, order, facets = [] }: Query): ColumnSource[] | undefined {
-  if (where.some(isKeyLookup)) return undefined;
+export function sourcesFor({
+  view,
+  where,
+  q,
+  order,
+  facets = [],
+}: Query): ColumnSource[] | undefined {
+  if (view.key === undefined || where.some(isKeyLookup)) return undefined;
   // SQL gives the cache one set of ids, so every facet must be counted within that set.
   const sqlFilters = where.filter((filter) => !isInColumns(filter));
   if (sqlFilters.some((filter) => isLeftOutByAny(facets, filter))) return undefined;
@@ -91,7 +103,8 @@ export function sourcesFor({ where, q, order, facets = [] }: Query): ColumnSourc
   for (const source of [...filterSources, ...sortSources, ...facets.map(facetSource)]) {
     if (source) byKey.set(source.key, source);
   }
-  const sources = [...byKey.values()];
+  const sources = [...byKey.values()].map((source) => inView(source, view));
+  if (view.inherits) sources.push(PARENT_IDS);
 
   // With nothing of its own to do, the cache would only pass SQL's answer along.
   const needsSql = q !== undefined || sqlFilters.length > 0;

@@ -67,7 +67,7 @@ export class ColumnScan {
 
   /** Undefined if that many rows are too large to read, as when long values follow short ones. */
   private async readBatch(afterId: number, rows: number): Promise<ProductBatch | undefined> {
-    const values = this.columns.map(({ source }) => source.value);
+    const values = this.columns.map(({ source }) => source);
     try {
       return await readProducts(this.options.runner, afterId, rows, values);
     } catch (error) {

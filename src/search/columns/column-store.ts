@@ -1,6 +1,7 @@
 import type { LogPosition, ProductBatch } from './batches.sql.js';
 import type { CachedColumn } from './cached-column.js';
-import type { ColumnSource } from './column-source.js';
+import { STORED_VIEW, type View } from '../../query/view.js';
+import { inView, type ColumnSource } from './column-source.js';
 import { KIND } from './dictionary.js';
 import { withCapacity } from './typed-arrays.js';
 
@@ -56,8 +57,8 @@ export class ColumnStore {
   }
 
   /** For a column that the caller has already found to be there. */
-  column(source: ColumnSource | undefined): CachedColumn {
-    const column = source && this.columns.get(source.key);
+  column(source: ColumnSource | undefined, view: View = STORED_VIEW): CachedColumn {
+    const column = source && this.columns.get(inView(source, view).key);
     if (!column) throw new Error('A query reached the cache without its columns.');
     return column;
   }

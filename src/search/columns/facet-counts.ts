@@ -3,29 +3,126 @@ import { withoutExponent } from '../../json/numbers.js';
 import { toRanges } from '../../query/facets.js';
 import type { Facet, FacetResult, ValueCount } from '../../query/query.js';
 import type { CachedColumn } from './cached-column.js';
-import { KIND, type Dictionary } from './dictionary.js';
+import { Dictionary, KIND } from './dictionary.js';
 import { TopK } from './top-k.js';
 
-/** Counts how many of `slots` have each code. The rest of the work is on codes, not products. */
+/** For each tree that a facet needs, the parent of each node that has one. */
+export type Trees = Partial<Record<'category' | 'collection', Map<string, string>>>;
+
+/**
+ * With `styleSlots` it counts styles and not products. The offers of a style must then be next to
+ * each other in `slots`.
+ */
 export function countFacet(
   facet: Facet,
-  { codes, dictionary }: CachedColumn,
+  column: CachedColumn,
   slots: Int32Array,
+  styleSlots: Int32Array | undefined,
+  trees: Trees,
 ): FacetResult {
+  const { dictionary } = column;
+  if (facet.kind === 'ranges') {
+    const { min, max, buckets } = countRanges(countCodes(column, slots), dictionary, facet.bounds);
+    const bucketsOf = (code: number): number[] =>
+      dictionary.kinds[code] === KIND.number
+        ? [bucketOf(dictionary.numbers[code]!, facet.bounds)]
+        : [];
+    const counts = styleSlots
+      ? countOnce(column, slots, styleSlots, buckets.length, bucketsOf)
+      : buckets;
+    return { min, max, ranges: toRanges(facet.bounds, (bucket) => counts[bucket] ?? 0) };
+  }
+  if (facet.kind === 'field' && facet.tree) {
+    const parents = trees[facet.field] ?? new Map<string, string>();
+    return { values: countTree(column, slots, styleSlots, parents, facet.take) };
+  }
+
+  let counts: Int32Array;
+  if (styleSlots) {
+    const scalarsOf = (code: number): ArrayLike<number> => scalarCodes(code, dictionary);
+    counts = countOnce(column, slots, styleSlots, dictionary.size, scalarsOf);
+  } else {
+    counts = countCodes(column, slots);
+    if (dictionary.hasContainers) countArrayElements(counts, dictionary);
+  }
+  // `searchWithinFacets` takes the first of those that fit `q`.
+  const take = facet.kind === 'values' && facet.q !== undefined ? dictionary.size : facet.take;
+  return { values: mostFrequent(counts, dictionary, take) };
+}
+
+/** How many of `slots` have each code. The rest of the work is on codes, not products. */
+function countCodes({ codes, dictionary }: CachedColumn, slots: Int32Array): Int32Array {
   const counts = new Int32Array(dictionary.size);
   for (let at = 0; at < slots.length; at++) {
     const code = codes[slots[at]!]!;
     counts[code]!++;
   }
-  return facet.kind === 'ranges'
-    ? countRanges(counts, dictionary, facet.bounds)
-    : { values: mostFrequent(counts, dictionary, facet.take) };
+  return counts;
+}
+
+/**
+ * Counts each style once in every bucket that one of its offers falls into. Without `styleSlots`,
+ * each product stands for itself. A style's offers come one after another, so it is enough to
+ * remember for each bucket the style that it counted last.
+ */
+function countOnce(
+  { codes, dictionary }: CachedColumn,
+  slots: Int32Array,
+  styleSlots: Int32Array | undefined,
+  bucketCount: number,
+  bucketsOf: (code: number) => ArrayLike<number>,
+): Int32Array {
+  const counts = new Int32Array(bucketCount);
+  const lastCounted = new Int32Array(bucketCount).fill(-1);
+  const bucketsByCode = Array<ArrayLike<number> | undefined>(dictionary.size);
+  for (let at = 0; at < slots.length; at++) {
+    const slot = slots[at]!;
+    const code = codes[slot]!;
+    const style = styleSlots ? styleSlots[slot]! : slot;
+    bucketsByCode[code] ??= bucketsOf(code);
+    const buckets = bucketsByCode[code];
+    for (let index = 0; index < buckets.length; index++) {
+      const bucket = buckets[index]!;
+      if (lastCounted[bucket] === style) continue;
+      lastCounted[bucket] = style;
+      counts[bucket]!++;
+    }
+  }
+  return counts;
+}
+
+/** The code itself, or those of an array's elements. */
+function scalarCodes(code: number, dictionary: Dictionary): number[] {
+  if (dictionary.kinds[code] !== KIND.array) return [code];
+  return [...dictionary.elements.subarray(dictionary.startOf(code), dictionary.endOf(code))];
+}
+
+/** A node that has no product of its own is not in the column, so nodes get their own codes. */
+function countTree(
+  column: CachedColumn,
+  slots: Int32Array,
+  styleSlots: Int32Array | undefined,
+  parents: Map<string, string>,
+  take: number,
+): ValueCount[] {
+  const { dictionary } = column;
+  const nodes = new Dictionary();
+  const nodesOf = (code: number): number[] => {
+    const own = scalarCodes(code, dictionary).filter(
+      (one) => dictionary.kinds[one] === KIND.string,
+    );
+    const names = new Set(own.map((one) => dictionary.scalar(one) as string));
+    // A Set's loop also visits what is added meanwhile.
+    for (const name of names) names.add(parents.get(name) ?? name);
+    return [...names].map((name) => nodes.encode(name));
+  };
+  const counts = countOnce(column, slots, styleSlots, dictionary.size + parents.size, nodesOf);
+  return mostFrequent(counts, nodes, take);
 }
 
 /** The most frequent scalars. Equal counts are ordered by the values' JSON text, as in SQL. */
 function mostFrequent(counts: Int32Array, dictionary: Dictionary, take: number): ValueCount[] {
   const { kinds } = dictionary;
-  if (dictionary.hasContainers) countArrayElements(counts, dictionary);
   const top = new TopK<{ value: Scalar; count: number; text: string }>(
     take,
     (a, b) => b.count - a.count || compareCodePoints(a.text, b.text),
@@ -66,7 +163,7 @@ function countRanges(
   counts: Int32Array,
   { kinds, numbers }: Dictionary,
   bounds: readonly number[],
-): FacetResult {
+): { min: number | null; max: number | null; buckets: number[] } {
   const buckets = Array<number>(bounds.length + 1).fill(0);
   let min = Infinity;
   let max = -Infinity;
@@ -81,7 +178,7 @@ function countRanges(
   return {
     min: isEmpty ? null : min,
     max: isEmpty ? null : max,
-    ranges: toRanges(bounds, (bucket) => buckets[bucket] ?? 0),
+    buckets,
   };
 }
 

@@ -1,6 +1,6 @@
 import { hasLostChanges } from '../../changes/lost-changes.js';
 import { orAfter } from '../../database/pool.js';
-import type { Sql, SqlRunner } from '../../database/sql.js';
+import type { SqlRunner } from '../../database/sql.js';
 import {
   countChanges,
   readChanges,
@@ -10,6 +10,7 @@ import {
   type ProductBatch,
 } from './batches.sql.js';
 import type { CachedColumn } from './cached-column.js';
+import type { ProductValue } from './column-source.js';
 import type { ColumnStore } from './column-store.js';
 
 export interface CatchUpRequest {
@@ -23,7 +24,7 @@ export interface CatchUpRequest {
   /** Columns that have just been scanned. They join the store if the catch-up succeeds. */
   newColumns?: CachedColumn[];
   /** An expression to evaluate for each changed product. It comes last in `changed.values`. */
-  extraValue?: Sql;
+  extraValue?: ProductValue;
 }
 
 export type CatchUpResult =
@@ -92,7 +93,7 @@ export class LiveStore {
 
     let changed: ChangeBatch | undefined;
     if (counted.count > 0) {
-      const values = columns.map((column) => column.source.value);
+      const values: ProductValue[] = columns.map((column) => column.source);
       if (extraValue) values.push(extraValue);
       changed = await readChanges(runner, snapshots, values, maxChanges);
       // This statement has a later snapshot than the count, so the checks are due again.

@@ -1,5 +1,6 @@
 import { foldFilter } from '../../query/filter/filter.js';
 import type { ResolvedCondition, ResolvedFilter } from '../../query/sql/resolve-filter.js';
+import type { View } from '../../query/view.js';
 import { conditionSource } from './column-plan.js';
 import { DELETED, type ColumnStore } from './column-store.js';
 import { passingCodes } from './truth-tables.js';
@@ -50,7 +51,10 @@ const arena = new Arena();
 export class Scanner {
   private readonly tables = new Map<ResolvedCondition, Uint8Array>();
 
-  constructor(private readonly store: ColumnStore) {
+  constructor(
+    private readonly store: ColumnStore,
+    private readonly view: View,
+  ) {
     arena.reset();
   }
 
@@ -87,7 +91,7 @@ export class Scanner {
     condition: ResolvedCondition,
     negated: boolean,
   ): Int32Array {
-    const { codes, dictionary } = this.store.column(conditionSource(condition));
+    const { codes, dictionary } = this.store.column(conditionSource(condition), this.view);
     const passing = this.tables.get(condition) ?? passingCodes(condition, negated, dictionary);
     if (this.tables.size < MAX_KEPT_TABLES) this.tables.set(condition, passing);
     const into = arena.reserve(from?.length ?? this.store.size);

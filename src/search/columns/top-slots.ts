@@ -2,6 +2,7 @@ import { hasInexactNumber } from '../../json/exact-json.js';
 import { isScalar, type Json } from '../../json/json.js';
 import type { SortKey } from '../../query/query.js';
 import type { ResolvedQuery } from '../../query/sql/resolve-filter.js';
+import type { View } from '../../query/view.js';
 import type { CachedColumn } from './cached-column.js';
 import type { RelevanceOf } from './candidates.js';
 import { sortSource } from './column-plan.js';
@@ -41,10 +42,15 @@ const BEFORE_ALL: Place = { group: -LAST_GROUP, value: 0 };
 export const canSort = (dictionary: Dictionary): boolean =>
   !dictionary.hasContainers && dictionary.rankedTexts === dictionary.texts.length;
 
-function orderingOf(key: SortKey, store: ColumnStore, relevanceOf: RelevanceOf): Ordering {
+function orderingOf(
+  key: SortKey,
+  store: ColumnStore,
+  view: View,
+  relevanceOf: RelevanceOf,
+): Ordering {
   const sign = key.descending ? -1 : 1;
   const source = sortSource(key);
-  if (source) return columnOrdering(store.column(source), sign);
+  if (source) return columnOrdering(store.column(source, view), sign);
   const { ids } = store;
   return {
     group: () => 0,
@@ -114,7 +120,7 @@ export function topSlots(
   query: ResolvedQuery,
   relevanceOf: RelevanceOf,
 ): number[] | undefined {
-  const orderings = query.order.map((key) => orderingOf(key, store, relevanceOf));
+  const orderings = query.order.map((key) => orderingOf(key, store, query.view, relevanceOf));
   const cursor = (query.after ?? []).map((json, index) => orderings[index]?.placeOf(json));
   if (!cursor.every((place) => place !== undefined)) return undefined;
 
@@ -149,4 +155,24 @@ export function topSlots(
     }
   }
   return top.sorted().slice(query.skip);
+}
+
+/** The first offer of each style in the query's order. A style's offers are next to each other. */
+export function bestOfEachStyle(
+  store: ColumnStore,
+  offers: Int32Array,
+  styleSlots: Int32Array,
+  query: ResolvedQuery,
+  relevanceOf: RelevanceOf,
+): Int32Array {
+  const orderings = query.order.map((key) => orderingOf(key, store, query.view, relevanceOf));
+  const best = new Int32Array(offers.length);
+  let last = -1;
+  for (let at = 0; at < offers.length; at++) {
+    const offer = offers[at]!;
+    const isNewStyle = last < 0 || styleSlots[offer] !== styleSlots[best[last]!];
+    if (isNewStyle) last++;
+    if (isNewStyle || compareSlots(orderings, offer, best[last]!) < 0) best[last] = offer;
+  }
+  return best.subarray(0, last + 1);
 }

@@ -26,7 +26,7 @@ export async function searchWithPrisma<Stored = never>(
   reader: RowReader<Stored> = new SmallAnswerReader(),
 ): Promise<EngineAnswer<Stored> | undefined> {
   const { view, order, after, take, skip } = query;
-  if (view !== STORED_VIEW) return undefined;
+  if (view !== STORED_VIEW || query.best) return undefined;
   if (query.words || query.facets || !order.every((key) => key.kind === 'field')) return undefined;
   const where = toPrismaWhere(allOf(query.where));
   const pageWhere = after

@@ -10,6 +10,8 @@ import {
   type Sql,
   type SqlRunner,
 } from '../../database/sql.js';
+import { treeTable, type Tree } from '../../database/tree.sql.js';
+import { hasWordsStarting } from '../../query/sql/words.sql.js';
 import type { Json } from '../../json/json.js';
 import { leavesOut, toRanges } from '../../query/facets.js';
 import type { Facet, FacetResult, ValueCount } from '../../query/query.js';
@@ -35,7 +37,10 @@ interface FacetRow {
  * The total and every facet from one scan. Each row notes which of the conditions that some facet
  * leaves out it passes.
  */
-export function facetsListing({ view, where, facets = [] }: ResolvedQuery, others: Sql[]): Listing {
+export function facetsListing(
+  { view, where, grouping, facets = [] }: ResolvedQuery,
+  others: Sql[],
+): Listing {
   const optional = where.filter((filter) => facets.some((facet) => leavesOut(facet, filter)));
   const required = where.filter((filter) => !optional.includes(filter));
   const keptBy = (facet: Facet): ResolvedFilter[] =>
@@ -51,15 +56,20 @@ export function facetsListing({ view, where, facets = [] }: ResolvedQuery, other
   );
   const counted =
     widest.size > 1 ? [sqlOr([...widest.values()].map((kept) => sqlAnd(kept.map(filterSql))))] : [];
+  const unit = grouping ? sql`product."styleId"` : sql`product.id`;
   const columns = [
+    sql`${unit} AS unit`,
     ...optional.map((filter) => sql`${filterSql(filter)} AS ${passed(filter)}`),
     ...facets.map((facet, index) => sql`${valueSql(facet)} AS ${value(index)}`),
   ];
+  const countUnits = grouping ? sql`count(DISTINCT unit)` : sql`count(*)`;
   const results = facets.map((facet, index) => {
     const isCounted = sqlAnd(keptBy(facet).map(passed));
-    const rows = sql`(SELECT ${value(index)} AS value FROM matched WHERE ${isCounted})`;
+    const rows = sql`(SELECT unit, ${value(index)} AS value FROM matched WHERE ${isCounted})`;
     const result =
-      facet.kind === 'ranges' ? bucketsSql(rows, facet.bounds) : countsSql(rows, facet.take);
+      facet.kind === 'ranges'
+        ? bucketsSql(rows, facet.bounds, countUnits)
+        : mostFrequentSql(countsSql(rows, facet, grouping !== undefined), facet);
     return sql`SELECT ${index}::int, json, count FROM ${result} result`;
   });
   const rows = sql`
@@ -67,7 +77,7 @@ export function facetsListing({ view, where, facets = [] }: ResolvedQuery, other
       SELECT ${commaList(columns)} FROM ${view.products} product
       WHERE ${sqlAnd([...required.map(filterSql), ...others, ...counted])}
     )
-    SELECT NULL::int AS facet, '' AS json, count(*)::int AS count
+    SELECT NULL::int AS facet, '' AS json, ${countUnits}::int AS count
     FROM matched WHERE ${sqlAnd(optional.map(passed))}
     UNION ALL ${Prisma.join(results, ' UNION ALL ')}`;
   return { rows, longText: ['json'] };
@@ -80,8 +90,28 @@ function valueSql(facet: Facet): Sql {
     : sql`to_jsonb(product.collections)`;
 }
 
+type ValuesFacet = Exclude<Facet, { kind: 'ranges' }>;
+
+/** Each value with its count. A unit is a product, or with `groupVariants` a style. */
+function countsSql(rows: Sql, facet: ValuesFacet, isGrouped: boolean): Sql {
+  if (facet.kind === 'field' && facet.tree) return treeCountsSql(rows, facet.field);
+  if (!isGrouped) return productCountsSql(rows);
+  return sql`(
+    SELECT value, count(*) FROM (SELECT DISTINCT unit, value FROM ${openedSql(rows)} opened) once
+    GROUP BY value
+  )`;
+}
+
+/** The rows, and a row for each element of an array. */
+const openedSql = (rows: Sql): Sql => sql`(
+  SELECT unit, value FROM ${rows} rows WHERE jsonb_typeof(value) NOT IN ('object', 'array')
+  UNION ALL
+  SELECT unit, element.value FROM ${rows} rows, ${arrayElements(sql`rows.value`)} element
+  WHERE jsonb_typeof(rows.value) = 'array'
+)`;
+
 /** Equal values are grouped first, so that each distinct array is opened only once. */
-const countsSql = (rows: Sql, take: number): Sql => sql`(
+const productCountsSql = (rows: Sql): Sql => sql`(
   WITH grouped AS (
     SELECT value, count(*) AS count FROM ${rows} rows
     WHERE jsonb_typeof(value) <> 'object' GROUP BY value
@@ -93,22 +123,46 @@ const countsSql = (rows: Sql, take: number): Sql => sql`(
     FROM grouped, LATERAL (SELECT DISTINCT value FROM ${arrayElements(sql`grouped.value`)}) element
     WHERE jsonb_typeof(grouped.value) = 'array'
   )
-  SELECT value::text AS json, sum(count)::int AS count
-  FROM opened WHERE jsonb_typeof(value) IN ('string', 'number', 'boolean')
-  GROUP BY value
-  ORDER BY count DESC,
-    CASE WHEN jsonb_typeof(value) = 'number' THEN trim_scale(value::numeric)::text
-      ELSE value::text END COLLATE "C"
-  LIMIT ${take}::int
+  SELECT value, sum(count) AS count FROM opened GROUP BY value
 )`;
 
-const bucketsSql = (rows: Sql, bounds: readonly number[]): Sql => sql`(
+/** A unit counts for its own nodes and for all above them, and once for each. */
+const treeCountsSql = (rows: Sql, tree: Tree): Sql => sql`(
+  WITH RECURSIVE placed AS (
+    SELECT DISTINCT unit, value #>> '{}' AS code FROM ${openedSql(rows)} opened
+  ), above (code, node) AS (
+    SELECT DISTINCT code, code FROM placed
+    UNION
+    SELECT above.code, up.parent FROM above, LATERAL (
+      SELECT parent FROM ${treeTable(tree).table}
+      WHERE code = above.node AND parent IS NOT NULL OFFSET 0
+    ) up
+  )
+  SELECT to_jsonb(node) AS value, count(*)
+  FROM (SELECT DISTINCT unit, node FROM placed JOIN above USING (code)) once GROUP BY node
+)`;
+
+function mostFrequentSql(counts: Sql, facet: ValuesFacet): Sql {
+  const q = facet.kind === 'values' ? facet.q : undefined;
+  // OFFSET 0 has each value searched once, and not once for each product.
+  const isSought = q === undefined ? sql`TRUE` : hasWordsStarting(sql`value`, q);
+  return sql`(
+    SELECT value::text AS json, count::int FROM (SELECT * FROM ${counts} counts OFFSET 0) counts
+    WHERE jsonb_typeof(value) IN ('string', 'number', 'boolean') AND ${isSought}
+    ORDER BY count DESC,
+      CASE WHEN jsonb_typeof(value) = 'number' THEN trim_scale(value::numeric)::text
+        ELSE value::text END COLLATE "C"
+    LIMIT ${facet.take}::int
+  )`;
+}
+
+const bucketsSql = (rows: Sql, bounds: readonly number[], countUnits: Sql): Sql => sql`(
   SELECT 0 AS count, json_build_object(
     'min', min(min), 'max', max(max), 'counts', json_object_agg(bucket, count)
   )::text AS json
   FROM (
     SELECT width_bucket(value::numeric, ${bounds.map(String)}::numeric[]) AS bucket,
-      count(*), min(value::numeric), max(value::numeric)
+      ${countUnits} AS count, min(value::numeric), max(value::numeric)
     FROM ${rows} rows WHERE jsonb_typeof(value) = 'number' GROUP BY 1
   ) buckets
 )`;
@@ -124,9 +178,14 @@ export async function readFacets<Stored>(
   const values = facets.map((): (ValueCount | Stored)[] => []);
   const buckets = new Map<number, Buckets>();
   await reader.read(runner, listing, ({ facet, json, count }: FacetRow) => {
+    const asked = facet === null ? undefined : facets[facet];
     if (facet === null) total = count;
-    else if (facets[facet]?.kind === 'ranges') buckets.set(facet, JSON.parse(json) as Buckets);
-    else values[facet]?.push(reader.keep({ value: JSON.parse(json) as Json, count }));
+    else if (asked?.kind === 'ranges') buckets.set(facet, JSON.parse(json) as Buckets);
+    else {
+      const counted = { value: JSON.parse(json) as Json, count };
+      // A node's code is short, and the node has yet to get its name.
+      values[facet]?.push(asked?.kind === 'field' ? counted : reader.keep(counted));
+    }
   });
 
   const results = facets.map((facet, index): [string, FacetResult<Stored>] => {

@@ -13,10 +13,13 @@ import { relevanceSql } from '../../query/sql/words.sql.js';
 
 export type HitRow = ProductRow & { position: Position | null };
 
-function keySql(key: SortKey, { words }: ResolvedQuery): Sql {
+/** The expression of a sort key. */
+type KeyValue = (key: SortKey) => Sql;
+
+export function keySql(key: SortKey, query: ResolvedQuery): Sql {
   if (key.kind === 'field') return columnOf(key.field);
   if (key.kind === 'path') return sortable(jsonAt(PROPERTIES, key.path), key.cast);
-  return words ? relevanceSql(words) : sql`0::int`;
+  return relevanceSql(query);
 }
 
 function operandSql(key: SortKey, text: string): Sql {
@@ -24,15 +27,25 @@ function operandSql(key: SortKey, text: string): Sql {
   return key.kind === 'path' && !key.cast ? sql`${text}::jsonb` : sql`${text}::numeric`;
 }
 
-function afterSql(query: ResolvedQuery, position: Position): Sql {
-  return afterPosition<Sql, SortKey>(query.order, position, {
+export function afterSql(order: SortKey[], position: Position, valueOf: KeyValue): Sql {
+  return afterPosition<Sql, SortKey>(order, position, {
     beyond: (key, value) =>
-      sql`${keySql(key, query)} ${key.descending ? sql`<` : sql`>`} ${operandSql(key, value)}`,
-    equals: (key, value) => sql`${keySql(key, query)} = ${operandSql(key, value)}`,
-    isNull: (key) => sql`${keySql(key, query)} IS NULL`,
+      sql`${valueOf(key)} ${key.descending ? sql`<` : sql`>`} ${operandSql(key, value)}`,
+    equals: (key, value) => sql`${valueOf(key)} = ${operandSql(key, value)}`,
+    isNull: (key) => sql`${valueOf(key)} IS NULL`,
     and: sqlAnd,
     or: sqlOr,
   });
+}
+
+export function orderBySql(order: SortKey[], valueOf: KeyValue): Sql {
+  return commaList(
+    order.map((key) => {
+      // NULLS LAST on a column without nulls would only keep its index from serving DESC.
+      const descending = canBeNull(key) ? sql`DESC NULLS LAST` : sql`DESC`;
+      return sql`${valueOf(key)} ${key.descending ? descending : sql`ASC`}`;
+    }),
+  );
 }
 
 /** One page of `HitRow`s, with a row to spare. */
@@ -41,17 +54,12 @@ export function pageListing(query: ResolvedQuery, conditions: Sql[]): Listing {
   const positions = order.map((key) =>
     key.kind === 'field' ? sql`NULL` : sql`(${keySql(key, query)})::text`,
   );
-  const orderBy = commaList(
-    order.map((key) => {
-      // NULLS LAST on a column without nulls would only keep its index from serving DESC.
-      const descending = canBeNull(key) ? sql`DESC NULLS LAST` : sql`DESC`;
-      return sql`${keySql(key, query)} ${key.descending ? descending : sql`ASC`}`;
-    }),
-  );
+  const valueOf: KeyValue = (key) => keySql(key, query);
+  const orderBy = orderBySql(order, valueOf);
   // This sorts narrow rows; only the page's own are read whole.
   const ids = sql`ARRAY(
     SELECT id FROM ${view.products} product
-    WHERE ${sqlAnd(after ? [...conditions, afterSql(query, after)] : conditions)}
+    WHERE ${sqlAnd(after ? [...conditions, afterSql(order, after, valueOf)] : conditions)}
     ORDER BY ${orderBy} LIMIT ${take + 1}::int OFFSET ${skip}::int
   )`;
   const position = sql`ARRAY[${commaList(positions)}]::text[]`;

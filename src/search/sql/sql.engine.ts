@@ -5,7 +5,10 @@ import type { ResolvedQuery } from '../../query/sql/resolve-filter.js';
 import { facetsListing, readFacets } from './facets.sql.js';
 import { filterSql } from '../../query/sql/filter.sql.js';
 import { pageListing, positionOf, type HitRow } from './page.sql.js';
-import { wordsSql } from '../../query/sql/words.sql.js';
+import { IS_OFFER } from '../../query/sql/variants.sql.js';
+import { readGroups, type Group } from '../groups.js';
+import { groupsSql } from './groups.sql.js';
+import { narrowingConditions, textConditions } from '../../query/sql/words.sql.js';
 
 /** The reference: it answers every query, and the other engines must agree with it. */
 export async function searchWithSql<Stored = never>(
@@ -17,11 +20,19 @@ export async function searchWithSql<Stored = never>(
   const addToPlan = async (statement: Sql): Promise<void> => {
     if (query.explain) statements.push(await explain(runner, statement));
   };
-  const words = query.words ? [wordsSql(query.words)] : [];
-  const conditions = [...query.where.map(filterSql), ...words];
+  const common = [...narrowingConditions(query), ...textConditions(query)];
+  if (query.grouping) common.push(IS_OFFER);
+  const conditions = [...query.where.map(filterSql), ...common];
 
   let hits: Hit<Stored>[] = [];
-  if (query.take > 0) {
+  let total: number | undefined;
+  if (query.grouping && (query.take > 0 || !query.facets?.length)) {
+    const statement = groupsSql(query, conditions);
+    await addToPlan(statement);
+    const found = await queryRow<{ total: number; groups: Group[] }>(runner, statement);
+    hits = (await readGroups(runner, found.groups, query, reader)) ?? [];
+    total = found.total;
+  } else if (query.take > 0) {
     const listing = pageListing(query, conditions);
     await addToPlan(listing.rows);
     const toHit = hitMaker(query, reader, (product, row: HitRow) =>
@@ -32,12 +43,12 @@ export async function searchWithSql<Stored = never>(
   const plan = { engine: 'sql', statements } as const;
 
   if (query.facets?.length) {
-    const listing = facetsListing(query, words);
+    const listing = facetsListing(query, common);
     await addToPlan(listing.rows);
     return { hits, ...(await readFacets(runner, query.facets, listing, reader)), plan };
   }
 
-  let total = totalFromPage(query, hits.length);
+  total ??= totalFromPage(query, hits.length);
   if (query.total && total === undefined) {
     const count = sql`
       SELECT count(*)::int AS total FROM ${query.view.products} product

@@ -1,0 +1,94 @@
+import { commaList, identifier, sql, type Sql } from '../database/sql.js';
+import { PRODUCT_FIELDS, type ProductField } from './product-fields.js';
+import { STORED_VIEW, type View } from './view.js';
+
+/** `de_AT` gives `de-at` and `de`. */
+export function localeChain(locale: string): string[] {
+  const subtags = locale.toLowerCase().split(/[-_]/);
+  return subtags.map((_, dropped) => subtags.slice(0, subtags.length - dropped).join('-'));
+}
+
+const objectOf = (properties: Sql): Sql => sql`coalesce(nullif(${properties}, 'null'), '{}')`;
+const OWN_PROPERTIES = objectOf(sql`own.properties`);
+
+/** A product that has at most one parent above it, and no translations to apply. */
+const PLAIN_INHERITANCE: Partial<Record<ProductField, Sql>> = {
+  description: sql`
+    coalesce(nullif(own.description, ''), nullif(parent.description, ''), own.description)`,
+  category: sql`coalesce(own.category, parent.category)`,
+  media: sql`CASE WHEN own.media = '[]' THEN coalesce(parent.media, '[]') ELSE own.media END`,
+  properties: sql`${objectOf(sql`parent.properties`)} || ${OWN_PROPERTIES}`,
+};
+
+const TRANSLATED: readonly ProductField[] = ['name', 'description', 'properties'];
+const INHERITED: readonly ProductField[] = [
+  'description',
+  'category',
+  'collections',
+  'media',
+  'properties',
+];
+
+/**
+ * The products with what they inherit from their parents, in a language, or both.
+ *
+ * The database's `shelfmark_seen` defines the result, but costs a few lookups for each product. So
+ * the common cases are written out here as plain expressions on the product and its parent, which a
+ * scan can join in one pass, and the function is called only for the rest. A view that inherits
+ * also has the column "styleId".
+ */
+export function seenView(inherits: boolean, locales: readonly string[]): View {
+  const hasLocale = locales.length > 0;
+  if (!inherits && !hasLocale) return STORED_VIEW;
+
+  const seen = sql`shelfmark_seen(own.id, ${inherits}::boolean, ${locales}::text[])`;
+  const isDeep = inherits ? sql`parent.parent IS NOT NULL` : sql`FALSE`;
+  const hasTranslations = inherits
+    ? sql`(own.properties ? 'translations' OR parent.properties ? 'translations')`
+    : sql`own.properties ? 'translations'`;
+
+  const valueOf = (field: ProductField): Sql => {
+    const name = identifier(field);
+    if (field === 'propertiesNull') return sql`NULL::text`;
+    const isInherited = inherits && INHERITED.includes(field);
+    const isTranslated = hasLocale && TRANSLATED.includes(field);
+    if (!isInherited && !isTranslated) return sql`own.${name}`;
+    if (field === 'collections') return collectionsSql(isDeep, seen);
+
+    const own = field === 'properties' ? OWN_PROPERTIES : sql`own.${name}`;
+    const plain = (inherits && PLAIN_INHERITANCE[field]) || own;
+    const isHard = isTranslated ? sql`${isDeep} OR ${hasTranslations}` : isDeep;
+    return sql`CASE WHEN ${isHard} THEN (${seen}).${name} ELSE ${plain} END`;
+  };
+
+  const isAsStored = sql`${inherits ? sql`own.parent IS NULL` : sql`TRUE`}
+    AND ${hasLocale ? sql`(own.properties ? 'translations') IS NOT TRUE` : sql`TRUE`}`;
+  const texts = commaList(TRANSLATED.map(valueOf));
+  const columns = [
+    ...PRODUCT_FIELDS.map((field) => sql`${valueOf(field)} AS ${identifier(field)}`),
+    sql`CASE WHEN ${isAsStored} THEN own.words
+      ELSE shelfmark_search_vector(own.sku, ${texts}) END AS words`,
+    ...(inherits ? [sql`${STYLE_ID} AS "styleId"`] : []),
+  ];
+  const parent = inherits ? sql`LEFT JOIN "Product" parent ON parent.sku = own.parent` : sql``;
+  return {
+    key: [inherits ? 'inherited' : 'own', ...locales.slice(0, 1)].join(' '),
+    inherits,
+    locales,
+    products: sql`(SELECT ${commaList(columns)} FROM "Product" own ${parent})`,
+    relationships: STORED_VIEW.relationships,
+  };
+}
+
+const collectionsSql = (isDeep: Sql, seen: Sql): Sql => sql`CASE
+  WHEN ${isDeep} THEN (${seen}).collections
+  WHEN parent.id IS NULL OR parent.collections <@ own.collections THEN own.collections
+  WHEN own.collections = '{}' THEN parent.collections
+  ELSE (${seen}).collections
+END`;
+
+const STYLE_ID = sql`CASE
+  WHEN own.parent IS NULL THEN own.id
+  WHEN parent.parent IS NULL THEN parent.id
+  ELSE shelfmark_style(own.id)
+END`;
