@@ -32,7 +32,7 @@ const FOLDERS = [
 const folderPattern = (folders) => `^(\\.\\./)+(${folders.join('|')})/`;
 
 const ENGINES = {
-  regex: '/search/(columns|prisma|sql)/',
+  regex: '/search/(columns|text|prisma|sql)/',
   message: 'Only search/ imports its engines.',
 };
 const NO_HTTP = {
