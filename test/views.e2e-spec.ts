@@ -12,6 +12,7 @@ import { Metrics } from '../src/metrics/metrics.js';
 import { ProductsService } from '../src/products/products.service.js';
 import { PRODUCT_FIELDS } from '../src/query/product-fields.js';
 import { viewOf } from '../src/query/view.js';
+import { BestMatch } from '../src/search/best-match.js';
 import { ColumnCache } from '../src/search/columns/column-cache.js';
 import { SearchService } from '../src/search/search.service.js';
 import { useCatalog } from './support/catalog.js';
@@ -58,11 +59,9 @@ it('a product is read as the view shows it', async () => {
 it('filters, sorts, facets and totals see only the view', async () => {
   const metrics = new Metrics(database);
   const settings = { columnCacheMb: 64, readTimeoutMs: 30_000, runsInBackground: true };
-  const searches = new SearchService(
-    database,
-    new ColumnCache(database, settings, metrics),
-    metrics,
-  );
+  const bestMatch = new BestMatch(database, settings, metrics);
+  const cache = new ColumnCache(database, settings, metrics, bestMatch);
+  const searches = new SearchService(database, cache, bestMatch, metrics);
   const search = (body) => searches.search(body, context);
 
   expect(await search({ take: 1 })).toMatchObject({ total: 3 });
@@ -79,6 +78,9 @@ it('filters, sorts, facets and totals see only the view', async () => {
   });
   expect(facets.price.values.map(({ value }) => value)).toEqual([1, 2, 8]);
   expect(facets.cost.values).toEqual([]);
+
+  for (const body of [{ inherit: true }, { locale: 'de' }, { q: 'oak', match: 'best' }])
+    await expect(search(body)).rejects.toMatchObject({ code: 'forbidden' });
 });
 
 it('no walk goes to or through a hidden product', async () => {

@@ -1,11 +1,12 @@
 import { Module } from '@nestjs/common';
+import { BestMatch } from './best-match.js';
 import { ColumnCache } from './columns/column-cache.js';
 import { SearchController } from './search.controller.js';
 import { SearchService } from './search.service.js';
 
 @Module({
   controllers: [SearchController],
-  providers: [SearchService, ColumnCache],
+  providers: [SearchService, ColumnCache, BestMatch],
   exports: [SearchService],
 })
 export class SearchModule {}

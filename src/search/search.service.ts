@@ -5,6 +5,7 @@ import { readWhole, type RowReader } from '../database/row-reader.js';
 import { toPage } from '../query/cursor.js';
 import { toJson } from '../json/parse-json.js';
 import { Metrics } from '../metrics/metrics.js';
+import { BestMatch } from './best-match.js';
 import { ColumnCache } from './columns/column-cache.js';
 import { totalFromPage, type EngineAnswer } from './engine.js';
 import { leavesOut } from '../query/facets.js';
@@ -22,6 +23,7 @@ export class SearchService {
   constructor(
     private readonly database: Database,
     private readonly cache: ColumnCache,
+    private readonly bestMatch: BestMatch,
     private readonly metrics: Metrics,
   ) {}
 
@@ -32,7 +34,12 @@ export class SearchService {
   }
 
   /** @internal */
-  async searchWith<Stored>(query: Query, reader: RowReader<Stored>): Promise<SearchResult<Stored>> {
+  async searchWith<Stored>(asked: Query, reader: RowReader<Stored>): Promise<SearchResult<Stored>> {
+    const best =
+      asked.match === 'best' && asked.q !== undefined
+        ? await this.bestMatch.match(asked.q, asked.view.locales, reader.signal)
+        : undefined;
+    const query = best ? { ...asked, q: undefined, best } : asked;
     const { hits, total, facets = {}, plan } = await this.answer(query, reader);
     this.metrics.searches.inc({ engine: plan.engine });
     const { items, next } = toPage(hits, query.take, (hit) =>
@@ -43,6 +50,7 @@ export class SearchService {
       next,
       ...(query.total && { total }),
       facets: await nameTreeFacets(this.database, query, facets, reader),
+      ...(best && { match: best.report }),
       ...(query.explain && { plan }),
     };
   }

@@ -1,4 +1,3 @@
-import { getHeapStatistics } from 'node:v8';
 import { Inject, Injectable, Logger } from '@nestjs/common';
 import { databaseProblem } from '../../database/database-errors.js';
 import { Database } from '../../database/database.js';
@@ -10,6 +9,8 @@ import { messageOf, Problem } from '../../problem.js';
 import type { Query } from '../../query/query.js';
 import { resolveQuery } from '../../query/sql/resolve-filter.js';
 import { CATALOG_SETTINGS, type CatalogSettings } from '../../settings.js';
+import { BestMatch } from '../best-match.js';
+import { cacheBytesOf } from '../cache-bytes.js';
 import type { EngineAnswer } from '../engine.js';
 import type { ResolvedQuery } from '../../query/sql/resolve-filter.js';
 import { readPosition } from './batches.sql.js';
@@ -46,15 +47,15 @@ export class ColumnCache {
 
   constructor(
     private readonly database: Database,
-    @Inject(CATALOG_SETTINGS) { columnCacheMb, readTimeoutMs, runsInBackground }: CatalogSettings,
+    @Inject(CATALOG_SETTINGS) settings: CatalogSettings,
     metrics: Metrics,
+    bestMatch: BestMatch,
   ) {
-    this.readTimeoutMs = readTimeoutMs;
-    // Dictionaries live on the heap, which must not run out whatever the setting says.
-    const halfOfHeap = getHeapStatistics().heap_size_limit / 2;
-    const budgetBytes = Math.min(columnCacheMb * 1024 ** 2, halfOfHeap);
-    if (budgetBytes > 0 && runsInBackground) {
-      this.maintainer = new CacheMaintainer(database, new MemoryBudget(budgetBytes));
+    this.readTimeoutMs = settings.readTimeoutMs;
+    const cacheBytes = cacheBytesOf(settings);
+    if (cacheBytes > 0 && settings.runsInBackground) {
+      const budget = new MemoryBudget(() => cacheBytes - bestMatch.bytes);
+      this.maintainer = new CacheMaintainer(database, budget);
     }
     metrics.gauge(
       'column_cache_bytes',
@@ -112,6 +113,8 @@ export class ColumnCache {
     reader: RowReader<Stored>,
   ): Promise<EngineAnswer<Stored> | undefined> {
     const { maintainer } = this;
+    // The text index may just have grown into memory that the columns hold.
+    if (query.best && maintainer?.live) maintainer.enforceLimits(maintainer.live);
     if (!maintainer?.live || maintainer.isCatchingUp) return undefined;
     const { live } = maintainer;
     const sources = sourcesFor(query);

@@ -12,7 +12,11 @@ export class MemoryBudget {
   /** How many columns have been evicted so far. */
   evictions = 0;
 
-  constructor(private readonly bytes: number) {}
+  constructor(private readonly availableBytes: () => number) {}
+
+  private get bytes(): number {
+    return Math.max(0, this.availableBytes());
+  }
 
   /** How many slots a new store starts with: a few more than there are products, if they fit. */
   capacityFor(products: number): number {
