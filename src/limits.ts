@@ -14,6 +14,8 @@ export const LIMITS = {
   summaries: 10,
   take: 1000,
   skip: 10_000,
+  /** In a larger catalog, a search of a view waits for its columns and is not left to SQL. */
+  productsScannedInView: 200_000,
 } as const;
 
 export const MAX_INT32 = 2 ** 31 - 1;

@@ -1,5 +1,7 @@
+import { useCatalog } from './support/catalog.js';
 import { problem } from './support/client.js';
 import { useComparedCatalog } from './support/compared-catalog.js';
+import { withLimits } from './support/limits.js';
 
 const api = useComparedCatalog();
 const search = (body) => api.ok('POST', '/search', body);
@@ -121,4 +123,22 @@ it.each([
   [{ facets: { a: { path: ['a'], ranges: [1], q: 'x' } } }, '/facets/a/q'],
 ])('refuses %j', async (body, pointer) => {
   expect(await api.post('/search', body)).toMatchObject(problem(422, 'invalid', pointer));
+});
+
+describe('in a catalog too large to scan for each search', () => {
+  const env = { COLUMN_CACHE_MB: '64', ...withLimits({ productsScannedInView: -1 }) };
+  const large = useCatalog({ env });
+
+  it('the first searches wait for their columns', async () => {
+    await large.ok('POST', '/imports', [
+      { sku: 'A', name: 'a' },
+      { sku: 'B', name: 'b', parent: 'A' },
+    ]);
+    const body = { groupVariants: true, orderBy: { field: 'name' }, explain: true };
+    const answers = await Promise.all(
+      Array.from({ length: 10 }, () => large.ok('POST', '/search', body)),
+    );
+    for (const answer of answers)
+      expect(answer).toMatchObject({ total: 1, plan: { engine: 'columns' } });
+  });
 });

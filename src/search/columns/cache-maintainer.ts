@@ -28,7 +28,7 @@ const WHOLE_STORE = '';
 
 /**
  * Does all of the cache's slow work in the background, one job at a time: it catches up with large
- * writes, ranks strings for sorting, and builds columns. Searches only ask for that work and never
+ * writes, ranks strings for sorting, and builds columns. Searches ask for that work and seldom
  * wait for it, since SQL can answer meanwhile.
  */
 export class CacheMaintainer {
@@ -49,6 +49,10 @@ export class CacheMaintainer {
     private readonly database: Database,
     private readonly budget: MemoryBudget,
   ) {}
+
+  get isWorking(): boolean {
+    return this.running !== undefined;
+  }
 
   /** Queues the missing columns of one search, unless one of them is known not to be cacheable. */
   requestColumns(sources: readonly ColumnSource[]): void {

@@ -1,18 +1,20 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Inject, Injectable, Logger } from '@nestjs/common';
 import { databaseProblem } from '../../database/database-errors.js';
 import { Database } from '../../database/database.js';
 import { PORTION_BYTES } from '../../database/listing.js';
 import { AnswerIsLarge, type RowReader } from '../../database/row-reader.js';
 import type { Sql, SqlRunner } from '../../database/sql.js';
+import { LIMITS } from '../../limits.js';
 import { Metrics } from '../../metrics/metrics.js';
 import { messageOf, Problem } from '../../problem.js';
 import type { Query } from '../../query/query.js';
-import { resolveQuery } from '../../query/sql/resolve-filter.js';
+import { resolveQuery, type ResolvedQuery } from '../../query/sql/resolve-filter.js';
+import { STORED_VIEW } from '../../query/view.js';
 import { CATALOG_SETTINGS, type CatalogSettings } from '../../settings.js';
 import { BestMatch } from '../best-match.js';
 import { cacheBytesOf } from '../cache-bytes.js';
 import type { EngineAnswer } from '../engine.js';
-import type { ResolvedQuery } from '../../query/sql/resolve-filter.js';
 import { readPosition } from './batches.sql.js';
 import { CacheMaintainer } from './cache-maintainer.js';
 import { findCandidates, retestOf, sqlPartOf, withRetested } from './candidates.js';
@@ -33,6 +35,8 @@ const MAX_WAIT_MS = 1000;
 /** A page is computed again if one of its products changes before its rows have been read. */
 const ATTEMPTS = 2;
 const PRODUCT_COUNT_MAX_AGE_MS = 1000;
+const MAX_BUILD_WAIT_IN_READ_LIMITS = 4;
+const BUILD_POLL_MS = 50;
 
 /**
  * Answers searches from typed arrays in memory, exactly as SQL would and never from stale data.
@@ -74,6 +78,7 @@ export class ColumnCache {
     query: Query,
     reader: RowReader<Stored>,
   ): Promise<EngineAnswer<Stored> | undefined> {
+    await this.waitIfSqlIsSlower(query, reader.signal);
     const started = performance.now();
     try {
       return await this.answer(query, reader);
@@ -106,6 +111,34 @@ export class ColumnCache {
 
   async onModuleDestroy(): Promise<void> {
     await this.maintainer?.stop();
+  }
+
+  /**
+   * No index serves a view, so SQL reads the whole catalog for each search of one. In a large
+   * catalog that takes about as long as building the columns, which all such searches can share.
+   * So they wait for the build, for as long as there is one.
+   */
+  private async waitIfSqlIsSlower(query: Query, signal: AbortSignal | undefined): Promise<void> {
+    const { maintainer } = this;
+    const sources = maintainer && query.view !== STORED_VIEW ? sourcesFor(query) : undefined;
+    if (!maintainer || !sources) return;
+    const isReady = (): boolean => {
+      const { live, isCatchingUp } = maintainer;
+      return live !== undefined && !isCatchingUp && this.prepareColumns(live.store, query, sources);
+    };
+    if (isReady() || (await this.estimateProductCount()) <= LIMITS.productsScannedInView) return;
+
+    maintainer.requestColumns(sources);
+    const deadline = performance.now() + MAX_BUILD_WAIT_IN_READ_LIMITS * this.readTimeoutMs;
+    while (!isReady() && maintainer.isWorking) {
+      if (performance.now() > deadline) {
+        throw new Problem(
+          'timeout',
+          'The columns for this search are still being built. Try again shortly.',
+        );
+      }
+      await sleep(BUILD_POLL_MS, undefined, { signal });
+    }
   }
 
   private async answer<Stored>(
