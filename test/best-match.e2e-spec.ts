@@ -69,7 +69,8 @@ it('combines with filters that only SQL knows, and with an order', async () => {
   const where = { properties: { has_key: 'price' } };
   const page = await search('helmets', { where, orderBy: { path: ['price'] } });
   expect(skusOf(page)).toEqual(['BAG', 'H-BLUE', 'H']);
-  expect(skusOf(await search('helmets', { where })).at(-1)).toBe('BAG');
+  const facets = { color: { path: ['color'] } };
+  expect(skusOf(await search('helmets', { where, facets })).at(-1)).toBe('BAG');
 });
 
 it('a filter never changes whether all words must match', async () => {

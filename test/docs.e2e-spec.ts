@@ -52,7 +52,7 @@ describe.each(
     blocksOf(page).some(({ language, text }) => language === 'sh' && commandsIn(text).length > 0),
   ),
 )('%s', (page) => {
-  const api = useCatalog({ keep: true, args: ['--demo'] });
+  const api = useCatalog({ keep: true, args: ['--demo'], env: { COLUMN_CACHE_MB: '64' } });
 
   it('has examples that work', async () => {
     const cwd = scratchFolder();

@@ -44,7 +44,10 @@ export function unionByKey<const Options extends readonly z.ZodObject[]>(
 ): z.ZodType<z.infer<Options[number]>> {
   const known = new Set(options.flatMap((option) => Object.keys(option.shape)));
   const hasOneKey = z.unknown().check(({ value, issues }) => {
-    if (!isJsonObject(value)) return;
+    if (!isJsonObject(value)) {
+      issues.push({ code: 'invalid_type', expected: 'object', input: value });
+      return;
+    }
     const unknown = Object.keys(value).filter((key) => !known.has(key));
     if (unknown.length > 0) {
       const message = `is not known here; use ${[...known].join(', ')}`;
