@@ -34,8 +34,10 @@ const INHERITED: readonly ProductField[] = [
  *
  * The database's `shelfmark_seen` defines the result, but costs a few lookups for each product. So
  * the common cases are written out here as plain expressions on the product and its parent, which a
- * scan can join in one pass, and the function is called only for the rest. A view that inherits
- * also has the column "styleId".
+ * scan can join in one pass, and the function is called only for the rest.
+ *
+ * It has two more columns. "ownWords" holds some of the `words`, those of the name among them, and
+ * is cheap for a variant. A view that inherits also has "styleId".
  */
 export function seenView(inherits: boolean, locales: readonly string[]): View {
   const hasLocale = locales.length > 0;
@@ -61,13 +63,13 @@ export function seenView(inherits: boolean, locales: readonly string[]): View {
     return sql`CASE WHEN ${isHard} THEN (${seen}).${name} ELSE ${plain} END`;
   };
 
-  const isAsStored = sql`${inherits ? sql`own.parent IS NULL` : sql`TRUE`}
-    AND ${hasLocale ? sql`(own.properties ? 'translations') IS NOT TRUE` : sql`TRUE`}`;
-  const texts = commaList(TRANSLATED.map(valueOf));
+  const words = sql`shelfmark_search_vector(own.sku, ${commaList(TRANSLATED.map(valueOf))})`;
+  const mayBeTranslated = hasLocale ? sql`${isDeep} OR ${hasTranslations}` : sql`FALSE`;
+  const hasParent = inherits ? sql`own.parent IS NOT NULL` : sql`FALSE`;
   const columns = [
     ...PRODUCT_FIELDS.map((field) => sql`${valueOf(field)} AS ${identifier(field)}`),
-    sql`CASE WHEN ${isAsStored} THEN own.words
-      ELSE shelfmark_search_vector(own.sku, ${texts}) END AS words`,
+    sql`CASE WHEN ${hasParent} OR ${mayBeTranslated} THEN ${words} ELSE own.words END AS words`,
+    sql`CASE WHEN ${mayBeTranslated} THEN ${words} ELSE own.words END AS "ownWords"`,
     ...(inherits ? [sql`${STYLE_ID} AS "styleId"`] : []),
   ];
   const parent = inherits ? sql`LEFT JOIN "Product" parent ON parent.sku = own.parent` : sql``;

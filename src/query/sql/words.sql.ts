@@ -1,6 +1,7 @@
-import { sql, sqlAnd, type Sql } from '../../database/sql.js';
+import { Prisma } from '../../database/generated/client.js';
+import { sql, type Sql } from '../../database/sql.js';
 import type { BestMatches } from '../query.js';
-import { STORED_VIEW, type View } from '../view.js';
+import type { View } from '../view.js';
 import type { ResolvedQuery, Words } from './resolve-filter.js';
 import { withVariants } from './variants.sql.js';
 
@@ -17,15 +18,15 @@ const tsquery = (words: readonly string[], weight: '' | 'A'): Sql =>
   sql`${termsOf(words, weight).join(' & ')}::tsquery`;
 
 /** The conditions on a row called `product` that stand for `q`, in either kind of match. */
-export function textConditions({ words, best }: ResolvedQuery): Sql[] {
+export function textConditions({ view, words, best }: ResolvedQuery): Sql[] {
   if (best) return [sql`product.id = ANY (${intArray(best.ids)})`];
-  return words ? [wordsSql(words)] : [];
+  return words ? [wordsSql(words, view)] : [];
 }
 
 /** Lower is better. */
-export function relevanceSql({ words, best }: ResolvedQuery): Sql {
+export function relevanceSql({ view, words, best }: ResolvedQuery): Sql {
   if (best) return rankSql(best);
-  return words ? wordsRelevanceSql(words) : sql`0::int`;
+  return words ? wordsRelevanceSql(words, view) : sql`0::int`;
 }
 
 /** As one text, which is far quicker to send than a parameter of a million elements. */
@@ -35,40 +36,50 @@ const intArray = (values: Int32Array): Sql => sql`${`{${values.join()}}`}::int[]
 const rankSql = ({ ids, ranks }: BestMatches): Sql =>
   sql`(${intArray(ranks)})[width_bucket(product.id, ${intArray(ids)})]`;
 
-function wordsSql({ text, words }: Words): Sql {
+/** Whether it is one of `seenView`, whose words are worked out for each search. */
+const isSeenView = (view: View): boolean => view.inherits || view.locales.length > 0;
+
+function wordsSql({ text, words }: Words, view: View): Sql {
   if (words.length === 0) return sql`product.sku = ${text}`;
   // The mark '!' is on the rare product whose words do not fit a tsvector.
-  return sql`(
+  const hasAll = sql`(
     product.words @@ ${tsquery(words, '')}
     OR product.words @@ '''!'''::tsquery AND shelfmark_has_words(
       product.sku, product.name, product.description, product.properties, ${words}::text[])
   )`;
+  if (!isSeenView(view)) return hasAll;
+  return sql`CASE WHEN product."ownWords" @@ ${tsquery(words, '')} THEN TRUE ELSE ${hasAll} END`;
 }
 
-const wordsRelevanceSql = ({ text, words }: Words): Sql => sql`CASE
-  WHEN product.sku = ${text} THEN 0
-  WHEN length(product.sku) = length(${text}::text)
-    AND lower(product.sku) = lower(${text}::text) THEN 1
-  WHEN ${words.length === 0 ? sql`FALSE` : sql`product.words @@ ${tsquery(words, 'A')}`} THEN 2
-  ELSE 3
-END`;
+function wordsRelevanceSql({ text, words }: Words, view: View): Sql {
+  const weighted = isSeenView(view) ? sql`product."ownWords"` : sql`product.words`;
+  const areInName = words.length === 0 ? sql`FALSE` : sql`${weighted} @@ ${tsquery(words, 'A')}`;
+  return sql`CASE
+    WHEN product.sku = ${text} THEN 0
+    WHEN length(product.sku) = length(${text}::text)
+      AND lower(product.sku) = lower(${text}::text) THEN 1
+    WHEN ${areInName} THEN 2
+    ELSE 3
+  END`;
+}
 
 /** More words would narrow a scan little further, and each costs a pass over its matches. */
 const MAX_NARROWING_WORDS = 3;
 
 /**
- * Conditions that change no result, but let a scan of another view use the index of stored words.
- * Every word that a view shows is among the stored words of the product or of one of its parents,
- * since those include all translations.
+ * Conditions that change no result, but let a scan of a view use the index of stored words. Every
+ * word that a view shows is among the stored words of the product or of one of its parents, since
+ * those include all translations. The ids are gathered into an array first, or the planner might
+ * work out the words of every product before it looks at them.
  */
-export function narrowingConditions({ view, words }: { view: View; words?: Words }): Sql[] {
-  if (!words || view === STORED_VIEW || view.key === undefined) return [];
+export function narrowingConditions({ view, words }: ResolvedQuery): Sql[] {
+  if (!words?.words.length || !isSeenView(view)) return [];
   const terms = termsOf(words.words, '').slice(0, MAX_NARROWING_WORDS);
-  const conditions = terms.map((term) => {
+  const candidates = terms.map((term) => {
     const holders = sql`SELECT id FROM "Product" WHERE words @@ ${`${term} | '!'`}::tsquery`;
-    return sql`product.id IN ${view.inherits ? withVariants(holders) : sql`(${holders})`}`;
+    return view.inherits ? withVariants(holders) : holders;
   });
-  return [sqlAnd(conditions)];
+  return [sql`product.id = ANY (ARRAY(${Prisma.join(candidates, ' INTERSECT ')}))`];
 }
 
 /** Whether each word of `q` starts a word of a `jsonb` scalar. */
