@@ -45,7 +45,6 @@ export class IndexLoader {
       await this.put(batch);
       afterId = batch.ids.at(-1);
     }
-    this.index.trim();
   }
 
   /** Loads one batch of these products again, and takes them out of the set. */

@@ -1,4 +1,5 @@
 import type { Language } from './languages.js';
+import type { Pacer } from './pacer.js';
 import { MAX_QUERY_WORDS, queryWords } from './query-words.js';
 import { Speller } from './speller.js';
 import type { TextIndex } from './text-index.js';
@@ -27,8 +28,12 @@ const MAX_JOINED_WORDS = 3;
 /** A word that begins others is a typo only if its correction is this many times as common. */
 const TYPO_OVER_PREFIX = 5;
 
-export const interpret = (index: TextIndex, q: string, language: Language): Interpretation =>
-  new Interpreter(index, q, language).run();
+export const interpret = (
+  index: TextIndex,
+  q: string,
+  language: Language,
+  pacer: Pacer,
+): Promise<Interpretation> => new Interpreter(index, q, language).run(pacer);
 
 /**
  * Finds the terms that each word of a query may stand for: its own forms, the terms that it makes
@@ -49,18 +54,24 @@ class Interpreter {
     this.speller = new Speller(index, language);
   }
 
-  run(): Interpretation {
+  async run(pacer: Pacer): Promise<Interpretation> {
     const { words, result } = this;
-    const readings = words.map((word) => this.readingsOfWord(word));
+    const readings: Reading[][] = [];
+    for (const word of words) {
+      if (pacer.isDue) await pacer.pause();
+      readings.push(this.readingsOfWord(word));
+    }
     for (const [from, to] of this.joinableRanges()) {
+      if (pacer.isDue) await pacer.pause();
       const joined = this.readingsOfJoin(from, to);
       for (let at = from; at < to; at++) readings[at]!.push(...joined);
     }
 
     const seen = new Set<string>();
-    words.forEach((word, at) => {
+    for (const [at, word] of words.entries()) {
+      if (pacer.isDue) await pacer.pause();
       const found = readings[at]!;
-      if (seen.has(word.text)) return;
+      if (seen.has(word.text)) continue;
       seen.add(word.text);
       const isKnown = found.length > 0;
       // `size 10` is not the start of `size 100`.
@@ -68,7 +79,7 @@ class Interpreter {
       if (at === words.length - 1 && mayBePrefix) found.push(...this.readingsOfPrefix(word.text));
       const needsCorrection = !isKnown && word.kind === 'letters';
       result.words.push(...(needsCorrection ? this.correct(word, found) : [found]));
-    });
+    }
     result.words.splice(MAX_QUERY_WORDS);
     return result;
   }
@@ -115,9 +126,10 @@ class Interpreter {
     const joined = joinWords(range);
     if (joined === undefined) return [];
     const isCode = range.some(({ kind }) => kind === 'number');
-    const readings = isCode
-      ? this.reading([joined], WEIGHT.form)
-      : this.readingsOfForms(joined, WEIGHT.form);
+    const hasForms = !isCode && range.length <= MAX_JOINED_WORDS;
+    const readings = hasForms
+      ? this.readingsOfForms(joined, WEIGHT.form)
+      : this.reading([joined], WEIGHT.form);
 
     const isUnbroken = range.slice(1).every(({ follows }) => follows !== 'space');
     const isLastCode = to === this.words.length && range[0]!.follows === 'space' && isUnbroken;

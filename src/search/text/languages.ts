@@ -74,7 +74,6 @@ const IRREGULAR_PLURALS = new Map(
     knives: 'knife',
     lenses: 'lens',
     valves: 'valve',
-    women: 'woman',
   }),
 );
 

@@ -1,9 +1,13 @@
 import { hasLostChanges } from '../../changes/lost-changes.js';
 import type { SqlRunner } from '../../database/sql.js';
-import { readPosition, type LogPosition } from '../columns/batches.sql.js';
 import { IndexLoader } from './index-loader.js';
 import { matchText, type TextMatch } from './match-text.js';
-import { readAffectedIds, readChangedIds } from './text-source.sql.js';
+import {
+  readAffectedIds,
+  readChangedIds,
+  readTextPosition,
+  type TextPosition,
+} from './text-source.sql.js';
 
 /** With more changed products than this, a search does not wait for them to be read. */
 const MAX_AWAITED_PRODUCTS = 10_000;
@@ -23,7 +27,7 @@ const MAX_CHANGES = 100_000;
 export class LiveIndex {
   lastUsed = performance.now();
   private readonly loader: IndexLoader;
-  private position: LogPosition | undefined;
+  private position: TextPosition | undefined;
   private readonly pending = new Set<number>();
   /** It has given up on the log, and answers from earlier words until it is replaced. */
   private isFarBehind = false;
@@ -51,7 +55,7 @@ export class LiveIndex {
 
   /** Writes go on meanwhile. The first search finds them in the log, and reads them again. */
   async build(): Promise<void> {
-    this.position = await readPosition(this.runner);
+    this.position = await readTextPosition(this.runner);
     await this.loader.loadAll();
   }
 
@@ -94,7 +98,7 @@ export class LiveIndex {
   private async followLog(): Promise<boolean> {
     const { runner, loader } = this;
     const startedAt = performance.now();
-    const { snapshot, identity, prunings } = this.position!;
+    const { snapshot, identity, prunings, file } = this.position!;
     const { ids, count, categoriesStamp, ...log } = await readChangedIds(
       runner,
       snapshot,
@@ -102,6 +106,9 @@ export class LiveIndex {
     );
     const progress = { prunings, deliveredSnapshot: snapshot, currentSnapshot: null, lastSeq: 0 };
     if (identity !== log.identity || (await hasLostChanges(runner, progress, log))) return false;
+    // VACUUM FULL gives the table a new file too, but logs no change.
+    const wasTruncated = file !== log.file && count > 0;
+    if (wasTruncated) return false;
     if (count > MAX_CHANGES) {
       this.isFarBehind = ids.length > MAX_AWAITED_PRODUCTS;
       return this.isFarBehind;

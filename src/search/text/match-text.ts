@@ -29,7 +29,7 @@ export async function matchText(
   locales: readonly string[],
 ): Promise<TextMatch> {
   const pacer = new Pacer();
-  const query = interpret(index, q, languageOf(locales));
+  const query = await interpret(index, q, languageOf(locales), pacer);
   const scores = new Scores(index);
   for (const word of query.words) {
     if (pacer.isDue) await pacer.pause();

@@ -6,6 +6,18 @@ const BLOCK_BYTES = [16, 16, 32, 32, 64, 64, 128, 128, 256];
 const LAST_LEVEL = BLOCK_BYTES.length - 1;
 const LINK_BYTES = 4;
 
+/** A posting with the usual usage, `ONCE_ELSEWHERE`. */
+const PLAIN = 0;
+/** A posting whose usage is the next integer. */
+const WITH_USAGE = 1;
+/** So many next slots have the usage of the posting before. */
+const RUN = 2;
+const KIND_BITS = 2;
+const KIND_MASK = 3;
+const ONE_IN_RUN = 1 << KIND_BITS;
+/** Set in `lastUsages` while a list's last byte is a run. */
+const ENDS_IN_RUN = 1 << 15;
+
 /**
  * For each term, the slots that have it, in ascending order, each with its `Usage`.
  *
@@ -13,24 +25,26 @@ const LINK_BYTES = 4;
  * grow. A block ends in the address of the next. Until there is a next, that place holds the
  * block's level plus one, and since unwritten bytes are 0, a writer knows the end when it meets it.
  *
- * A posting is the distance from the slot before it, as a variable-length integer whose lowest bit
- * says whether a usage follows. None does for the usual one, `ONCE_ELSEWHERE`. Variants have
- * neighbouring slots, so a word that they inherit costs one byte for each.
+ * An entry is a variable-length integer whose two lowest bits give its kind. The other bits are the
+ * distance from the slot before it, or the length of a run. Variants have neighbouring slots, so a
+ * word that they all inherit is one run, and takes one byte for all of them.
  *
- * Most terms are codes that only one product has. Those get no block: `lastSlots` has the slot, and
- * `heads` the usage, negated.
+ * Most terms are codes that only one product has. Those get no block, since `lastSlots` and
+ * `lastUsages` say it all.
  */
 export class Postings {
   private pool = new Uint8Array(0);
-  /** Address 0 stays unused, so that a head of 0 means an empty list. */
+  /** Address 0 stays unused, so that a head of 0 means a list without a block. */
   private used = 1;
   private heads = new Int32Array(0);
   /** Where each list's next byte goes. */
   private tails = new Int32Array(0);
   private lastSlots = new Int32Array(0);
+  /** 0 for an empty list. */
+  private lastUsages = new Int32Array(0);
 
   get bytes(): number {
-    return this.pool.byteLength + 3 * this.heads.byteLength;
+    return this.pool.byteLength + 4 * this.heads.byteLength;
   }
 
   /** `slot` must be higher than any that the term has. */
@@ -39,27 +53,39 @@ export class Postings {
       this.heads = withCapacity(this.heads, term + 1);
       this.tails = withCapacity(this.tails, term + 1);
       this.lastSlots = withCapacity(this.lastSlots, term + 1);
+      this.lastUsages = withCapacity(this.lastUsages, term + 1);
     }
-    const head = this.heads[term]!;
     const lastSlot = this.lastSlots[term]!;
+    const lastUsage = this.lastUsages[term]! & ~ENDS_IN_RUN;
+    const endsInRun = this.lastUsages[term] !== lastUsage;
     this.lastSlots[term] = slot;
-    if (head === 0) {
-      this.heads[term] = -usage;
-      return;
-    }
-    if (head < 0) {
+    this.lastUsages[term] = usage;
+    if (lastUsage === 0) return;
+
+    if (this.heads[term] === 0) {
       this.heads[term] = this.allocateBlock(0);
       this.tails[term] = this.heads[term];
-      this.writePosting(term, lastSlot, -head);
+      this.writePosting(term, lastSlot, lastUsage);
     }
-    this.writePosting(term, slot - lastSlot, usage);
+    if (slot !== lastSlot + 1 || usage !== lastUsage) {
+      this.writePosting(term, slot - lastSlot, usage);
+      return;
+    }
+    const lastByte = this.tails[term]! - 1;
+    const longerRun = this.pool[lastByte]! + ONE_IN_RUN;
+    if (endsInRun && longerRun < 0x80) this.pool[lastByte] = longerRun;
+    else this.writeByte(term, ONE_IN_RUN | RUN);
+    this.lastUsages[term] = usage | ENDS_IN_RUN;
   }
 
   /** Visits the term's postings until `visit` returns false. */
   forEach(term: number, visit: (slot: number, usage: Usage) => boolean | void): void {
-    const head = this.heads[term] ?? 0;
-    if (head < 0) visit(this.lastSlots[term]!, -head);
-    if (head <= 0) return;
+    if (!this.lastUsages[term]) return;
+    const head = this.heads[term]!;
+    if (head === 0) {
+      visit(this.lastSlots[term]!, this.lastUsages[term]);
+      return;
+    }
 
     const { pool } = this;
     const tail = this.tails[term]!;
@@ -79,24 +105,25 @@ export class Postings {
         if (byte < 0x80) return value;
       }
     };
-    for (let slot = 0; at !== tail;) {
-      const step = readInteger();
-      slot += step >>> 1;
-      if (visit(slot, step & 1 ? readInteger() : ONCE_ELSEWHERE) === false) return;
+    let slot = 0;
+    let usage = 0;
+    while (at !== tail) {
+      const entry = readInteger();
+      const kind = entry & KIND_MASK;
+      const amount = entry >>> KIND_BITS;
+      if (kind === RUN) {
+        for (let left = amount; left > 0; left--) if (visit(++slot, usage) === false) return;
+      } else {
+        slot += amount;
+        usage = kind === WITH_USAGE ? readInteger() : ONCE_ELSEWHERE;
+        if (visit(slot, usage) === false) return;
+      }
     }
-  }
-
-  /** Gives back the room that was kept for growth. */
-  trim(terms: number): void {
-    this.pool = this.pool.slice(0, this.used);
-    this.heads = this.heads.slice(0, terms);
-    this.tails = this.tails.slice(0, terms);
-    this.lastSlots = this.lastSlots.slice(0, terms);
   }
 
   private writePosting(term: number, distance: number, usage: Usage): void {
     const hasUsage = usage !== ONCE_ELSEWHERE;
-    this.writeInteger(term, distance * 2 + Number(hasUsage));
+    this.writeInteger(term, (distance << KIND_BITS) | (hasUsage ? WITH_USAGE : PLAIN));
     if (hasUsage) this.writeInteger(term, usage);
   }
 

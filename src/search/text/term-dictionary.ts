@@ -65,12 +65,6 @@ export class TermDictionary {
     return found;
   }
 
-  /** Gives back the room that was kept for growth. */
-  trim(): void {
-    this.text = this.text.slice(0, this.offsets[this.size]);
-    this.offsets = this.offsets.slice(0, this.size + 1);
-  }
-
   private lengthOf(id: number): number {
     return this.offsets[id + 1]! - this.offsets[id]!;
   }

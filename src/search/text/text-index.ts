@@ -13,7 +13,7 @@ import {
   type Usage,
 } from './usage.js';
 import { visibleText } from './visible-text.js';
-import { Vocabulary } from './vocabulary.js';
+import { isWord, Vocabulary } from './vocabulary.js';
 
 /** The terms of one text by their numbers, and the position of each. */
 interface NumberedTerms {
@@ -23,7 +23,6 @@ interface NumberedTerms {
   length: number;
 }
 
-const IS_WORD = /^[\p{L}\p{M}]{2,}$/u;
 /** Past this, a product's further texts are left out, so that none holds up the server. */
 const MAX_PRODUCT_WORDS = 20_000;
 const MAX_RECENT_CHARS = 100_000;
@@ -82,12 +81,6 @@ export class TextIndex {
 
   remove(id: number): void {
     this.slots.remove(id);
-  }
-
-  /** Gives back the room that was kept for growth. */
-  trim(): void {
-    this.dictionary.trim();
-    this.postings.trim(this.dictionary.size);
   }
 
   /** How many products have the term. Counting stops at `limit`. */
@@ -161,7 +154,7 @@ export class TextIndex {
     const nextTerm = this.dictionary.size;
     const term = this.dictionary.add(text);
     // `text` may be a slice that keeps a whole description in memory. The dictionary's is a copy.
-    if (term === nextTerm && IS_WORD.test(text)) this.vocabulary.add(this.dictionary.textOf(term));
+    if (term === nextTerm && isWord(text)) this.vocabulary.add(this.dictionary.textOf(term));
     return term;
   }
 }

@@ -100,6 +100,7 @@ export class TextSearch {
         continue;
       }
       try {
+        this.makeRoom(index);
         const result = await index.match(q, locales, signal);
         if (result === 'lost') this.indexes.delete(index);
         if (typeof result === 'string') continue;
@@ -167,10 +168,12 @@ export class TextSearch {
   }
 
   /** Drops what can be spared until all fits. If that is not enough, `grown` itself must go. */
-  private makeRoom(grown: LiveIndex, replaced: LiveIndex | undefined): void {
+  private makeRoom(grown: LiveIndex, replaced?: LiveIndex): void {
     if (this.isStopped) throw notReady();
     if (!this.indexes.has(grown) && grown !== this.building?.index) throw new IndexDropped();
-    const fits = (): boolean => this.bytes <= this.options.availableBytes();
+    // A build never crowds out an index in use. It finds out for itself that it does not fit.
+    const ignoredBytes = this.indexes.has(grown) ? (this.building?.index.bytes ?? 0) : 0;
+    const fits = (): boolean => this.bytes - ignoredBytes <= this.options.availableBytes();
     const isIdle = (index: LiveIndex): boolean => performance.now() - index.lastUsed > IDLE_MS;
     const spare = [...this.byLastUse().filter(isIdle), replaced];
     for (const index of spare) {

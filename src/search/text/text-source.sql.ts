@@ -12,7 +12,12 @@ export interface TextBatch {
   chars: number;
 }
 
-export interface Changes extends LogPosition {
+export interface TextPosition extends LogPosition {
+  /** The table's file. TRUNCATE gives it a new one. */
+  file: string;
+}
+
+export interface Changes extends TextPosition {
   /** How many changes there are. Counting stops soon after the limit. */
   count: number;
   ids: number[];
@@ -30,13 +35,18 @@ const CATEGORIES_STAMP = sql`(
   SELECT coalesce(sum(hashtextextended(xmin::text || ctid::text, 0)), 0)::text FROM "Category"
 )`;
 
+const TEXT_POSITION = sql`${LOG_POSITION}, pg_relation_filenode('"Product"')::text AS file`;
+
+export const readTextPosition = (runner: SqlRunner): Promise<TextPosition> =>
+  queryRow(runner, sql`SELECT ${TEXT_POSITION}`);
+
 export function readChangedIds(
   runner: SqlRunner,
   since: Snapshot,
   limit: number,
 ): Promise<Changes> {
   const query = sql`
-    SELECT ${LOG_POSITION}, ${CATEGORIES_STAMP} AS "categoriesStamp",
+    SELECT ${TEXT_POSITION}, ${CATEGORIES_STAMP} AS "categoriesStamp",
       count(*)::int AS count, coalesce(json_agg(DISTINCT "productId"), '[]') AS ids
     FROM ${changesSince(since, limit + 1)} change`;
   return queryRow(runner, query);

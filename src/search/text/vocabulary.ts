@@ -6,7 +6,16 @@ import type { Language } from './languages.js';
 const WORD_OVERHEAD_BYTES = 32;
 /** Stemming may rewrite this many letters at the end of a stem, as in `chevaux` and `cheval`. */
 const REWRITTEN_LETTERS = 2;
+const MAX_ENDING = 7;
 const MIN_COMPOUND_PART = 3;
+
+export const isWord = (text: string): boolean => /^[\p{L}\p{M}]{2,}$/u.test(text);
+
+/** What every word with this stem begins with. `fly` is also the stem of `flies`. */
+function sharedStart(stem: string): string {
+  const minLength = stem.endsWith('y') ? 2 : 3;
+  return stem.slice(0, Math.max(minLength, stem.length - REWRITTEN_LETTERS));
+}
 
 /** One bit for each letter that the word has. Letters 32 apart share a bit. */
 function letterMask(word: string): number {
@@ -47,18 +56,22 @@ export class Vocabulary {
   formsOf(word: string, language: Language): { forms: string[]; compounds: string[] } {
     const forms = new Set<string>();
     const compounds = new Set<string>();
-    const findsCompounds = language.hasCompounds && word.length >= MIN_COMPOUND_PART;
+    if (!isWord(word)) return { forms: [], compounds: [] };
     for (const stemmer of language.stemmers) {
       const stem = stemmer(language.respell(word));
-      const start = stem.slice(0, Math.max(2, stem.length - REWRITTEN_LETTERS));
-      for (const candidate of this.withLettersOf(start)) {
-        const spelling = language.respell(candidate);
-        if (spelling.startsWith(start) && stemmer(spelling) === stem) forms.add(candidate);
-        if (!findsCompounds) continue;
-        const lastPart = spelling.lastIndexOf(start);
-        if (lastPart >= MIN_COMPOUND_PART && stemmer(spelling.slice(lastPart)) === stem) {
-          compounds.add(candidate);
-        }
+      const start = sharedStart(stem);
+      // Respelling drops only an `e` after a vowel, and a pattern is far quicker than respelling.
+      const pattern = start.replace(/[aou]/g, '$&e?');
+      const ending = `.{0,${stem.length - start.length + MAX_ENDING}}$`;
+      const hasStem = (text: string): boolean => stemmer(language.respell(text)) === stem;
+
+      for (const candidate of this.matching(start, new RegExp(`^${pattern}${ending}`))) {
+        if (hasStem(candidate)) forms.add(candidate);
+      }
+      if (!language.hasCompounds || stem.length < MIN_COMPOUND_PART) continue;
+      const compound = new RegExp(`^.{${MIN_COMPOUND_PART},}(${pattern}${ending})`);
+      for (const candidate of this.matching(start, compound)) {
+        if (hasStem(compound.exec(candidate)![1]!)) compounds.add(candidate);
       }
     }
     return { forms: [...forms], compounds: [...compounds].filter((one) => !forms.has(one)) };
@@ -80,12 +93,13 @@ export class Vocabulary {
     return found;
   }
 
-  private withLettersOf(text: string): string[] {
+  /** The words that have all the letters of `text`, and match the pattern. */
+  private matching(text: string, pattern: RegExp): string[] {
     const { words, masks } = this;
     const mask = letterMask(text);
     const found: string[] = [];
     for (let index = 0; index < words.length; index++) {
-      if ((masks[index]! & mask) === mask) found.push(words[index]!);
+      if ((masks[index]! & mask) === mask && pattern.test(words[index]!)) found.push(words[index]!);
     }
     return found;
   }
