@@ -17,12 +17,19 @@ export interface RequestContext extends WriteContext {
   signal: AbortSignal;
 }
 
-export const Context = createParamDecorator((_: unknown, context): RequestContext => ({
-  caller: callerOf(requestOf(context)),
-  view: STORED_VIEW,
-  signal: clientLeft(context),
-  idempotency: idempotencyOf(context),
-}));
+export const Context = createParamDecorator((_: unknown, context): RequestContext => {
+  let signal: AbortSignal | undefined;
+  return {
+    caller: callerOf(requestOf(context)),
+    view: STORED_VIEW,
+    idempotency: idempotencyOf(context),
+    // Made when it is first used, since it would cost the quickest reads a few per cent.
+    get signal() {
+      signal ??= clientLeft(context);
+      return signal;
+    },
+  };
+});
 
 const IdempotencyOptions = Reflector.createDecorator<{ hasIfMatch: boolean }>();
 

@@ -20,10 +20,14 @@ export function plainPathOf(method: string, path: string, prefix: string): strin
     .replace(/(?<=.)\/$/, '')
     .split('/')
     .slice(1);
+  const prefixSegments = segmentsOf(prefix);
+  const length = given.length - prefixSegments.length;
+  const first = decodeUnreserved(given[prefixSegments.length] ?? '').toLowerCase();
   for (const route of routes) {
-    if (route.method !== method) continue;
-    const wanted = [...segmentsOf(prefix), ...route.segments];
-    if (wanted.length !== given.length) continue;
+    if (route.method !== method || route.segments.length !== length) continue;
+    // This runs for every request, and the first segment rules out nearly every route.
+    if (route.segments[0] !== first) continue;
+    const wanted = [...prefixSegments, ...route.segments];
     const isParameter = (index: number): boolean => wanted[index]?.startsWith(':') ?? false;
     const plain = given.map((segment, index) =>
       isParameter(index) ? segment : decodeUnreserved(segment),

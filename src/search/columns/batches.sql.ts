@@ -130,24 +130,28 @@ export function readChanges(
   limit: number,
 ): Promise<ChangeBatch> {
   const logged = sql`SELECT DISTINCT "productId" AS id FROM change`;
-  const followsParents = values.some((value) => value.followsParents);
-  const affected = followsParents ? withVariants(logged) : sql`(${logged})`;
+  let affected = sql`(${logged})`;
+  let count = sql`(SELECT count(*)::int FROM change)`;
+  let relations = sql`change AS MATERIALIZED (${changesSinceAny(since, limit)})`;
+  if (values.some((value) => value.followsParents)) {
+    relations = sql`${relations}, affected AS MATERIALIZED (
+      SELECT id FROM ${withVariants(logged)} family LIMIT ${limit + 1}::int)`;
+    affected = sql`affected`;
+    count = sql`greatest(${count}, (SELECT count(*)::int FROM affected))`;
+  }
+
   // The inner OFFSET 0 keeps each product an index lookup. The outer one has each value computed
   // once, and not again wherever `valueOrPlaceholder` names it.
   const changedProducts = sql`
     (
-      SELECT id AS "productId" FROM affected WHERE (TABLE counted) <= ${limit}::int ORDER BY 1
+      SELECT id AS "productId" FROM ${affected} ids WHERE ${count} <= ${limit}::int ORDER BY 1
     ) chosen
     LEFT JOIN LATERAL (
       SELECT * FROM "Product" WHERE id = chosen."productId" OFFSET 0
     ) product ON TRUE`;
   const query = sql`
-    WITH change AS MATERIALIZED (${changesSinceAny(since, limit)}),
-    affected AS MATERIALIZED (SELECT id FROM ${affected} affected LIMIT ${limit + 1}::int),
-    counted AS MATERIALIZED (
-      SELECT greatest((SELECT count(*) FROM change), (SELECT count(*) FROM affected))::int
-    )
-    SELECT ${LOG_POSITION}, (TABLE counted) AS count, batch.*
+    WITH ${relations}
+    SELECT ${LOG_POSITION}, ${count} AS count, batch.*
     FROM (${batchSql(values, changedProducts, sql`OFFSET 0`)}) batch`;
   return queryRow(runner, query);
 }
