@@ -85,7 +85,9 @@ async function check(name, source) {
 try {
   run('.', 'npm', 'pack', '--loglevel=error', '--pack-destination', scratch);
   await check('tarball', join(scratch, readdirSync(scratch)[0]));
-  await check('git', `git+${pathToFileURL(process.cwd())}`);
+  // This one installs the development tools and builds, which takes minutes.
+  if (!process.argv.includes('--tarball-only'))
+    await check('git', `git+${pathToFileURL(process.cwd())}`);
 } finally {
   rmSync(scratch, { recursive: true, force: true });
 }

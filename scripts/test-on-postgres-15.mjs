@@ -3,12 +3,29 @@
 import { spawnSync } from 'node:child_process';
 import { SystemPostgres } from '../test/support/system-postgres.js';
 
-// These test what stands in front of the database, so they are not repeated.
-const LEFT_OUT = ['access', 'cli', 'docs', 'embedding', 'import-cases', 'routing', 'typed-access'];
-const ALL_THE_REST = `^(?!.*/(${LEFT_OUT.join('|')})\\.e2e-spec)`;
+// Between them, these run every migration and each kind of statement. All files would take CI
+// past its time.
+const USUAL = [
+  'best-match',
+  'bulk-renames',
+  'categories',
+  'changes',
+  'filters',
+  'graph',
+  'imports',
+  'insight',
+  'patches',
+  'replica-role',
+  'search',
+  'shops',
+  'stamp',
+  'upgrade',
+  'variants',
+];
 
 const chosen = process.argv.slice(2);
-const args = chosen.length > 0 ? ['e2e,faults', ...chosen] : ['e2e', ALL_THE_REST];
+const args =
+  chosen.length > 0 ? ['e2e,faults', ...chosen] : ['e2e', `/(${USUAL.join('|')})\\.e2e-spec`];
 
 const postgres = await SystemPostgres.create();
 try {

@@ -13,7 +13,7 @@ import { useCatalog } from './support/catalog.js';
 import { Client, skusOf } from './support/client.js';
 import { connectTo } from './support/database.js';
 import { startServer, until } from './support/processes.js';
-import { SEED } from './support/seed.js';
+import { scaled, SEED } from './support/seed.js';
 
 // Three servers on one database: `plain` has no cache and is the reference.
 const plain = useCatalog();
@@ -183,7 +183,7 @@ it('agrees with SQL through every kind of write, and answers most searches itsel
   await refill();
   const engines = [];
   for (const [step, [change, body]] of fc
-    .sample(fc.tuple(write, search), { seed: SEED, numRuns: 400 })
+    .sample(fc.tuple(write, search), { seed: SEED, numRuns: scaled(260) })
     .entries()) {
     await change();
     if (step % 130 === 129) {

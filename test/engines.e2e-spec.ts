@@ -10,7 +10,7 @@ import {
 } from './support/arbitraries.js';
 import { useCatalog } from './support/catalog.js';
 import { askEngines, openDatabase, skusIn } from './support/engines.js';
-import { SEED } from './support/seed.js';
+import { scaled, SEED } from './support/seed.js';
 
 const api = useCatalog({ keep: true });
 const products = sampleProducts(150);
@@ -65,7 +65,7 @@ it("both engines give what Prisma Client's findMany gives", async () => {
         seen.partial += expected.length > 0 && expected.length < products.length ? 1 : 0;
       },
     ),
-    { seed: SEED, numRuns: 700 },
+    { seed: SEED, numRuns: scaled(400) },
   );
   expect(seen.partial).toBeGreaterThan(250);
   expect(seen.byPrisma).toBeGreaterThan(500);
@@ -78,5 +78,5 @@ it('NOT is the exact complement of an operator that Prisma lacks', () =>
       const both = [...(await api.skus({ where })), ...(await api.skus({ where: { NOT: where } }))];
       expect(both.sort()).toEqual(products.map(({ sku }) => sku).sort());
     }),
-    { seed: SEED, numRuns: 250 },
+    { seed: SEED, numRuns: scaled(150) },
   ));

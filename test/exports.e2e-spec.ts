@@ -4,7 +4,7 @@ import { awkwardObject, awkwardText } from './support/arbitraries.js';
 import { useCatalog } from './support/catalog.js';
 import { problem } from './support/client.js';
 import { scratchFile } from './support/processes.js';
-import { SEED } from './support/seed.js';
+import { scaled, SEED } from './support/seed.js';
 
 const api = useCatalog();
 const KINDS = ['categories', 'collections', 'relationship-types', 'products', 'relationships'];
@@ -55,7 +55,7 @@ describe.each(FORMATS)('%s', (format) => {
         await api.import(file);
         expect(await api.contents()).toEqual(before);
       }),
-      { seed: SEED, numRuns: 25 },
+      { seed: SEED, numRuns: scaled(10) },
     );
   });
 

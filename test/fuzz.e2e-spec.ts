@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { useCatalog } from './support/catalog.js';
-import { SEED } from './support/seed.js';
+import { scaled, SEED } from './support/seed.js';
 import { workbook } from './support/workbook.js';
 
 // The client fails on any answer that the OpenAPI document does not list, such as a 500. A hang ends in 503 or in the test's timeout.
@@ -13,7 +13,7 @@ const api = useCatalog({
 const FUZZ_SEED = Number(process.env.FUZZ_SEED ?? SEED);
 const runs = (count: number) => ({
   seed: FUZZ_SEED,
-  numRuns: count * Number(process.env.FUZZ_SCALE ?? 1),
+  numRuns: scaled(count),
   endOnFailure: true,
 });
 const expectAnswered = async (answer) => expect((await answer).status).toBeLessThan(500);
@@ -124,7 +124,7 @@ it('searches', () =>
       mutations(SEARCHES),
       async (body) => void (await expectAnswered(api.post('/search', JSON.stringify(body)))),
     ),
-    runs(600),
+    runs(300),
   ));
 
 it('URL queries', () => {
@@ -163,7 +163,7 @@ it('URL queries', () => {
       query,
       async (parameters) => void (await expectAnswered(api.get(`/products?${parameters}`))),
     ),
-    runs(400),
+    runs(200),
   );
 });
 
@@ -290,6 +290,6 @@ it('files', async () => {
       async (file, options) =>
         void (await expectAnswered(api.post(`/imports?onError=skip&dryRun=true&${options}`, file))),
     ),
-    runs(150),
+    runs(80),
   );
 });

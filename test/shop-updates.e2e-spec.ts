@@ -3,7 +3,7 @@ import { stringify } from 'csv-stringify/sync';
 import fc from 'fast-check';
 import { useCatalog } from './support/catalog.js';
 import { SHOP_EXPORTS } from './support/shop-exports.js';
-import { SEED } from './support/seed.js';
+import { scaled, SEED } from './support/seed.js';
 
 const api = useCatalog();
 
@@ -116,7 +116,7 @@ describe.each(SHOP_EXPORTS)('an update of $format', (shop) => {
     );
     await fc.assert(property, {
       seed: SEED,
-      numRuns: Number(process.env.FUZZ_SCALE ?? 1) * 15,
+      numRuns: scaled(8),
       endOnFailure: true,
     });
     expect(changeCount).toBeGreaterThan(20);

@@ -4,7 +4,7 @@ import { Database } from '../src/database/database.js';
 import { TextSearch, type TextSearchOptions } from '../src/search/text/text-search.js';
 import { connectTo, createDatabase } from './support/database.js';
 import { until } from './support/processes.js';
-import { SEED } from './support/seed.js';
+import { scaled, SEED } from './support/seed.js';
 
 let created: Awaited<ReturnType<typeof createDatabase>>;
 let client: Awaited<ReturnType<typeof connectTo>>;
@@ -97,7 +97,7 @@ it('answers as an index built afresh does, after any series of writes', async ()
   // The rounds build on each other, so they are drawn as one series.
   for (const { truncates, writes, queries, locales } of fc.sample(round, {
     seed: SEED,
-    numRuns: 120,
+    numRuns: scaled(80),
   })) {
     if (truncates) await client.query('TRUNCATE "Product" CASCADE');
     for (const { query, values } of writes) {

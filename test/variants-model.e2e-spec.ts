@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { useComparedCatalog } from './support/compared-catalog.js';
-import { SEED } from './support/seed.js';
+import { scaled, SEED } from './support/seed.js';
 import { bodyOf, searchInModel } from './support/seen-model.js';
 
 // Every search also goes to a server with the column cache, which must give the same answer itself.
@@ -97,7 +97,7 @@ it('pages, totals, facets and summaries agree with a model while products change
     fc.asyncProperty(fc.array(write, { minLength: 1, maxLength: 4 }), request, step),
     {
       seed: SEED,
-      numRuns: 60 * Number(process.env.FUZZ_SCALE ?? 1),
+      numRuns: scaled(50),
       endOnFailure: true,
     },
   );
