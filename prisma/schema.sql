@@ -825,9 +825,9 @@ DECLARE
   stored "Product"[];
   inherited "Product"[] := '{}';
   member "Product";
-  untranslated "Product";
   seen "Product";
-  entry record;
+  own_properties jsonb;
+  translation jsonb;
 BEGIN
   IF inherits THEN
     stored := shelfmark_lineage(product_id);
@@ -835,46 +835,48 @@ BEGIN
     stored := ARRAY(SELECT product FROM "Product" product WHERE id = product_id);
   END IF;
 
-  FOR place IN REVERSE cardinality(stored)..1 LOOP
-    member := stored[place];
+  FOR height IN REVERSE cardinality(stored)..1 LOOP
+    member := stored[height];
     member.properties := coalesce(nullif(member.properties, 'null'), '{}');
-    IF place < cardinality(stored) THEN
-      member := shelfmark_with_parent(member, inherited[place + 1]);
+    IF height < cardinality(stored) THEN
+      member := shelfmark_with_parent(member, inherited[height + 1]);
     END IF;
-    inherited[place] := member;
+    inherited[height] := member;
   END LOOP;
-  untranslated := inherited[1];
-  seen := untranslated;
+  seen := inherited[1];
   IF cardinality(locales) = 0 THEN
     RETURN seen;
   END IF;
+  own_properties := seen.properties || '{}';
 
-  FOR entry IN
-    SELECT source.place, translated.key, translated.value
-    FROM generate_series(1, cardinality(stored)) source (place),
-      LATERAL (SELECT (stored[source.place]).properties -> 'translations') own (translations),
-      jsonb_each(CASE WHEN jsonb_typeof(translations) = 'object' THEN translations END) language,
-      array_position(locales, translate(lower(language.key COLLATE "C"), '_', '-')) preference,
-      jsonb_each(CASE WHEN preference IS NOT NULL AND jsonb_typeof(language.value) = 'object'
-        THEN language.value END) translated
-    ORDER BY preference DESC, source.place DESC, language.key COLLATE "C"
-  LOOP
-    member := inherited[entry.place];
-    IF entry.key NOT IN ('name', 'description') THEN
-      CONTINUE WHEN member.properties -> entry.key
-        IS DISTINCT FROM untranslated.properties -> entry.key;
-      seen.properties := seen.properties || jsonb_build_object(entry.key, entry.value);
-    ELSIF jsonb_typeof(entry.value) <> 'string' OR btrim(entry.value #>> '{}') = '' THEN
-      CONTINUE;
-    ELSIF entry.key = 'name' AND member.name = untranslated.name THEN
-      seen.name := entry.value #>> '{}';
-    ELSIF entry.key = 'description'
-      AND coalesce(member.description, '') = coalesce(untranslated.description, '')
-    THEN
-      seen.description := entry.value #>> '{}';
-    END IF;
-  END LOOP;
-  seen.properties := seen.properties - 'translations';
+  -- Of two values for one key, jsonb_object_agg keeps the later.
+  SELECT jsonb_object_agg(translated.key, translated.value
+    ORDER BY preference DESC, place DESC, language.key COLLATE "C")
+  INTO translation
+  FROM (
+    -- The concatenation unpacks large stored values once, rather than for every key.
+    SELECT place, (inherited[place]).name, (inherited[place]).description,
+      (inherited[place]).properties || '{}' AS properties,
+      (stored[place]).properties -> 'translations' AS translations
+    FROM generate_series(1, cardinality(stored)) place OFFSET 0
+  ) source,
+    jsonb_each(CASE WHEN jsonb_typeof(translations) = 'object' THEN translations END) language,
+    array_position(locales, translate(lower(language.key COLLATE "C"), '_', '-')) preference,
+    jsonb_each(CASE WHEN preference IS NOT NULL AND jsonb_typeof(language.value) = 'object'
+      THEN language.value END) translated
+  WHERE CASE
+    WHEN translated.key NOT IN ('name', 'description')
+      THEN source.properties -> translated.key IS NOT DISTINCT FROM own_properties -> translated.key
+    WHEN jsonb_typeof(translated.value) <> 'string' OR btrim(translated.value #>> '{}') = ''
+      THEN FALSE
+    WHEN translated.key = 'name' THEN source.name = seen.name
+    ELSE coalesce(source.description, '') = coalesce(seen.description, '')
+  END;
+
+  seen.name := coalesce(translation ->> 'name', seen.name);
+  seen.description := coalesce(translation ->> 'description', seen.description);
+  seen.properties := (own_properties || coalesce(translation - 'name' - 'description', '{}'))
+    - 'translations';
   RETURN seen;
 END $function$;
 

@@ -82,6 +82,12 @@ it('a filter never changes whether all words must match', async () => {
   expect(await search('helmet lamp')).toMatchObject({ total: 5, match: { words: 'some' } });
 });
 
+it('lists everything for an empty search box', async () => {
+  const page = await search(' ', { highlight: true });
+  expect(page).toMatchObject({ total: 5, match: { words: 'all', corrections: {} } });
+  expect(page.items[0].highlights).toEqual({ name: [] });
+});
+
 it('pages by relevance', async () => {
   const whole = skusOf(await search('road helmet lamp'));
   const paged = [];

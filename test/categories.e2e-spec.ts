@@ -14,7 +14,13 @@ describe('the category tree', () => {
     expect((await api.put('/categories/b', { name: 'B' })).status).toBe(201);
     await api.put('/categories/a', { name: 'A', parent: 'b', schema: needs('k') });
     const { body } = await api.get('/categories/a');
-    expect(body).toEqual({ code: 'a', name: 'A', parent: 'b', schema: needs('k') });
+    expect(body).toEqual({
+      code: 'a',
+      name: 'A',
+      parent: 'b',
+      schema: needs('k'),
+      properties: null,
+    });
     expect((await api.put('/categories/a', body)).status).toBe(200);
     expect((await api.all('/categories?take=1')).map(({ code }) => code)).toEqual(['a', 'b']);
     expect(await api.delete('/categories/b')).toMatchObject(problem(409, 'in_use'));

@@ -103,7 +103,10 @@ it.each(['jsonl', 'csv'])("a category's properties survive an export as %s", asy
   await api.ok('PUT', '/categories/hats', { properties: null });
   expect(await api.ok('POST', '/imports', file)).toMatchObject({ updated: 1, warnings: [] });
   expect(await api.ok('POST', '/imports', file)).toMatchObject({ unchanged: 1 });
-  expect(await api.ok('GET', '/categories/hats')).toMatchObject({ properties });
+  await api.ok('POST', '/imports?mode=replace', [
+    { code: 'hats', name: 'Hats', parent: null, schema: null },
+  ]);
+  expect(await api.ok('GET', '/categories/hats')).toMatchObject({ name: 'Hats', properties });
 });
 
 it('a facet is searched whatever the case and the accents', async () => {
@@ -113,6 +116,27 @@ it('a facet is searched whatever the case and the accents', async () => {
   });
   const { facets } = await api.ok('GET', '/products?facets=properties.color&facetQ=EC');
   expect(facets['properties.color'].values).toEqual([{ value: 'Off Écru', count: 1 }]);
+});
+
+it('a facet of numbers is searched as the numbers are shown', async () => {
+  await api.sql(`UPDATE "Product" SET properties = '{"size": 10.50}' WHERE sku = 'MUG'`);
+  const found = async (q) =>
+    (await search({ facets: { f: { path: ['size'], q } } })).facets.f.values;
+  expect([await found('50'), await found('10.5')]).toEqual([[], [{ value: 10.5, count: 1 }]]);
+});
+
+it('translations of any shape are ignored where they do not fit', async () => {
+  for (const translations of [
+    null,
+    'de',
+    ['de'],
+    { de: 'x' },
+    { de: { name: 5, description: null } },
+  ]) {
+    await api.ok('PUT', '/products/MUG', { name: 'Mug', properties: { translations } });
+    const { items } = await search({ locale: 'de', inherit: true, where: { sku: 'MUG' } });
+    expect([items[0].name, items[0].description, items[0].properties]).toEqual(['Mug', null, {}]);
+  }
 });
 
 it.each([
@@ -140,5 +164,26 @@ describe('in a catalog too large to scan for each search', () => {
     );
     for (const answer of answers)
       expect(answer).toMatchObject({ total: 1, plan: { engine: 'columns' } });
+  });
+
+  it('so does the first search after a write that is too large to apply at once', async () => {
+    await large.ok('PUT', '/products/A', { name: 'a', properties: { color: 'red' } });
+    const body = { groupVariants: true, where: where('color', 'red'), explain: true };
+    await large.ok('POST', '/search', body);
+    await large.sql(`
+      INSERT INTO "Product" (sku, name, parent) SELECT n, 'a', 'A' FROM generate_series(1, 2100) n`);
+    expect(await large.ok('POST', '/search', body)).toMatchObject({
+      items: [{ group: { count: 2100 } }],
+      plan: { engine: 'columns' },
+    });
+  });
+
+  it('a stream of made-up locales gets columns for only a few', async () => {
+    const engines = [];
+    for (let n = 0; n < 16; n++) {
+      const url = `/products?locale=de-x${n}&facets=properties.color&explain`;
+      engines.push((await large.ok('GET', url)).plan.engine);
+    }
+    expect(engines).toEqual([...Array(12).fill('columns'), ...Array(4).fill('sql')]);
   });
 });

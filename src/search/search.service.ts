@@ -50,7 +50,7 @@ export class SearchService {
       next,
       ...(query.total && { total }),
       facets: await nameTreeFacets(this.database, query, facets, reader),
-      ...(best && { match: best.report }),
+      ...(asked.match === 'best' && { match: best?.report ?? { words: 'all', corrections: {} } }),
       ...(query.explain && { plan }),
     };
   }

@@ -233,12 +233,14 @@ export class StagedTable {
   finalValue(name: string): Sql {
     const stored = sql`stored.${identifier(name)}`;
     const staged = sql`staged.${identifier(name)}`;
-    const isJson = this.shape.values.some((column) => column.name === name && column.merges);
+    const column = this.shape.values.find((value) => value.name === name);
+    const isUnmentioned = sql`given & ${this.bit(name)} = 0`;
+    const keeps = column?.isAlwaysKept ? sql`(${this.merges} OR ${isUnmentioned})` : this.merges;
     const isNew = sql`(${columnList(this.shape.keys, sql`stored.`)}) IS NULL`;
     return sql`CASE
-      WHEN NOT ${this.merges} OR ${isNew} THEN ${staged}
-      WHEN given & ${this.bit(name)} = 0 THEN ${stored}
-      ELSE ${isJson ? sql`shelfmark_merge(${stored}, ${staged})` : staged} END`;
+      WHEN NOT ${keeps} OR ${isNew} THEN ${staged}
+      WHEN ${isUnmentioned} THEN ${stored}
+      ELSE ${column?.merges ? sql`shelfmark_merge(${stored}, ${staged})` : staged} END`;
   }
 
   private get finalValues(): Sql {

@@ -8,6 +8,8 @@ export interface TableColumn {
 export interface ValueColumn extends TableColumn {
   /** The column holds JSON objects, which merge with the stored ones instead of replacing them. */
   merges?: boolean;
+  /** A row that does not mention the column keeps the stored value even under mode=replace. */
+  isAlwaysKept?: boolean;
 }
 
 /** The columns of a `StagedTable`, and how they relate to the table that it is written to. */

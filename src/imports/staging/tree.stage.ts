@@ -22,7 +22,14 @@ import { rejectLoops } from './tree-checks.js';
 
 const PROPERTIES = { name: 'properties', type: JSONB, merges: true };
 const SHAPES = {
-  category: { target: 'Category', documents: [{ name: 'schema', type: JSONB }, PROPERTIES] },
+  category: {
+    target: 'Category',
+    documents: [
+      { name: 'schema', type: JSONB },
+      // As with PUT, a file that knows nothing of a category's properties must not wipe them.
+      { ...PROPERTIES, isAlwaysKept: true },
+    ],
+  },
   collection: { target: 'Collection', documents: [PROPERTIES] },
 };
 

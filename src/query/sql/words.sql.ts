@@ -83,8 +83,12 @@ export function narrowingConditions({ view, words }: ResolvedQuery): Sql[] {
 }
 
 /** Whether each word of `q` starts a word of a `jsonb` scalar. */
-export const hasWordsStarting = (value: Sql, q: string): Sql => sql`NOT EXISTS (
-  SELECT FROM unnest(shelfmark_words(${q})) sought WHERE NOT EXISTS (
-    SELECT FROM unnest(shelfmark_words(${value} #>> '{}')) word WHERE starts_with(word, sought)
-  )
-)`;
+export function hasWordsStarting(value: Sql, q: string): Sql {
+  const text = sql`CASE WHEN jsonb_typeof(${value}) = 'number'
+    THEN trim_scale(${value}::numeric)::text ELSE ${value} #>> '{}' END`;
+  return sql`NOT EXISTS (
+    SELECT FROM unnest(shelfmark_words(${q})) sought WHERE NOT EXISTS (
+      SELECT FROM unnest(shelfmark_words(${text})) word WHERE starts_with(word, sought)
+    )
+  )`;
+}

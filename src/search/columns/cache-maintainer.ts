@@ -17,6 +17,8 @@ import { canRank, rankTexts } from './rank-texts.js';
 const COLUMNS_IN_ONE_SCAN = 8;
 const COLUMNS_TO_REBUILD = 2 * COLUMNS_IN_ONE_SCAN;
 const MAX_QUEUED_COLUMNS = 256;
+const MAX_LOCALE_VIEWS = 12;
+const LOCALE_IDLE_MS = 60_000;
 /** Past this many changes, a rebuild is quicker than catching up. */
 const MAX_BACKGROUND_CHANGES = 50_000;
 const MAX_PAUSE_MS = 2000;
@@ -50,14 +52,23 @@ export class CacheMaintainer {
     private readonly budget: MemoryBudget,
   ) {}
 
-  get isWorking(): boolean {
-    return this.running !== undefined;
+  /** Whether work is under way that a search of these columns has to wait for. */
+  isPreparing(sources: readonly ColumnSource[]): boolean {
+    if (!this.running) return false;
+    const { live } = this;
+    if (!live || this.isCatchingUp) return true;
+    return sources.some((source) => {
+      const column = live.store.columns.get(source.key);
+      if (column) return this.rankQueue.has(column);
+      return this.buildQueue.has(source.key) || this.isBuilding(source);
+    });
   }
 
   /** Queues the missing columns of one search, unless one of them is known not to be cacheable. */
   requestColumns(sources: readonly ColumnSource[]): void {
     if (this.isCoolingDown(WHOLE_STORE)) return;
     if (sources.some(({ key }) => this.isCoolingDown(key))) return;
+    if (this.isOneLocaleTooMany(sources)) return;
     for (const source of sources) {
       const column = this.live?.store.columns.get(source.key);
       if (column) column.lastUsed = performance.now();
@@ -113,6 +124,20 @@ export class CacheMaintainer {
     return this.building.some(({ source }) => source.key === key);
   }
 
+  /** Each locale costs a scan, so a stream of made-up ones must not keep the builds busy. */
+  private isOneLocaleTooMany(sources: readonly ColumnSource[]): boolean {
+    const localeViewsOf = (some: readonly ColumnSource[]): (string | undefined)[] =>
+      some.flatMap(({ view }) => (view?.locales.length ? [view.key] : []));
+    const [wanted] = localeViewsOf(sources);
+    if (wanted === undefined) return false;
+
+    const since = performance.now() - LOCALE_IDLE_MS;
+    const built = this.live?.store.columnsByLastUse().filter(({ lastUsed }) => lastUsed > since);
+    const active = [...(built ?? []), ...this.building].map(({ source }) => source);
+    const inUse = new Set(localeViewsOf([...active, ...this.buildQueue.values()]));
+    return !inUse.has(wanted) && inUse.size >= MAX_LOCALE_VIEWS;
+  }
+
   private isCoolingDown(key: string): boolean {
     return (this.cooldowns.get(key) ?? 0) > performance.now();
   }
@@ -145,8 +170,9 @@ export class CacheMaintainer {
       if (live && this.isCatchingUp) {
         await this.catchUp(live);
       } else if (unranked) {
-        this.rankQueue.delete(unranked);
-        await rankTexts(this.database.direct, unranked.dictionary);
+        await rankTexts(this.database.direct, unranked.dictionary).finally(() =>
+          this.rankQueue.delete(unranked),
+        );
       } else if (!live || this.buildQueue.size > 0) {
         await this.build(live);
       } else {

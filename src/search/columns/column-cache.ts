@@ -18,7 +18,12 @@ import type { EngineAnswer } from '../engine.js';
 import { readPosition } from './batches.sql.js';
 import { CacheMaintainer } from './cache-maintainer.js';
 import { findCandidates, retestOf, sqlPartOf, withRetested } from './candidates.js';
-import { hasUniqueValueLookup, sortSource, sourcesFor } from './column-plan.js';
+import {
+  hasUniqueValueLookup,
+  searchesTooManyValues,
+  sortSource,
+  sourcesFor,
+} from './column-plan.js';
 import type { ColumnSource } from './column-source.js';
 import type { ColumnStore } from './column-store.js';
 import { compute, type Computed } from './compute.js';
@@ -73,8 +78,20 @@ export class ColumnCache {
     );
   }
 
-  /** Whatever goes wrong in the cache, it declines, so that SQL answers if there is time left. */
   async search<Stored>(
+    query: Query,
+    reader: RowReader<Stored>,
+  ): Promise<EngineAnswer<Stored> | undefined> {
+    const answer = await this.waitAndAnswer(query, reader);
+    if (answer || query.view === STORED_VIEW) return answer;
+    // The attempt may have found the store far behind, and a view is worth waiting for again.
+    const sources = sourcesFor(query);
+    const isComing = sources && this.maintainer?.isPreparing(sources);
+    return isComing ? this.waitAndAnswer(query, reader) : undefined;
+  }
+
+  /** Whatever goes wrong in the cache, it declines, so that SQL answers if there is time left. */
+  private async waitAndAnswer<Stored>(
     query: Query,
     reader: RowReader<Stored>,
   ): Promise<EngineAnswer<Stored> | undefined> {
@@ -130,7 +147,7 @@ export class ColumnCache {
 
     maintainer.requestColumns(sources);
     const deadline = performance.now() + MAX_BUILD_WAIT_IN_READ_LIMITS * this.readTimeoutMs;
-    while (!isReady() && maintainer.isWorking) {
+    while (!isReady() && maintainer.isPreparing(sources)) {
       if (performance.now() > deadline) {
         throw new Problem(
           'timeout',
@@ -154,6 +171,7 @@ export class ColumnCache {
     if (!sources) return undefined;
     const isReady = (): boolean => this.prepareColumns(live.store, query, sources);
     if (!isReady() || hasUniqueValueLookup(query, live.store)) return undefined;
+    if (searchesTooManyValues(query, live.store)) return undefined;
 
     const runner = this.primaryRunner(reader.signal);
     const resolved = await resolveQuery(runner, query);

@@ -14,6 +14,7 @@ const MAX_COLUMNS_OF_QUERY = MAX_COLUMNS / 2;
 const MAX_KEY_LENGTH = 1000;
 /** With no more distinct values than this, a column is never taken for one of unique values. */
 const MIN_UNIQUE_VALUES = 5000;
+const MAX_SEARCHED_VALUES = 20_000;
 
 /** The column that answers a condition, or undefined if only SQL can. */
 export function conditionSource(condition: Condition): ColumnSource | undefined {
@@ -78,6 +79,14 @@ export function hasUniqueValueLookup(
     const distinctValues = column?.dictionary.distinctScalars ?? 0;
     return distinctValues > Math.max(MIN_UNIQUE_VALUES, store.size / 2);
   });
+}
+
+/** A facet with `q` lists all its values for PostgreSQL to search, which pays only for so many. */
+export function searchesTooManyValues({ view, facets = [] }: Query, store: ColumnStore): boolean {
+  const searched = facets.filter((facet) => facet.kind === 'values' && facet.q !== undefined);
+  const columns = searched.map((facet) => store.column(facetSource(facet), view));
+  const values = columns.reduce((sum, { dictionary }) => sum + dictionary.distinctScalars, 0);
+  return values > MAX_SEARCHED_VALUES;
 }
 
 const isLeftOutByAny = (facets: readonly Facet[], filter: Filter): boolean =>
