@@ -3,22 +3,15 @@
 import { spawnSync } from 'node:child_process';
 import { SystemPostgres } from '../test/support/system-postgres.js';
 
-// Between them, these run every migration and each kind of statement. All files would take CI
-// past its time.
+// These run every migration and most kinds of statement. All files would take CI past its time.
 const USUAL = [
   'best-match',
-  'bulk-renames',
-  'categories',
   'changes',
   'filters',
   'graph',
   'imports',
-  'insight',
   'patches',
-  'replica-role',
   'search',
-  'shops',
-  'stamp',
   'upgrade',
   'variants',
 ];

@@ -65,7 +65,7 @@ it("both engines give what Prisma Client's findMany gives", async () => {
         seen.partial += expected.length > 0 && expected.length < products.length ? 1 : 0;
       },
     ),
-    { seed: SEED, numRuns: scaled(400) },
+    { seed: SEED, numRuns: scaled(700) },
   );
   expect(seen.partial).toBeGreaterThan(250);
   expect(seen.byPrisma).toBeGreaterThan(500);

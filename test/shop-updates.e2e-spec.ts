@@ -116,7 +116,7 @@ describe.each(SHOP_EXPORTS)('an update of $format', (shop) => {
     );
     await fc.assert(property, {
       seed: SEED,
-      numRuns: scaled(8),
+      numRuns: scaled(12),
       endOnFailure: true,
     });
     expect(changeCount).toBeGreaterThan(20);
