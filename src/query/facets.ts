@@ -43,6 +43,9 @@ export function leavesOut(facet: Facet, filter: Filter): boolean {
   return path !== undefined && samePath(path, facet.path);
 }
 
+export const isLeftOutByAny = (facets: readonly Facet[] | undefined, filter: Filter): boolean =>
+  facets?.some((facet) => leavesOut(facet, filter)) ?? false;
+
 /** `countOf(n)` is the number of values that have reached `n` of the bounds. */
 export const toRanges = (
   bounds: readonly number[],

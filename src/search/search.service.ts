@@ -8,7 +8,7 @@ import { Metrics } from '../metrics/metrics.js';
 import { BestMatch } from './best-match.js';
 import { ColumnCache } from './columns/column-cache.js';
 import { totalFromPage, type EngineAnswer } from './engine.js';
-import { leavesOut } from '../query/facets.js';
+import { isLeftOutByAny } from '../query/facets.js';
 import { parseQuery } from '../query/parse-query.js';
 import { toCursorJson } from '../query/position.js';
 import type { Query } from '../query/query.js';
@@ -80,5 +80,5 @@ export class SearchService {
   }
 }
 
-const leavesNothingOut = ({ where, facets = [] }: Query): boolean =>
-  !where.some((filter) => facets.some((facet) => leavesOut(facet, filter)));
+const leavesNothingOut = ({ where, facets }: Query): boolean =>
+  !where.some((filter) => isLeftOutByAny(facets, filter));

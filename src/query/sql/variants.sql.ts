@@ -7,8 +7,8 @@ export const IS_OFFER = sql`(
 )`;
 
 /**
- * A subquery with the ids that `ids` selects, and those of their variants at any depth. OFFSET 0
- * keeps each step an index lookup.
+ * A subquery with the ids that `ids` selects, and those of their variants at any depth. UNION ends
+ * the walk even if the stored parents loop, and OFFSET 0 keeps each step an index lookup.
  */
 export const withVariants = (ids: Sql): Sql => sql`(
   WITH RECURSIVE family (id) AS (

@@ -1,5 +1,5 @@
 import { queryRow, sql, sqlAnd, type Sql, type SqlRunner } from '../../database/sql.js';
-import { leavesOut } from '../../query/facets.js';
+import { isLeftOutByAny } from '../../query/facets.js';
 import { filterSql } from '../../query/sql/filter.sql.js';
 import { narrowingConditions, relevanceSql, textConditions } from '../../query/sql/words.sql.js';
 import type { ResolvedQuery } from '../../query/sql/resolve-filter.js';
@@ -36,7 +36,7 @@ export function sqlPartOf(query: ResolvedQuery): SqlPart | undefined {
   const { view, where, words, facets, order } = query;
   if (!words && where.every(isInColumns)) return undefined;
   // Every filter that no facet leaves out goes along, so that SQL returns fewer ids.
-  const required = where.filter((filter) => !facets?.some((facet) => leavesOut(facet, filter)));
+  const required = where.filter((filter) => !isLeftOutByAny(facets, filter));
   return {
     view,
     condition: sqlAnd([...required.map(filterSql), ...textConditions(query)]),

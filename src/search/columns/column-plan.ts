@@ -1,5 +1,5 @@
 import { leavesOf, type Condition, type Filter } from '../../query/filter/filter.js';
-import { leavesOut } from '../../query/facets.js';
+import { isLeftOutByAny } from '../../query/facets.js';
 import type { Facet, Query, SortKey } from '../../query/query.js';
 import { fieldSource, inView, PARENT_IDS, pathSource, type ColumnSource } from './column-source.js';
 import { STORED_VIEW } from '../../query/view.js';
@@ -88,9 +88,6 @@ export function searchesTooManyValues({ view, facets = [] }: Query, store: Colum
   const values = columns.reduce((sum, { dictionary }) => sum + dictionary.distinctScalars, 0);
   return values > MAX_SEARCHED_VALUES;
 }
-
-const isLeftOutByAny = (facets: readonly Facet[], filter: Filter): boolean =>
-  facets.some((facet) => leavesOut(facet, filter));
 
 /** The columns that would answer a query, or undefined if it is better left to SQL. */
 export function sourcesFor({

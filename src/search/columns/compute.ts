@@ -1,4 +1,4 @@
-import { leavesOut } from '../../query/facets.js';
+import { isLeftOutByAny, leavesOut } from '../../query/facets.js';
 import type { Facet, FacetResult, Position, SortKey } from '../../query/query.js';
 import type { ResolvedFilter, ResolvedQuery } from '../../query/sql/resolve-filter.js';
 import type { Group } from '../groups.js';
@@ -49,9 +49,7 @@ export function compute(
   const styles = query.grouping && families;
 
   const filters = query.where.filter(isInColumns);
-  const facetFilters = filters.filter((filter) =>
-    query.facets?.some((facet) => leavesOut(facet, filter)),
-  );
+  const facetFilters = filters.filter((filter) => isLeftOutByAny(query.facets, filter));
   const commonFilters = filters.filter((filter) => !facetFilters.includes(filter));
   let common = scanner.narrow(start?.slots, commonFilters);
   // Narrowing keeps this order.

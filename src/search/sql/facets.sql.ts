@@ -13,7 +13,7 @@ import {
 import { treeTable, type Tree } from '../../database/tree.sql.js';
 import { hasWordsStarting } from '../../query/sql/words.sql.js';
 import type { Json } from '../../json/json.js';
-import { leavesOut, toRanges } from '../../query/facets.js';
+import { isLeftOutByAny, leavesOut, toRanges } from '../../query/facets.js';
 import type { Facet, FacetResult, ValueCount } from '../../query/query.js';
 import type { ResolvedFilter, ResolvedQuery } from '../../query/sql/resolve-filter.js';
 import { filterSql, PROPERTIES } from '../../query/sql/filter.sql.js';
@@ -41,7 +41,7 @@ export function facetsListing(
   { view, where, grouping, facets = [] }: ResolvedQuery,
   others: Sql[],
 ): Listing {
-  const optional = where.filter((filter) => facets.some((facet) => leavesOut(facet, filter)));
+  const optional = where.filter((filter) => isLeftOutByAny(facets, filter));
   const required = where.filter((filter) => !optional.includes(filter));
   const keptBy = (facet: Facet): ResolvedFilter[] =>
     optional.filter((filter) => !leavesOut(facet, filter));

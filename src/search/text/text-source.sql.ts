@@ -1,6 +1,7 @@
 import { changesSince, type Snapshot } from '../../changes/change-log.sql.js';
 import { queryRow, sql, type Sql, type SqlRunner } from '../../database/sql.js';
 import type { Json } from '../../json/json.js';
+import { withVariants } from '../../query/sql/variants.sql.js';
 import { LOG_POSITION, type LogPosition } from '../columns/batches.sql.js';
 import type { ProductRow } from './product-text.js';
 
@@ -67,17 +68,11 @@ export async function readAffectedIds(
   ids: number[],
   categories: string[],
 ): Promise<number[]> {
-  // UNION ends the walk even if the stored parents loop. OFFSET 0 keeps each step an index lookup.
+  const changed = sql`
+    SELECT id FROM "Product"
+    WHERE id = ANY(${ids}::int[]) OR category = ANY(${categories}::text[])`;
   const query = sql`
-    WITH RECURSIVE affected AS (
-      SELECT id, sku FROM "Product"
-      WHERE id = ANY(${ids}::int[]) OR category = ANY(${categories}::text[])
-      UNION
-      SELECT variant.* FROM affected, LATERAL (
-        SELECT id, sku FROM "Product" WHERE parent = affected.sku OFFSET 0
-      ) variant
-    )
-    SELECT coalesce(json_agg(id), '[]') AS found FROM affected`;
+    SELECT coalesce(json_agg(id), '[]') AS found FROM ${withVariants(changed)} affected`;
   const { found } = await queryRow<{ found: number[] }>(runner, query);
   // A deleted product is not found, and is affected all the same.
   return ids.concat(found);
