@@ -88,6 +88,15 @@ it('lists everything for an empty search box', async () => {
   expect(page.items[0].highlights).toEqual({ name: [] });
 });
 
+it('puts a style first for its exact SKU, though its offers have SKUs of their own', async () => {
+  await api.ok('POST', '/imports', [
+    { sku: 'RIVAL', name: 'Charlie' },
+    { sku: 'charlie', name: 'City bicycle' },
+    { sku: 'C-1', name: 'City bicycle', parent: 'charlie' },
+  ]);
+  expect(skusOf(await search('charlie', { groupVariants: true }))).toEqual(['charlie', 'RIVAL']);
+});
+
 it('pages by relevance', async () => {
   const whole = skusOf(await search('road helmet lamp'));
   const paged = [];

@@ -26,6 +26,9 @@ export interface Summary {
   path: Path;
 }
 
+/** The rank of a product whose SKU or barcode is the whole of `q`. */
+export const EXACT_RANK = 0;
+
 /** What the text index has found for `q`. */
 export interface BestMatches {
   /** Ascending. */

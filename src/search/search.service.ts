@@ -11,7 +11,8 @@ import { totalFromPage, type EngineAnswer } from './engine.js';
 import { isLeftOutByAny } from '../query/facets.js';
 import { parseQuery } from '../query/parse-query.js';
 import { toCursorJson } from '../query/position.js';
-import type { Query } from '../query/query.js';
+import { EXACT_RANK, type BestMatches, type Query } from '../query/query.js';
+import { addVariants } from '../query/sql/resolve-filter.js';
 import type { SearchBody } from '../query/search.schema.js';
 import type { ReadContext } from '../query/view.js';
 import type { SearchResult } from './search-result.js';
@@ -39,6 +40,7 @@ export class SearchService {
       asked.match === 'best' && asked.q !== undefined
         ? await this.bestMatch.match(asked.q, asked.view.locales, reader.signal)
         : undefined;
+    if (best && asked.grouping) await this.rankOffersOfExactMatches(best);
     const query = best ? { ...asked, q: undefined, best } : asked;
     const { hits, total, facets = {}, plan } = await this.answer(query, reader);
     this.metrics.searches.inc({ engine: plan.engine });
@@ -53,6 +55,16 @@ export class SearchService {
       ...(asked.match === 'best' && { match: best?.report ?? { words: 'all', corrections: {} } }),
       ...(query.explain && { plan }),
     };
+  }
+
+  /** A style stands where its best offer does, so its exact SKU must count for its offers. */
+  private async rankOffersOfExactMatches({ ids, ranks }: BestMatches): Promise<void> {
+    if (!ranks.includes(EXACT_RANK)) return;
+    const exact = ids.filter((_, index) => ranks[index] === EXACT_RANK);
+    const family = new Set(await addVariants(this.database.direct, [...exact]));
+    ids.forEach((id, index) => {
+      if (family.has(id)) ranks[index] = EXACT_RANK;
+    });
   }
 
   private async answer<Stored>(

@@ -74,7 +74,8 @@ async function resolve(
     : { kind: 'collection', codes };
 }
 
-async function addVariants(runner: SqlRunner, ids: number[]): Promise<number[]> {
+/** The ids, and those of their variants at any depth. */
+export async function addVariants(runner: SqlRunner, ids: number[]): Promise<number[]> {
   const family = withVariants(sql`SELECT unnest(${ids}::int[])`);
   const rows = await runner.query<{ id: number }>(sql`SELECT id FROM ${family} family`);
   return rows.map(({ id }) => id);

@@ -1,3 +1,4 @@
+import { EXACT_RANK } from '../../query/query.js';
 import { interpret, type Interpretation } from './interpret.js';
 import { languageOf } from './languages.js';
 import { Pacer } from './pacer.js';
@@ -49,7 +50,9 @@ export async function matchText(
   const slots = slotsWithWords(index, scores, neededWords);
   const rankOf = (slot: number): number => {
     const score = (scores.totals[slot]! * scores.matchedWords[slot]!) / wordCount;
-    return identified.has(slot) ? 0 : Math.max(1, WORST_RANK - Math.round(score * RANKS_PER_POINT));
+    return identified.has(slot)
+      ? EXACT_RANK
+      : Math.max(1, WORST_RANK - Math.round(score * RANKS_PER_POINT));
   };
   return {
     ids: slots.map((slot) => index.slots.ids[slot]!),
