@@ -127,7 +127,7 @@ async function refreshStatistics(session: Session): Promise<void> {
   await session.execute(sql`
     SELECT gin_clean_pending_list(format('"Product_%s_idx"', name)::regclass)
     FROM unnest(ARRAY['properties', 'words', 'collections']) name`);
-  await session.execute(
-    sql`ANALYZE (SKIP_LOCKED) "Product", "Category", "Collection", "Relationship"`,
-  );
+  // Autovacuum may be at the new rows already, and gives way only to a statement that waits for it.
+  await session.execute(sql`SET LOCAL lock_timeout = '5s'`);
+  await session.execute(sql`ANALYZE "Product", "Category", "Collection", "Relationship"`);
 }
