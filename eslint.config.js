@@ -20,6 +20,7 @@ const FOLDERS = [
   'graph',
   'changes',
   'search',
+  'storefronts',
   'imports',
   'exports',
   'insight',
@@ -72,7 +73,7 @@ function importRulesOf(folder, index) {
   patterns.push(whole);
   return [
     mayNotImport(`src/${folder}/**/*.ts`, [...patterns, NO_HTTP]),
-    mayNotImport(`src/${folder}/*.controller.ts`, patterns),
+    mayNotImport(`src/${folder}/*.{controller,guard}.ts`, patterns),
     mayNotImport(`src/${folder}/*.controller.ts`, [...patterns, THROUGH_A_SERVICE], [HEALTH]),
   ];
 }

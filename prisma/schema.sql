@@ -192,6 +192,17 @@ CREATE TRIGGER check_type AFTER UPDATE ON "RelationshipType"
   FOR EACH ROW WHEN (new.acyclic AND (NOT old.acyclic OR COALESCE(new."group", new.type) <> COALESCE(old."group", old.type)))
   EXECUTE FUNCTION shelfmark_check_type();
 
+-- Table "Storefront" ==============================================================================
+
+ALTER TABLE "Storefront" ADD CONSTRAINT "code is 1 to 200 characters, trimmed, not . or .."
+  CHECK (shelfmark_is_code(code));
+
+ALTER TABLE "Storefront" ADD CONSTRAINT "synonyms is a list"
+  CHECK (jsonb_typeof(synonyms) = 'array'::text);
+
+ALTER TABLE "Storefront" ADD CONSTRAINT "where is an object"
+  CHECK (jsonb_typeof("where") = 'object'::text);
+
 -- Functions =======================================================================================
 
 -- Refuses a cycle that runs through any of the edges sources[i] -> targets[i], among the acyclic types of a group.

@@ -21,10 +21,12 @@ import { InsightModule } from './insight/insight.module.js';
 import { MetricsModule } from './metrics/metrics.module.js';
 import { ProductsModule } from './products/products.module.js';
 import { SearchModule } from './search/search.module.js';
+import { StorefrontsModule } from './storefronts/storefronts.module.js';
 
 const FEATURES = [
   ProductsModule,
   SearchModule,
+  StorefrontsModule,
   CategoriesModule,
   CollectionsModule,
   GraphModule,

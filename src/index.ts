@@ -18,6 +18,7 @@ export { ImportsService } from './imports/imports.service.js';
 export { BulkService } from './products/bulk.service.js';
 export { ProductsService } from './products/products.service.js';
 export { SearchService } from './search/search.service.js';
+export { StorefrontsService } from './storefronts/storefronts.service.js';
 
 export { ImportFile } from './formats/import-file.js';
 export { ImportRejected, type ImportReport } from './imports/import-report.js';
@@ -36,3 +37,4 @@ export type { Product } from './query/product-fields.js';
 export type { ProductFields, ProductInput } from './query/product.dto.js';
 export type { SearchBody } from './query/search.schema.js';
 export type { Group, SearchResult } from './search/search-result.js';
+export type { Storefront, StorefrontInput } from './storefronts/storefront.schema.js';

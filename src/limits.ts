@@ -16,6 +16,17 @@ export const LIMITS = {
   skip: 10_000,
   /** In a larger catalog, a search of a view waits for its columns and is not left to SQL. */
   productsScannedInView: 200_000,
+  /** The same for a storefront, whose searches have less time. */
+  productsScannedInStorefront: 5000,
+  storefrontBodyBytes: 256 * 1024,
+  storefrontAnswerBytes: 32 * 1024 ** 2,
+  /** All the storefronts' answers that their clients have yet to read. */
+  unsentStorefrontBytes: 128 * 1024 ** 2,
+  /** The rest are for a request without a key to a public storefront. */
+  strangerMs: 5000,
+  strangerTake: 100,
+  /** Its searches, their conditions and their facets, together. */
+  strangerPasses: 500,
 } as const;
 
 export const MAX_INT32 = 2 ** 31 - 1;

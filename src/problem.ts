@@ -27,6 +27,7 @@ export const PROBLEM_STATUS = {
   database_unavailable: 503,
   cache_too_small: 503,
   disk_full: 503,
+  storefront_invalid: 503,
   timeout: 503,
 } as const;
 

@@ -14,6 +14,7 @@ import { ProblemFilter, sendProblem } from './http/problem.filter.js';
 import { Metrics } from './metrics/metrics.js';
 import { Problem } from './problem.js';
 import type { Settings } from './settings.js';
+import { isShopperUrl } from './storefronts/preflight.controller.js';
 
 const GRACE_MS = 30_000;
 const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
@@ -37,23 +38,29 @@ export async function createServer(
   });
   app.useLogger(asNestLogger(logger));
   app.useGlobalFilters(new ProblemFilter());
-  if (settings.corsOrigins.length > 0) {
-    app.enableCors({
-      origin: settings.corsOrigins.includes('*') ? '*' : settings.corsOrigins,
-      methods: [...METHODS],
-      exposedHeaders: [
-        'Allow',
-        'ETag',
-        'Location',
-        'Retry-After',
-        'X-Request-Id',
-        'Content-Disposition',
-      ],
-    });
-  }
+  if (settings.corsOrigins.length > 0) allowOrigins(app, settings.corsOrigins);
   addHooks(adapter, settings, logger, app.get(Metrics));
   serveOpenApi(app);
   return app;
+}
+
+function allowOrigins(app: NestFastifyApplication, origins: string[]): void {
+  const options = {
+    origin: origins.includes('*') ? '*' : origins,
+    methods: [...METHODS],
+    exposedHeaders: [
+      'Allow',
+      'ETag',
+      'Location',
+      'Retry-After',
+      'X-Request-Id',
+      'Content-Disposition',
+    ],
+  };
+  app.enableCors({
+    // A public storefront allows further origins, so its own route has the last word.
+    delegator: ({ url }, done) => done(null, { ...options, preflightContinue: isShopperUrl(url) }),
+  });
 }
 
 function addHooks(

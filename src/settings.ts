@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { apiKeyFaults, parseApiKeys, type ApiKey } from './access/api-keys.js';
+import { areProxies } from './access/client-address.js';
 import { isConnectionUrl } from './database/url.js';
 import { MAX_INT32 } from './limits.js';
 
@@ -20,6 +21,10 @@ export interface CatalogSettings {
   changeRetentionDays: number;
   apiKeys: ApiKey[];
   rateLimitPerMinute: number;
+  /** For each client address that asks a public storefront without a key. */
+  storefrontRateLimitPerMinute: number;
+  /** The proxies whose X-Forwarded-For is believed. */
+  trustProxy: string[];
   /** False for a command that ends too soon to prune the log or to build columns. */
   runsInBackground: boolean;
 }
@@ -46,6 +51,11 @@ class Environment {
 
   text(name: string): string | undefined {
     return this.variables[name]?.trim() || undefined;
+  }
+
+  list(name: string): string[] {
+    const entries = this.text(name)?.split(',') ?? [];
+    return entries.map((entry) => entry.trim());
   }
 
   integer(name: string, fallback: number, min: number, max = MAX_INT32): number {
@@ -89,12 +99,18 @@ function catalogSettings(environment: Environment): CatalogSettings {
     changeRetentionDays: Number(environment.text('CHANGE_RETENTION_DAYS') ?? 30),
     apiKeys: keys === undefined ? [] : parseApiKeys(keys),
     rateLimitPerMinute: environment.integer('RATE_LIMIT_PER_MINUTE', 0, 0),
+    storefrontRateLimitPerMinute: environment.integer('STOREFRONT_RATE_LIMIT_PER_MINUTE', 600, 0),
+    trustProxy: environment.list('TRUST_PROXY'),
     runsInBackground: true,
   };
   environment.faults.push(...apiKeyFaults(settings.apiKeys));
   environment.require(
     settings.changeRetentionDays > 0 && settings.changeRetentionDays <= 36_500,
     'CHANGE_RETENTION_DAYS must be a number above 0 and up to 36500.',
+  );
+  environment.require(
+    areProxies(settings.trustProxy),
+    'TRUST_PROXY must list addresses or ranges such as 10.0.0.0/8, or loopback or uniquelocal.',
   );
   return settings;
 }
@@ -107,11 +123,7 @@ export function readCatalogSettings(variables: NodeJS.ProcessEnv): CatalogSettin
 export function readSettings(variables: NodeJS.ProcessEnv): Settings {
   const environment = new Environment(variables);
   const catalog = catalogSettings(environment);
-  const corsOrigins =
-    environment
-      .text('CORS_ORIGINS')
-      ?.split(',')
-      .map((origin) => origin.trim()) ?? [];
+  const corsOrigins = environment.list('CORS_ORIGINS');
   const isOrigin = (origin: string): boolean =>
     origin === '*'
       ? catalog.apiKeys.length > 0

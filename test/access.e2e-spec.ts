@@ -11,8 +11,10 @@ const api = useCatalog({ env: { API_KEYS, CORS_ORIGINS: 'https://shop.example' }
 /** Said here once more, apart from the code, so that a slip in either shows. */
 function leastRole(method: string, path: string) {
   if (path === '/health' || path === '/ready') return undefined;
+  // The storefront decides, and here there is none.
+  if (path.startsWith('/storefronts/{code}/')) return undefined;
   if (method === 'GET' || /^\/(search|graph|exports)/.test(path)) return 'read';
-  return /^\/(relationship-types|indexes|categories)/.test(path) ? 'admin' : 'write';
+  return /^\/(relationship-types|indexes|categories|storefronts)/.test(path) ? 'admin' : 'write';
 }
 
 it('every route asks for its role, and for no more', async () => {

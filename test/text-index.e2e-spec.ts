@@ -49,8 +49,11 @@ const insertMugs = (count: number) =>
     [count],
   );
 
+const match = async (search: TextSearch, q: string, locales: string[], signal?: AbortSignal) =>
+  (await search.match([q], { locales }, signal))[0];
+
 async function find(search: TextSearch, q: string, locales: string[] = []) {
-  const { ids } = await search.match(q, locales);
+  const { ids } = await match(search, q, locales);
   const query = 'SELECT sku FROM unnest($1::int[]) id LEFT JOIN "Product" USING (id) ORDER BY id';
   return (await client.query(query, [[...ids]])).rows.map(({ sku }) => sku);
 }
@@ -110,7 +113,7 @@ it('answers as an index built afresh does, after any series of writes', async ()
     const answers = (search: TextSearch) =>
       Promise.all(
         queries.map(async (q) => {
-          const { ids, ranks, report } = await search.match(q, locales);
+          const { ids, ranks, report } = await match(search, q, locales);
           return { q, locales, ids: [...ids], ranks: [...ranks], report };
         }),
       );
@@ -176,22 +179,22 @@ it.each([
 
 it('goes by earlier words only past 10,000 changed products, and says so', async () => {
   const search = open();
-  await search.match('mug', []);
+  await match(search, 'mug', []);
   await insertMugs(10_000);
-  const current = await search.match('mug', []);
+  const current = await match(search, 'mug', []);
   expect([current.ids.length, current.report.catchingUp]).toEqual([10_000, undefined]);
 
   await insert({ sku: 'LAST', name: 'Mug' });
   await client.query(`UPDATE "Product" SET name = 'Jug'`);
-  expect((await search.match('mug', [])).report.catchingUp).toBe(true);
-  await until(async () => !(await search.match('mug', [])).report.catchingUp);
-  expect((await search.match('jug', [])).ids).toHaveLength(10_001);
-  expect((await search.match('mug', [])).ids).toHaveLength(0);
+  expect((await match(search, 'mug', [])).report.catchingUp).toBe(true);
+  await until(async () => !(await match(search, 'mug', [])).report.catchingUp);
+  expect((await match(search, 'jug', [])).ids).toHaveLength(10_001);
+  expect((await match(search, 'mug', [])).ids).toHaveLength(0);
 
   // Half of its slots are dead by now, so it is replaced.
   const fresh = open();
-  await fresh.match('jug', []);
-  await until(async () => (await search.match('jug', [])) && search.bytes <= fresh.bytes * 1.05);
+  await match(fresh, 'jug', []);
+  await until(async () => (await match(search, 'jug', [])) && search.bytes <= fresh.bytes * 1.05);
 });
 
 it('builds an index only for a locale that has translations, and at most eight', async () => {
@@ -199,7 +202,7 @@ it('builds an index only for a locale that has translations, and at most eight',
   const translations = Object.fromEntries(locales.map((locale) => [locale, { name: 'Becher' }]));
   await insert({ sku: 'A', name: 'Mug', properties: { translations } });
   const search = open();
-  await Promise.all(['xx', 'yy', 'de'].map((locale) => search.match('mug', [locale])));
+  await Promise.all(['xx', 'yy', 'de'].map((locale) => match(search, 'mug', [locale])));
   const oneIndex = search.bytes;
   for (let n = 0; n < 50; n++) expect(await find(search, 'mug', [`made-${n}`])).toEqual(['A']);
   expect(search.bytes).toBe(oneIndex);
@@ -217,12 +220,12 @@ it('names the setting when it has too little memory, and recovers with more', as
   let available = 0;
   const search = open({ availableBytes: () => available });
   const refusal = { status: 503, message: expect.stringContaining('COLUMN_CACHE_MB') };
-  await expect(search.match('mug', [])).rejects.toMatchObject(refusal);
+  await expect(match(search, 'mug', [])).rejects.toMatchObject(refusal);
   available = 5000;
-  await expect(search.match('mug', [])).rejects.toMatchObject(refusal);
+  await expect(match(search, 'mug', [])).rejects.toMatchObject(refusal);
   expect(search.bytes).toBe(0);
   available = 1_000_000;
-  expect((await search.match('mug', [])).ids).toHaveLength(500);
+  expect((await match(search, 'mug', [])).ids).toHaveLength(500);
 });
 
 it('goes on building after a request has timed out or hung up', async () => {
@@ -230,9 +233,9 @@ it('goes on building after a request has timed out or hung up', async () => {
   const search = open({ readTimeoutMs: 200 });
   await client.query('BEGIN; LOCK "Product"');
   try {
-    await expect(search.match('mug', [])).rejects.toMatchObject({ code: 'timeout' });
+    await expect(match(search, 'mug', [])).rejects.toMatchObject({ code: 'timeout' });
     const request = new AbortController();
-    const abandoned = search.match('mug', [], request.signal);
+    const abandoned = match(search, 'mug', [], request.signal);
     request.abort(new Error('Hung up'));
     await expect(abandoned).rejects.toThrow('Hung up');
   } finally {

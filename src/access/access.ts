@@ -18,15 +18,24 @@ export class Access {
    * Who an Authorization header stands for. Undefined where no keys are set, and then anyone may do
    * anything.
    */
-  identify(authorization = ''): Caller | undefined {
+  identify(authorization: string | undefined): Caller | undefined {
     if (!this.keys) return undefined;
-    const caller = this.keys.find(/^Bearer +(\S+)$/i.exec(authorization)?.[1] ?? '');
+    const caller = this.findBearer(authorization);
     if (!caller)
       throw new Problem(
         'unauthorized',
         'Send a valid key in the header "Authorization: Bearer SECRET".',
       );
     return caller;
+  }
+
+  /** Like `identify`, for a route that needs no key. */
+  findBearer(authorization = ''): Caller | undefined {
+    return this.find(/^Bearer +(\S+)$/i.exec(authorization)?.[1] ?? '');
+  }
+
+  find(secret: string): Caller | undefined {
+    return this.keys?.find(secret);
   }
 
   /** The seconds that the caller must wait, or 0. */

@@ -1,4 +1,5 @@
 import type { JsonObject } from '../json/json.js';
+import { Problem } from '../problem.js';
 import type { Database } from './database.js';
 import { PORTION_BYTES, readIfSmall, readInPortions, type Listing } from './listing.js';
 import { Semaphore } from './semaphore.js';
@@ -127,12 +128,13 @@ export async function readAnswer<Answer, Stored>(
   work: (reader: RowReader<Stored>) => Promise<Answer>,
   store: ItemStore<Stored>,
   signal: AbortSignal | undefined,
+  turns = largeAnswers,
 ): Promise<Answer> {
   try {
     return await work(new SmallAnswerReader(signal));
   } catch (error) {
     if (!(error instanceof AnswerIsLarge)) throw error;
-    return largeAnswers.run(() => work(new LargeAnswerReader(store, signal)), signal);
+    return turns.run(() => work(new LargeAnswerReader(store, signal)), signal);
   }
 }
 
@@ -143,3 +145,26 @@ export const readWhole = <Answer>(
   work: (reader: RowReader) => Promise<Answer>,
   signal?: AbortSignal,
 ): Promise<Answer> => readAnswer(work, IN_MEMORY, signal);
+
+/** Those who may read only so much take turns among themselves, and keep no one else waiting. */
+const boundedAnswers = new Semaphore(1);
+
+/** Like `readWhole`, but it refuses a large answer once its items pass `maxBytes`. */
+export function readBounded<Answer>(
+  work: (reader: RowReader) => Promise<Answer>,
+  maxBytes: number,
+  signal: AbortSignal,
+): Promise<Answer> {
+  let bytes = 0;
+  const keep = <Item extends object>(item: Item): Item => {
+    bytes += JSON.stringify(item).length;
+    if (bytes <= maxBytes) return item;
+    const limit = `${maxBytes / 1024 ** 2} MiB`;
+    const remedy = 'Ask for fewer products, or for less of each with "select".';
+    throw new Problem(
+      'limit_exceeded',
+      `The answer would be over the limit of ${limit}. ${remedy}`,
+    );
+  };
+  return readAnswer(work, { ...IN_MEMORY, keep }, signal, boundedAnswers);
+}

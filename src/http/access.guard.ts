@@ -36,6 +36,18 @@ const callers = new WeakMap<IncomingMessage, Caller>();
 
 export const callerOf = (request: IncomingMessage): Caller | undefined => callers.get(request);
 
+export function noteCaller(request: IncomingMessage, caller: Caller | undefined): void {
+  if (caller) callers.set(request, caller);
+}
+
+export function tooManyRequests(reply: Reply, sender: 'key' | 'address', wait: number): Problem {
+  reply.header('Retry-After', String(wait));
+  return new Problem(
+    'rate_limited',
+    `This ${sender} is over its limit of requests a minute. Try again in ${wait} s.`,
+  );
+}
+
 /** It runs before anything of the body is read. */
 @Injectable()
 export class AccessGuard implements CanActivate {
@@ -46,15 +58,9 @@ export class AccessGuard implements CanActivate {
     if (role === 'open') return true;
     const request = requestOf(context);
     const caller = this.access.identify(request.headers.authorization);
-    if (caller) callers.set(request, caller);
+    noteCaller(request, caller);
     const wait = this.access.throttle(caller);
-    if (wait > 0) {
-      context.switchToHttp().getResponse<Reply>().header('Retry-After', String(wait));
-      throw new Problem(
-        'rate_limited',
-        `This key is over its limit of requests a minute. Try again in ${wait} s.`,
-      );
-    }
+    if (wait > 0) throw tooManyRequests(context.switchToHttp().getResponse<Reply>(), 'key', wait);
     requireRole(caller, role, 'This route');
     return true;
   }

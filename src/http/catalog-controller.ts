@@ -4,6 +4,7 @@ import {
   RequestMethod,
   UseFilters,
   UseGuards,
+  type CanActivate,
   type Type,
 } from '@nestjs/common';
 import { METHOD_METADATA, PARAMTYPES_METADATA, PATH_METADATA } from '@nestjs/common/constants.js';
@@ -24,13 +25,16 @@ import { addRoute } from './route-table.js';
  * `@Param()` and `@Query()` arrive checked. `@Body()` is exact JSON that has not been checked: the
  * service does that, since it has other callers too.
  */
-export const CatalogController = (tag: string): ClassDecorator =>
+export const CatalogController = (
+  tag: string,
+  accessGuard: Type<CanActivate> = AccessGuard,
+): ClassDecorator =>
   applyDecorators(
     Controller(),
     ApiTags(tag),
     ApiProblems(400, 403, 422, 503),
     UseFilters(ProblemFilter),
-    UseGuards(AccessGuard, RequestGuard),
+    UseGuards(accessGuard, RequestGuard),
     prepareRoutes,
   );
 

@@ -15,6 +15,9 @@ const unwrap = <T>(object: T & { raw?: T }): T => object.raw ?? object;
 export const requestOf = (context: ExecutionContext): IncomingMessage =>
   unwrap<IncomingMessage>(context.switchToHttp().getRequest());
 
+export const responseOf = (context: ExecutionContext): ServerResponse =>
+  unwrap<ServerResponse>(context.switchToHttp().getResponse());
+
 export const RawRequest = createParamDecorator((_: unknown, context) => requestOf(context));
 
 const reflector = new Reflector();
@@ -27,7 +30,7 @@ export const metadataOf = <Given, Value>(
 
 /** Aborted when the client leaves before it has its answer. */
 export function clientLeft(context: ExecutionContext): AbortSignal {
-  const response = unwrap<ServerResponse>(context.switchToHttp().getResponse());
+  const response = responseOf(context);
   const controller = new AbortController();
   if (response.destroyed) controller.abort();
   response.once('close', () => {

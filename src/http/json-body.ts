@@ -18,8 +18,9 @@ export const mediaTypeOf = (request: IncomingMessage): string =>
 export async function readJson(
   request: IncomingMessage,
   mediaTypes: readonly string[],
+  maxBytes: number = LIMITS.documentBytes,
 ): Promise<Json | undefined> {
-  const body = await readBody(request);
+  const body = await readBody(request, maxBytes);
   if (body.length === 0) return undefined;
   const charset = /charset="?([\w-]+)/i.exec(contentTypeOf(request))?.[1] ?? 'utf-8';
   const encoding = request.headers['content-encoding'] ?? 'identity';
@@ -35,18 +36,20 @@ export async function readJson(
   return parseJson(body.toString().replace(/^\uFEFF/, ''));
 }
 
-async function readBody(request: IncomingMessage): Promise<Buffer> {
+async function readBody(request: IncomingMessage, maxBytes: number): Promise<Buffer> {
   const tooLarge = (): Problem =>
     new Problem(
       'too_large',
-      'The request body is over the limit of 2 MiB. Send files to POST /imports.',
+      maxBytes === LIMITS.documentBytes
+        ? 'The request body is over the limit of 2 MiB. Send files to POST /imports.'
+        : `The request body is over this route's limit of ${maxBytes / 1024} KiB.`,
     );
-  if (Number(request.headers['content-length']) > LIMITS.documentBytes) throw tooLarge();
+  if (Number(request.headers['content-length']) > maxBytes) throw tooLarge();
   const chunks: Buffer[] = [];
   let size = 0;
   for await (const chunk of bodyChunks(request)) {
     size += chunk.length;
-    if (size > LIMITS.documentBytes) throw tooLarge();
+    if (size > maxBytes) throw tooLarge();
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);

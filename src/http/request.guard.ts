@@ -26,6 +26,9 @@ export const RouteInput = Reflector.createDecorator<{ query?: Type<object>; hasB
 /** For a route that reads `@UrlParameters()` itself. */
 export const TakesAnyParameters = Reflector.createDecorator<void, true>({ transform: () => true });
 
+/** For a route that takes less than `LIMITS.documentBytes`. */
+export const BodyLimit = Reflector.createDecorator<number>();
+
 export const UrlParameters = createParamDecorator((_: unknown, context) =>
   parametersOf(requestOf(context)),
 );
@@ -56,7 +59,8 @@ export class RequestGuard implements CanActivate {
     }
     for (const [name, text] of Object.entries(request.params))
       request.params[name] = toCode(name, text, raw);
-    if (hasBody) request.body = await readJson(raw, mediaTypesOf(context));
+    if (hasBody)
+      request.body = await readJson(raw, mediaTypesOf(context), metadataOf(BodyLimit, context));
     return true;
   }
 }

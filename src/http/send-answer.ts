@@ -2,9 +2,18 @@ import { Readable } from 'node:stream';
 import { StreamableFile } from '@nestjs/common';
 import { readAnswer, type RowReader } from '../database/row-reader.js';
 import { AnswerFile, type Placeholder } from './answer-file.js';
+import type { Reply } from './exchange.js';
 
 /** A client that stops reading must not keep a file for ever. */
 const STALL_MS = 5 * 60_000;
+
+const JSON_IN_UTF8 = 'application/json; charset=utf-8';
+
+/** What a controller returns for an answer that is JSON text already. */
+export function asJson(reply: Reply, json: string): string {
+  reply.header('Content-Type', JSON_IN_UTF8);
+  return json;
+}
 
 /**
  * What a controller returns for a read whose answer may be of any size: a small answer as it is,
@@ -25,7 +34,7 @@ export async function sendAnswer(
     clientLeft.throwIfAborted();
     const stream = toStream(chunks, clientLeft);
     stream.once('close', () => void file.close().catch(() => undefined));
-    return new StreamableFile(stream, { type: 'application/json; charset=utf-8', length });
+    return new StreamableFile(stream, { type: JSON_IN_UTF8, length });
   } catch (error) {
     await file.close();
     throw error;

@@ -21,6 +21,11 @@ const BY_RELEVANCE: SortKey = { kind: 'relevance', descending: false };
 
 export function parseQuery(json: Json | undefined = {}, view: View = STORED_VIEW): Query {
   const body = parseWith(searchSchema, json);
+  return toQuery(body, viewOfSearch(body, view));
+}
+
+/** The view stands for the body's `inherit` and `locale`. */
+export function toQuery(body: CheckedSearch, view: View): Query {
   const q = parseWords(body.q, '/q');
   const { match = 'words', highlight = false } = body;
   if (highlight && match !== 'best') throw invalid('/highlight', 'needs "match": "best"');
@@ -29,7 +34,7 @@ export function parseQuery(json: Json | undefined = {}, view: View = STORED_VIEW
   const keys = [body.orderBy ?? []].flat().map(toSortKey);
   const order = [...(q && keys.length === 0 ? [BY_RELEVANCE] : keys), BY_ID];
   return {
-    view: viewOfSearch(body, view),
+    view,
     where: parseWhere(body.where),
     q,
     match,

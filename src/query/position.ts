@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
+import { parseExactly, stringifyExactly } from '../json/exact-json.js';
 import type { Json } from '../json/json.js';
 import { parseJson } from '../json/parse-json.js';
 import { decodeCursor, foreignCursor } from './cursor.js';
@@ -14,8 +15,12 @@ const fingerprint = (order: readonly SortKey[]): string =>
 /** A cursor names its order, since its position means nothing in another. */
 export const toCursorJson = (order: readonly SortKey[], position: Position): Json => [
   fingerprint(order),
-  ...position,
+  ...position.map(respelled),
 ];
+
+/** SQL gives `9.50` where the cache gives `9.5`, and a cursor must not tell which has answered. */
+const respelled = (text: string | null): string | null =>
+  text && stringifyExactly(parseExactly(text));
 
 const cursorSchema = z.array(z.string().nullable());
 const relevanceSchema = z.int32().min(0);

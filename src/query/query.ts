@@ -61,6 +61,10 @@ export interface Query {
   explain: boolean;
 }
 
+/** Whether a search tests only the products that have no variants. */
+export const testsOffers = ({ grouping, view }: Pick<Query, 'grouping' | 'view'>): boolean =>
+  grouping !== undefined || view.storefront !== undefined;
+
 export interface ValueCount {
   value: Json;
   count: number;

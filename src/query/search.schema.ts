@@ -24,7 +24,9 @@ export const SEARCH_HELP = {
 
 export const MATCHES = ['words', 'best'] as const;
 
-const LOCALE = /^[A-Za-z]{2,8}([-_][A-Za-z0-9]{1,8}){0,4}$/;
+export const localeSchema = z.string().regex(/^[A-Za-z]{2,8}([-_][A-Za-z0-9]{1,8}){0,4}$/, {
+  error: 'must be a language tag, such as de or de-AT',
+});
 
 export const RETURNING = ['text', 'number', 'boolean', 'date', 'time', 'datetime'] as const;
 
@@ -85,10 +87,7 @@ export const searchSchema = component(
       match: z.enum(MATCHES).describe(SEARCH_HELP.match),
       highlight: z.boolean().describe(SEARCH_HELP.highlight),
       inherit: z.boolean().describe(SEARCH_HELP.inherit),
-      locale: z
-        .string()
-        .regex(LOCALE, { error: 'must be a language tag, such as de or de-AT' })
-        .describe(SEARCH_HELP.locale),
+      locale: localeSchema.describe(SEARCH_HELP.locale),
       groupVariants: z.boolean().describe(SEARCH_HELP.groupVariants),
       summarize: z
         .record(z.string(), z.strictObject({ path: pathSchema }))

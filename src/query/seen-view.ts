@@ -29,67 +29,88 @@ const INHERITED: readonly ProductField[] = [
   'properties',
 ];
 
+/** The rows that `seenColumns` refers to, where it inherits. */
+export const OWN_WITH_PARENT = sql`
+  "Product" own LEFT JOIN "Product" parent ON parent.sku = own.parent`;
+
+const IS_DEEP = sql`parent.parent IS NOT NULL`;
+
+/** False only where there is surely no translation to apply. */
+const mayBeTranslated = (inherits: boolean): Sql =>
+  inherits
+    ? sql`${IS_DEEP} OR own.properties ? 'translations' OR parent.properties ? 'translations'`
+    : sql`own.properties ? 'translations'`;
+
 /**
- * The products with what they inherit from their parents, in a language, or both.
+ * The value of each field, with what the product inherits from its parents, in a language, or both.
  *
  * The database's `shelfmark_seen` defines the result, but costs a few lookups for each product. So
  * the common cases are written out here as plain expressions on the product and its parent, which a
  * scan can join in one pass, and the function is called only for the rest.
- *
- * It has two more columns. "ownWords" holds some of the `words`, those of the name among them, and
- * is cheap for a variant. A view that inherits also has "styleId".
  */
-export function seenView(inherits: boolean, locales: readonly string[]): View {
-  const hasLocale = locales.length > 0;
-  if (!inherits && !hasLocale) return STORED_VIEW;
-
+export function seenColumns(
+  inherits: boolean,
+  locales: readonly string[],
+): Record<ProductField, Sql> {
   const seen = sql`shelfmark_seen(own.id, ${inherits}::boolean, ${locales}::text[])`;
-  const isDeep = inherits ? sql`parent.parent IS NOT NULL` : sql`FALSE`;
-  const hasTranslations = inherits
-    ? sql`(own.properties ? 'translations' OR parent.properties ? 'translations')`
-    : sql`own.properties ? 'translations'`;
 
   const valueOf = (field: ProductField): Sql => {
     const name = identifier(field);
     if (field === 'propertiesNull') return sql`NULL::text`;
     const isInherited = inherits && INHERITED.includes(field);
-    const isTranslated = hasLocale && TRANSLATED.includes(field);
+    const isTranslated = locales.length > 0 && TRANSLATED.includes(field);
     if (!isInherited && !isTranslated) return sql`own.${name}`;
-    if (field === 'collections') return collectionsSql(isDeep, seen);
+    if (field === 'collections') return collectionsSql(seen);
 
     const own = field === 'properties' ? OWN_PROPERTIES : sql`own.${name}`;
     const plain = (inherits && PLAIN_INHERITANCE[field]) || own;
-    const isHard = isTranslated ? sql`${isDeep} OR ${hasTranslations}` : isDeep;
+    const isHard = isTranslated ? mayBeTranslated(inherits) : IS_DEEP;
     return sql`CASE WHEN ${isHard} THEN (${seen}).${name} ELSE ${plain} END`;
   };
+  const entries = PRODUCT_FIELDS.map((field) => [field, valueOf(field)]);
+  return Object.fromEntries(entries) as Record<ProductField, Sql>;
+}
 
-  const words = sql`shelfmark_search_vector(own.sku, ${commaList(TRANSLATED.map(valueOf))})`;
-  const mayBeTranslated = hasLocale ? sql`${isDeep} OR ${hasTranslations}` : sql`FALSE`;
+export const namedColumns = (values: Record<ProductField, Sql>): Sql =>
+  commaList(PRODUCT_FIELDS.map((field) => sql`${values[field]} AS ${identifier(field)}`));
+
+/**
+ * The view of `seenColumns`. It has two more columns. "ownWords" holds some of the `words`, those
+ * of the name among them, and is cheap for a variant. A view that inherits also has "styleId".
+ */
+export function seenView(inherits: boolean, locales: readonly string[]): View {
+  const hasLocale = locales.length > 0;
+  if (!inherits && !hasLocale) return STORED_VIEW;
+
+  const values = seenColumns(inherits, locales);
+  const texts = commaList(TRANSLATED.map((field) => values[field]));
+  const words = sql`shelfmark_search_vector(own.sku, ${texts})`;
+  const isTranslated = hasLocale ? mayBeTranslated(inherits) : sql`FALSE`;
   const hasParent = inherits ? sql`own.parent IS NOT NULL` : sql`FALSE`;
   const columns = [
-    ...PRODUCT_FIELDS.map((field) => sql`${valueOf(field)} AS ${identifier(field)}`),
-    sql`CASE WHEN ${hasParent} OR ${mayBeTranslated} THEN ${words} ELSE own.words END AS words`,
-    sql`CASE WHEN ${mayBeTranslated} THEN ${words} ELSE own.words END AS "ownWords"`,
+    namedColumns(values),
+    sql`CASE WHEN ${hasParent} OR ${isTranslated} THEN ${words} ELSE own.words END AS words`,
+    sql`CASE WHEN ${isTranslated} THEN ${words} ELSE own.words END AS "ownWords"`,
     ...(inherits ? [sql`${STYLE_ID} AS "styleId"`] : []),
   ];
-  const parent = inherits ? sql`LEFT JOIN "Product" parent ON parent.sku = own.parent` : sql``;
+  const from = inherits ? OWN_WITH_PARENT : sql`"Product" own`;
   return {
     key: [inherits ? 'inherited' : 'own', ...locales.slice(0, 1)].join(' '),
     inherits,
     locales,
-    products: sql`(SELECT ${commaList(columns)} FROM "Product" own ${parent})`,
+    products: sql`(SELECT ${commaList(columns)} FROM ${from})`,
     relationships: STORED_VIEW.relationships,
   };
 }
 
-const collectionsSql = (isDeep: Sql, seen: Sql): Sql => sql`CASE
-  WHEN ${isDeep} THEN (${seen}).collections
+const collectionsSql = (seen: Sql): Sql => sql`CASE
+  WHEN ${IS_DEEP} THEN (${seen}).collections
   WHEN parent.id IS NULL OR parent.collections <@ own.collections THEN own.collections
   WHEN own.collections = '{}' THEN parent.collections
   ELSE (${seen}).collections
 END`;
 
-const STYLE_ID = sql`CASE
+export const STYLE_ID = sql`CASE
   WHEN own.parent IS NULL THEN own.id
   WHEN parent.parent IS NULL THEN parent.id
   ELSE shelfmark_style(own.id)

@@ -11,13 +11,31 @@ export interface View {
   readonly products: Sql;
   /** It has the columns of "Relationship", and no edge to a product that the view hides. */
   readonly relationships: Sql;
-  /** Names the view in the column cache, which holds only views that show every product. */
+  /** Names the view in the column cache. One without a key is left to SQL. */
   readonly key: string | undefined;
   /** Whether a change to a product may change what its variants look like. */
   readonly inherits: boolean;
   /** The languages that it shows, the best first. */
   readonly locales: readonly string[];
+  /** Set for a storefront's view, of which a search tests only the offers. */
+  readonly storefront?: StorefrontParts;
 }
+
+/** A storefront's view taken apart, for the engines that work in memory. */
+export interface StorefrontParts {
+  readonly code: string;
+  /** The same for as long as it shows the same products and keys. */
+  readonly key: string;
+  readonly keys: ReadonlySet<string>;
+  readonly synonyms: readonly string[][];
+  /** The same products with nothing hidden. At the `keys`, the two have the same values. */
+  readonly unhidden: View;
+  /** For every product, its `id` and whether it `passes`. An offer that passes is shown. */
+  readonly verdicts: Relation;
+}
+
+/** Something with a row for each product, which the column cache can read values from. */
+export type Relation = Pick<View, 'key' | 'products' | 'locales'>;
 
 /** Every product, as it is stored. Prisma Client knows no other view. */
 export const STORED_VIEW: View = {

@@ -1,4 +1,4 @@
-import type { Database } from '../database/database.js';
+import type { Database, Transaction } from '../database/database.js';
 import type { RowReader } from '../database/row-reader.js';
 import type { SqlRunner } from '../database/sql.js';
 import { containedDocuments } from '../query/filter/containment.js';
@@ -13,42 +13,69 @@ import { resolveQuery } from '../query/sql/resolve-filter.js';
 import { STORED_VIEW } from '../query/view.js';
 import { searchWithSql } from './sql/sql.engine.js';
 
+interface DatabaseAnswer<Stored> {
+  answer: EngineAnswer<Stored>;
+  isIndexed: boolean;
+}
+
 /**
- * Prisma Client answers what it can express, unless an index would serve the query: Prisma's SQL
- * never uses ours.
+ * Answers all the queries from one state of the data. Prisma Client answers what it can express,
+ * unless an index would serve the query: Prisma's SQL never uses ours.
  */
 export async function searchDatabase<Stored>(
   database: Database,
-  query: Query,
+  queries: readonly Query[],
   reader: RowReader<Stored>,
-): Promise<{ answer: EngineAnswer<Stored>; isIndexed: boolean }> {
-  // The indexes are on the stored values.
-  const isStored = query.view === STORED_VIEW;
-  const usesGin = isStored && query.where.some(canUseGin);
+): Promise<DatabaseAnswer<Stored>[]> {
+  const answerEach = async (
+    answerOne: (query: Query) => Promise<DatabaseAnswer<Stored>>,
+  ): Promise<DatabaseAnswer<Stored>[]> => {
+    const answers = [];
+    for (const query of queries) answers.push(await answerOne(query));
+    return answers;
+  };
+
   if (reader.needsTransaction) {
     // Prisma Client has no cursors, and a large answer needs one.
-    const answer = await reader.inTransaction(database, async (runner) =>
-      searchWithSql(runner, await resolveQuery(runner, query), reader),
+    return reader.inTransaction(database, (runner) =>
+      answerEach(async (query) => ({
+        answer: await searchWithSql(runner, await resolveQuery(runner, query), reader),
+        isIndexed: usesGin(query),
+      })),
     );
-    return { answer, isIndexed: usesGin };
   }
-  if (usesGin && mayBeOneStatement(query)) {
+
+  const only = queries.length === 1 ? queries[0] : undefined;
+  if (only && usesGin(only) && mayBeOneStatement(only)) {
     // A page that is not full gives the total too, and then no transaction is needed to make the
     // two agree.
     const answer = await database.readOnce(
       async (runner) =>
-        searchWithSql(runner, await resolveQuery(runner, { ...query, total: false }), reader),
+        searchWithSql(runner, await resolveQuery(runner, { ...only, total: false }), reader),
       reader.signal,
     );
-    if (!query.total || answer.total !== undefined) return { answer, isIndexed: true };
+    if (!only.total || answer.total !== undefined) return [{ answer, isIndexed: true }];
   }
-  return database.read(async (tx) => {
-    const resolved = await resolveQuery(tx, query);
-    const isIndexed = usesGin || (isStored && (await usesPathIndex(tx, query.where)));
-    const fromPrisma = isIndexed ? undefined : await searchWithPrisma(tx, resolved, reader);
-    return { answer: fromPrisma ?? (await searchWithSql(tx, resolved, reader)), isIndexed };
-  }, reader.signal);
+  return database.read(
+    (tx) => answerEach((query) => searchInTransaction(tx, query, reader)),
+    reader.signal,
+  );
 }
+
+async function searchInTransaction<Stored>(
+  tx: Transaction,
+  query: Query,
+  reader: RowReader<Stored>,
+): Promise<DatabaseAnswer<Stored>> {
+  const resolved = await resolveQuery(tx, query);
+  const isIndexed =
+    usesGin(query) || (query.view === STORED_VIEW && (await usesPathIndex(tx, query.where)));
+  const fromPrisma = isIndexed ? undefined : await searchWithPrisma(tx, resolved, reader);
+  return { answer: fromPrisma ?? (await searchWithSql(tx, resolved, reader)), isIndexed };
+}
+
+/** The indexes are on the stored values. */
+const usesGin = ({ view, where }: Query): boolean => view === STORED_VIEW && where.some(canUseGin);
 
 const mayBeOneStatement = ({ where, facets, order, after, take }: Query): boolean =>
   !facets &&

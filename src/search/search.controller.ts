@@ -47,7 +47,7 @@ export class SearchController {
     @UrlParameters() parameters: URLSearchParams,
     @Context() context: RequestContext,
   ): Promise<object> {
-    const query = parseUrlQuery(parameters, context.view);
+    const query = parseUrlQuery(parameters, (body) => parseQuery(body, context.view));
     return sendAnswer(context.signal, (reader) => this.searches.searchWith(query, reader));
   }
 }

@@ -5,6 +5,7 @@ import { readWhole, type RowReader } from '../database/row-reader.js';
 import { toPage } from '../query/cursor.js';
 import { toJson } from '../json/parse-json.js';
 import { Metrics } from '../metrics/metrics.js';
+import { Problem } from '../problem.js';
 import { BestMatch } from './best-match.js';
 import { ColumnCache } from './columns/column-cache.js';
 import { totalFromPage, type EngineAnswer } from './engine.js';
@@ -17,7 +18,14 @@ import type { SearchBody } from '../query/search.schema.js';
 import type { ReadContext } from '../query/view.js';
 import type { SearchResult } from './search-result.js';
 import { searchDatabase } from './search-database.js';
+import type { TextMatch } from './text/text-search.js';
 import { nameTreeFacets } from './tree-facets.js';
+
+export interface Found<Stored = never> {
+  result: SearchResult<Stored>;
+  /** Where the words that `q` has matched start and end in a text. */
+  highlight: (text: string) => [number, number][];
+}
 
 @Injectable()
 export class SearchService {
@@ -35,26 +43,64 @@ export class SearchService {
   }
 
   /** @internal */
-  async searchWith<Stored>(asked: Query, reader: RowReader<Stored>): Promise<SearchResult<Stored>> {
-    const best =
-      asked.match === 'best' && asked.q !== undefined
-        ? await this.bestMatch.match(asked.q, asked.view.locales, reader.signal)
-        : undefined;
-    if (best && asked.grouping) await this.rankOffersOfExactMatches(best);
-    const query = best ? { ...asked, q: undefined, best } : asked;
-    const { hits, total, facets = {}, plan } = await this.answer(query, reader);
-    this.metrics.searches.inc({ engine: plan.engine });
-    const { items, next } = toPage(hits, query.take, (hit) =>
-      toCursorJson(query.order, hit.position ?? []),
-    );
-    return {
-      items: items.map(({ product }) => product),
-      next,
-      ...(query.total && { total }),
-      facets: await nameTreeFacets(this.database, query, facets, reader),
-      ...(asked.match === 'best' && { match: best?.report ?? { words: 'all', corrections: {} } }),
-      ...(query.explain && { plan }),
-    };
+  async searchWith<Stored>(query: Query, reader: RowReader<Stored>): Promise<SearchResult<Stored>> {
+    const [found] = await this.searchAll([query], reader);
+    return found!.result;
+  }
+
+  /**
+   * Answers several searches from one state of the data.
+   *
+   * @internal
+   */
+  async searchAll<Stored>(asked: Query[], reader: RowReader<Stored>): Promise<Found<Stored>[]> {
+    const matches = await this.matchTexts(asked, reader.signal);
+    const queries = asked.map((query): Query => {
+      const best = matches.get(query);
+      return best ? { ...query, q: undefined, best } : query;
+    });
+    const answers = await this.answer(queries, reader);
+
+    const found: Found<Stored>[] = [];
+    for (const [index, query] of queries.entries()) {
+      const { hits, total, facets = {}, plan } = answers[index]!;
+      const best = matches.get(asked[index]!);
+      this.metrics.searches.inc({ engine: plan.engine });
+      const { items, next } = toPage(hits, query.take, (hit) =>
+        toCursorJson(query.order, hit.position ?? []),
+      );
+      const result: SearchResult<Stored> = {
+        items: items.map(({ product }) => product),
+        next,
+        ...(query.total && { total }),
+        facets: await nameTreeFacets(this.database, query, facets, reader),
+        ...(query.match === 'best' && { match: best?.report ?? { words: 'all', corrections: {} } }),
+        ...(query.explain && { plan }),
+      };
+      found.push({ result, highlight: (text) => best?.highlight(text) ?? [] });
+    }
+    return found;
+  }
+
+  /** The searches of one page mostly have the same `q`, which is then looked up once. */
+  private async matchTexts(
+    queries: Query[],
+    signal: AbortSignal | undefined,
+  ): Promise<Map<Query, TextMatch>> {
+    const matches = new Map<Query, TextMatch>();
+    const worded = queries.filter(({ match, q }) => match === 'best' && q !== undefined);
+    for (const view of new Set(worded.map((query) => query.view))) {
+      const ofView = worded.filter((query) => query.view === view);
+      const texts = [...new Set(ofView.map(({ q }) => q!))];
+      const found = await this.bestMatch.match(texts, view, signal);
+      for (const query of ofView) {
+        const best = found[texts.indexOf(query.q!)]!;
+        // A storefront's index has done this itself.
+        if (query.grouping && !view.storefront) await this.rankOffersOfExactMatches(best);
+        matches.set(query, best);
+      }
+    }
+    return matches;
   }
 
   /** A style stands where its best offer does, so its exact SKU must count for its offers. */
@@ -68,21 +114,23 @@ export class SearchService {
   }
 
   private async answer<Stored>(
-    query: Query,
+    queries: Query[],
     reader: RowReader<Stored>,
-  ): Promise<EngineAnswer<Stored>> {
-    const cached = await this.cache.search(query, reader);
+  ): Promise<EngineAnswer<Stored>[]> {
+    const cached = await this.cache.search(queries, reader);
     if (cached) return cached;
-    let foundByIndex: number | undefined;
     try {
-      const { answer, isIndexed } = await searchDatabase(this.database, query, reader);
-      if (isIndexed && leavesNothingOut(query))
-        foundByIndex = answer.total ?? totalFromPage(query, answer.hits.length);
-      this.learn(query, foundByIndex);
-      return answer;
+      const found = await searchDatabase(this.database, queries, reader);
+      return found.map(({ answer, isIndexed }, index) => {
+        const query = queries[index]!;
+        const count = answer.total ?? totalFromPage(query, answer.hits.length);
+        this.learn(query, isIndexed && leavesNothingOut(query) ? count : undefined);
+        return answer;
+      });
     } catch (error) {
       // A search that SQL cannot finish in time needs its columns most of all.
-      if (databaseProblem(error)?.code === 'timeout') this.learn(query, undefined);
+      const problem = error instanceof Problem ? error : databaseProblem(error);
+      if (problem?.code === 'timeout') for (const query of queries) this.learn(query, undefined);
       throw error;
     }
   }

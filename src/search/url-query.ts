@@ -9,7 +9,6 @@ import { parseWhere } from '../query/filter/parse-where.js';
 import type { Where } from '../query/filter/where.schema.js';
 import { parseQuery } from '../query/parse-query.js';
 import type { Query } from '../query/query.js';
-import type { View } from '../query/view.js';
 import { membersOf } from '../validation/to-dto.js';
 import { namesIn, onlyValueOf, toParametersDto } from '../validation/url-parameters.js';
 import { SearchOptionsDto } from './search-parameters.dto.js';
@@ -20,18 +19,21 @@ const TEXT_OPERANDS = ['text', 'key', 'nullKind', 'jsonPath'] as const;
 const MODIFIERS = ['mode', 'cast', 'orMissing'];
 
 /** The search that a URL's parameters spell. Each that is not an option is a condition. */
-export function parseUrlQuery(parameters: URLSearchParams, view?: View): Query {
+export function parseUrlQuery(
+  parameters: URLSearchParams,
+  parse: (body: Json | undefined) => Query = parseQuery,
+): Query {
   const conditions = namesIn(parameters)
     .filter((name) => !OPTIONS.includes(name))
     .flatMap((name) => toConditions(name, parameters));
   const options = toParametersDto(SearchOptionsDto, parameters);
   const where = options.where === undefined ? {} : parseJson(options.where);
   if (!isJsonObject(where)) throw invalid('/where', 'must be a JSON object');
-  if (conditions.length === 0) return parseQuery(toSearchBody(options, where), view);
+  if (conditions.length === 0) return parse(toSearchBody(options, where));
 
   const given = [where.AND ?? []].flat();
   const whole = { ...where, AND: [...given, ...conditions] };
-  const query = parseQuery(toSearchBody(options, whole), view);
+  const query = parse(toSearchBody(options, whole));
   if (!query.facets || !conditions.some((condition) => 'OR' in condition)) return query;
 
   // A facet leaves out the OR that a parameter became, but not one from `where`, so the two are

@@ -39,7 +39,9 @@ export class Catalog extends Client {
     ).length;
   cli = (args: string[], options?) => runCli(args, { DATABASE_URL: this.databaseUrl }, options);
   empty = () =>
-    this.sql('TRUNCATE "Product", "Category", "Collection", "RelationshipType" CASCADE');
+    this.sql(
+      'TRUNCATE "Product", "Category", "Collection", "RelationshipType", "Storefront" CASCADE',
+    );
 }
 
 /** A catalog for this file or `describe`, emptied before each test unless told to `keep` its data. */

@@ -14,7 +14,7 @@ import { searchBreadthFirst } from './breadth-first.js';
 import { withVariants } from './variants.sql.js';
 import { productId } from './walk.sql.js';
 import { invalid } from '../../problem.js';
-import type { Query } from '../query.js';
+import { testsOffers, type Query } from '../query.js';
 import type { View } from '../view.js';
 
 export type ResolvedCondition = FieldCondition | JsonCondition | CollectionCondition;
@@ -40,11 +40,11 @@ export async function resolveFilters(
   runner: SqlRunner,
   view: View,
   filters: readonly Filter[],
-  testsOffers = false,
+  overOffers = false,
 ): Promise<ResolvedFilter[]> {
   const resolved = new Map<Condition, ResolvedCondition>();
   for (const condition of filters.flatMap(leavesOf))
-    resolved.set(condition, await resolve(runner, view, condition, testsOffers));
+    resolved.set(condition, await resolve(runner, view, condition, overOffers));
   return filters.map((filter) =>
     mapLeaves(filter, (condition: Condition) => resolved.get(condition) as ResolvedCondition),
   );
@@ -54,7 +54,7 @@ async function resolve(
   runner: SqlRunner,
   view: View,
   condition: Condition,
-  testsOffers: boolean,
+  overOffers: boolean,
 ): Promise<ResolvedCondition> {
   if (condition.kind === 'json') await checkJsonPaths(runner, condition);
   if (condition.kind === 'related') {
@@ -64,7 +64,7 @@ async function resolve(
     // An offer is related if one of its parents is.
     return onField('id', {
       op: 'in',
-      values: testsOffers ? await addVariants(runner, reached) : reached,
+      values: overOffers ? await addVariants(runner, reached) : reached,
     });
   }
   if (condition.kind !== 'under') return condition;
@@ -111,7 +111,7 @@ export async function resolveQuery(
   const words = q === undefined ? undefined : await resolveWords(runner, q);
   return {
     ...query,
-    where: await resolveFilters(runner, query.view, where, query.grouping !== undefined),
+    where: await resolveFilters(runner, query.view, where, testsOffers(query)),
     words,
   };
 }

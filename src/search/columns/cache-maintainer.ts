@@ -6,19 +6,18 @@ import { MAX_INT32 } from '../../limits.js';
 import { messageOf } from '../../problem.js';
 import { readPosition, type LogPosition } from './batches.sql.js';
 import { BatchTooLarge, boundedRunner } from './bounded-runner.js';
-import type { CachedColumn } from './cached-column.js';
+import { CachedColumn } from './cached-column.js';
 import { ColumnScan, isDatabaseUnavailable } from './column-scan.js';
 import type { ColumnSource } from './column-source.js';
 import { ColumnStore } from './column-store.js';
 import { LiveStore, type CatchUpRequest } from './live-store.js';
 import type { MemoryBudget } from './memory-budget.js';
+import { admitsGuests, isOneLocaleTooMany, type ColumnRequest } from './quotas.js';
 import { canRank, rankTexts } from './rank-texts.js';
 
 const COLUMNS_IN_ONE_SCAN = 8;
 const COLUMNS_TO_REBUILD = 2 * COLUMNS_IN_ONE_SCAN;
 const MAX_QUEUED_COLUMNS = 256;
-const MAX_LOCALE_VIEWS = 12;
-const LOCALE_IDLE_MS = 60_000;
 /** Past this many changes, a rebuild is quicker than catching up. */
 const MAX_BACKGROUND_CHANGES = 50_000;
 const MAX_PAUSE_MS = 2000;
@@ -39,7 +38,7 @@ export class CacheMaintainer {
   isCatchingUp = false;
 
   /** By key, in the order in which they were first asked for. */
-  private readonly buildQueue = new Map<string, ColumnSource>();
+  private readonly buildQueue = new Map<string, ColumnRequest>();
   private readonly rankQueue = new Set<CachedColumn>();
   /** By key, the time until which a column is not tried again. */
   private readonly cooldowns = new Map<string, number>();
@@ -64,16 +63,27 @@ export class CacheMaintainer {
     });
   }
 
-  /** Queues the missing columns of one search, unless one of them is known not to be cacheable. */
-  requestColumns(sources: readonly ColumnSource[]): void {
+  /**
+   * Queues the missing columns of one search, unless one of them is known not to be cacheable.
+   * Those of a storefront's search are guests, which get only the room that others leave.
+   */
+  requestColumns(sources: readonly ColumnSource[], isGuest: boolean): void {
     if (this.isCoolingDown(WHOLE_STORE)) return;
     if (sources.some(({ key }) => this.isCoolingDown(key))) return;
-    if (this.isOneLocaleTooMany(sources)) return;
-    for (const source of sources) {
-      const column = this.live?.store.columns.get(source.key);
-      if (column) column.lastUsed = performance.now();
-      else if (!this.isBuilding(source)) this.buildQueue.set(source.key, source);
-    }
+    const store = this.live?.store;
+    for (const { key } of sources) store?.columns.get(key)?.markUsed(isGuest);
+
+    const isQueued = ({ key }: ColumnSource): boolean => isGuest && this.buildQueue.has(key);
+    const missing = sources.filter(
+      (source) => !store?.columns.has(source.key) && !this.isBuilding(source) && !isQueued(source),
+    );
+    const coming = [...this.building, ...this.buildQueue.values()];
+    const isAllowed = isGuest
+      ? admitsGuests(missing, store, coming)
+      : !isOneLocaleTooMany(sources, store, coming);
+    if (!isAllowed) return;
+
+    for (const source of missing) this.buildQueue.set(source.key, { source, isGuest });
     for (const oldest of this.buildQueue.keys()) {
       if (this.buildQueue.size <= MAX_QUEUED_COLUMNS) break;
       this.buildQueue.delete(oldest);
@@ -97,7 +107,7 @@ export class CacheMaintainer {
     if (this.live !== live) return;
     this.live = undefined;
     const recentlyUsed = live.store.columnsByLastUse().slice(-COLUMNS_TO_REBUILD);
-    this.requestColumns(recentlyUsed.map(({ source }) => source));
+    this.requestAgain(recentlyUsed);
   }
 
   /** Drops the columns that changes have made inexact or too large. Call it after applying any. */
@@ -108,7 +118,9 @@ export class CacheMaintainer {
     for (const [key, { isExact, dictionary }] of store.columns) {
       if (!isExact || dictionary.size > maxDictionarySize) store.columns.delete(key);
     }
-    if (store.needsCompaction || !this.budget.makeRoom(store, this.building)) this.rebuild(live);
+    // Guests that no longer fit are given up by their own scan.
+    const building = this.building.filter(({ isGuest }) => !isGuest);
+    if (store.needsCompaction || !this.budget.makeRoom(store, building)) this.rebuild(live);
   }
 
   async stop(): Promise<void> {
@@ -124,18 +136,11 @@ export class CacheMaintainer {
     return this.building.some(({ source }) => source.key === key);
   }
 
-  /** Each locale costs a scan, so a stream of made-up ones must not keep the builds busy. */
-  private isOneLocaleTooMany(sources: readonly ColumnSource[]): boolean {
-    const localeViewsOf = (some: readonly ColumnSource[]): (string | undefined)[] =>
-      some.flatMap(({ view }) => (view?.locales.length ? [view.key] : []));
-    const [wanted] = localeViewsOf(sources);
-    if (wanted === undefined) return false;
-
-    const since = performance.now() - LOCALE_IDLE_MS;
-    const built = this.live?.store.columnsByLastUse().filter(({ lastUsed }) => lastUsed > since);
-    const active = [...(built ?? []), ...this.building].map(({ source }) => source);
-    const inUse = new Set(localeViewsOf([...active, ...this.buildQueue.values()]));
-    return !inUse.has(wanted) && inUse.size >= MAX_LOCALE_VIEWS;
+  private requestAgain(columns: readonly CachedColumn[]): void {
+    for (const { source, isGuest } of columns) {
+      if (!this.isCoolingDown(source.key)) this.buildQueue.set(source.key, { source, isGuest });
+    }
+    this.startJobs();
   }
 
   private isCoolingDown(key: string): boolean {
@@ -233,13 +238,13 @@ export class CacheMaintainer {
     if (outcome !== 'done') return;
 
     const newColumns = scan.columns;
-    const isCurrent = await this.catchUp(live, { alsoSince: startPosition, newColumns });
+    const isCurrent = await this.catchUp(live, { alsoSince: [startPosition], newColumns });
     this.scan = undefined;
     if (isCurrent) {
       if (!existing) this.live = live;
       this.enforceLimits(live);
     } else {
-      this.requestColumns(newColumns.map(({ source }) => source));
+      this.requestAgain(newColumns);
     }
 
     // If columns keep evicting each other, or writers outrun the build, one build would follow
@@ -255,12 +260,18 @@ export class CacheMaintainer {
     return new LiveStore(store, boundedRunner(this.database.direct));
   }
 
-  /** Takes the newest requests off the queue: as many as may fit, and at least one. */
+  /** Takes the newest requests off the queue: as many as may fit, and at least one. Guests wait. */
   private createScan(store: ColumnStore, isNewStore: boolean): ColumnScan {
     const count = Math.max(1, Math.min(COLUMNS_IN_ONE_SCAN, this.budget.maxColumnsFor(store)));
-    const sources = [...this.buildQueue.values()].slice(-count);
-    for (const { key } of sources) this.buildQueue.delete(key);
-    return new ColumnScan(sources, {
+    const queued = [...this.buildQueue.values()];
+    const others = queued.filter(({ isGuest }) => !isGuest);
+    const columns = (others.length > 0 ? others : queued)
+      .slice(-count)
+      .map(({ source, isGuest }) => {
+        this.buildQueue.delete(source.key);
+        return new CachedColumn(source, store.ids.length, isGuest);
+      });
+    return new ColumnScan(columns, {
       runner: boundedRunner(this.database.direct),
       store,
       isNewStore,

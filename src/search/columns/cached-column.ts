@@ -37,8 +37,15 @@ export class CachedColumn {
   constructor(
     readonly source: ColumnSource,
     capacity: number,
+    /** True while only the searches of storefronts have used it. */
+    public isGuest: boolean,
   ) {
     this.codes = new Int32Array(capacity);
+  }
+
+  markUsed(byStorefront: boolean): void {
+    this.lastUsed = performance.now();
+    if (!byStorefront) this.isGuest = false;
   }
 
   get bytes(): number {

@@ -6,7 +6,7 @@ import type { ResolvedQuery } from '../../query/sql/resolve-filter.js';
 import { LOG_POSITION, type LogPosition, type ProductBatch } from './batches.sql.js';
 import type { View } from '../../query/view.js';
 import { isInColumns } from './column-plan.js';
-import { inView, type ProductValue } from './column-source.js';
+import { valueInView, type ProductValue } from './column-source.js';
 import { DELETED, NO_SLOT, type ColumnStore } from './column-store.js';
 
 /**
@@ -57,17 +57,24 @@ export function findCandidates(
   return queryRow(runner, query);
 }
 
-/** The `extraValue` with which a catch-up tests a changed product again. */
+/** One of the `extraValues`, with which a catch-up tests a changed product again. */
 export function retestOf({ view, condition, relevance }: SqlPart): ProductValue {
   const value = sql`
     to_jsonb(CASE WHEN product.id IS NOT NULL AND ${condition} THEN ${relevance} ELSE -1 END)`;
-  return inView({ key: 'retest', value }, view);
+  return valueInView(value, view);
 }
 
-/** Appends the results of `retestOf`. A view has no row, and so no result, for a deleted product. */
-export function withRetested(found: Candidates, changed: ProductBatch | undefined): Candidates {
+/**
+ * Appends the results of `retestOf`, which are the batch's values at `index`. A view has no row, and
+ * so no result, for a product that it lacks.
+ */
+export function withRetested(
+  found: Candidates,
+  changed: ProductBatch | undefined,
+  index: number,
+): Candidates {
   if (!changed) return found;
-  const results = JSON.parse(changed.values.at(-1) ?? '[]') as unknown[];
+  const results = JSON.parse(changed.values.at(index) ?? '[]') as unknown[];
   const retested = results.map((result) => (typeof result === 'number' ? result : -1));
   return {
     ids: Array.from(found.ids).concat(changed.ids),

@@ -2,43 +2,22 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Inject, Injectable, Logger } from '@nestjs/common';
 import { databaseProblem } from '../../database/database-errors.js';
 import { Database } from '../../database/database.js';
-import { PORTION_BYTES } from '../../database/listing.js';
 import { AnswerIsLarge, type RowReader } from '../../database/row-reader.js';
-import type { Sql, SqlRunner } from '../../database/sql.js';
 import { LIMITS } from '../../limits.js';
 import { Metrics } from '../../metrics/metrics.js';
 import { messageOf, Problem } from '../../problem.js';
 import type { Query } from '../../query/query.js';
-import { resolveQuery, type ResolvedQuery } from '../../query/sql/resolve-filter.js';
 import { STORED_VIEW } from '../../query/view.js';
 import { CATALOG_SETTINGS, type CatalogSettings } from '../../settings.js';
 import { BestMatch } from '../best-match.js';
 import { cacheBytesOf } from '../cache-bytes.js';
 import type { EngineAnswer } from '../engine.js';
+import { answerFromColumns, isGuest, isReady, type Plan } from './answer.js';
 import { readPosition } from './batches.sql.js';
 import { CacheMaintainer } from './cache-maintainer.js';
-import { findCandidates, retestOf, sqlPartOf, withRetested } from './candidates.js';
-import {
-  hasUniqueValueLookup,
-  searchesTooManyValues,
-  sortSource,
-  sourcesFor,
-} from './column-plan.js';
-import type { ColumnSource } from './column-source.js';
-import type { ColumnStore } from './column-store.js';
-import { compute, type Computed } from './compute.js';
-import { readTrees, searchWithinFacets } from './facet-lookups.js';
-import type { CatchUpResult, LiveStore } from './live-store.js';
+import { sourcesFor } from './column-plan.js';
 import { MemoryBudget } from './memory-budget.js';
-import { readPage } from './read-page.js';
-import { canSort } from './top-slots.js';
 
-/** A search applies this many changes itself. With more, SQL answers while the cache catches up. */
-const MAX_INLINE_CHANGES = 2000;
-/** How long a search waits for its turn to catch up before it leaves the answer to SQL. */
-const MAX_WAIT_MS = 1000;
-/** A page is computed again if one of its products changes before its rows have been read. */
-const ATTEMPTS = 2;
 const PRODUCT_COUNT_MAX_AGE_MS = 1000;
 const MAX_BUILD_WAIT_IN_READ_LIMITS = 4;
 const BUILD_POLL_MS = 50;
@@ -78,27 +57,35 @@ export class ColumnCache {
     );
   }
 
+  /** Answers all the queries from one state of the data, or none of them. */
   async search<Stored>(
-    query: Query,
+    queries: readonly Query[],
     reader: RowReader<Stored>,
-  ): Promise<EngineAnswer<Stored> | undefined> {
-    const answer = await this.waitAndAnswer(query, reader);
-    if (answer || query.view === STORED_VIEW) return answer;
+  ): Promise<EngineAnswer<Stored>[] | undefined> {
+    const { maintainer } = this;
+    if (!maintainer) return undefined;
+    const plans = queries.map((query) => ({ query, sources: sourcesFor(query) }));
+    if (!plans.every((plan): plan is Plan => plan.sources !== undefined)) return undefined;
+
+    const answers = await this.waitAndAnswer(maintainer, plans, reader);
+    if (answers) return answers;
     // The attempt may have found the store far behind, and a view is worth waiting for again.
-    const sources = sourcesFor(query);
-    const isComing = sources && this.maintainer?.isPreparing(sources);
-    return isComing ? this.waitAndAnswer(query, reader) : undefined;
+    const isComing = plans.some(
+      ({ query, sources }) => query.view !== STORED_VIEW && maintainer.isPreparing(sources),
+    );
+    return isComing ? this.waitAndAnswer(maintainer, plans, reader) : undefined;
   }
 
   /** Whatever goes wrong in the cache, it declines, so that SQL answers if there is time left. */
   private async waitAndAnswer<Stored>(
-    query: Query,
+    maintainer: CacheMaintainer,
+    plans: Plan[],
     reader: RowReader<Stored>,
-  ): Promise<EngineAnswer<Stored> | undefined> {
-    await this.waitIfSqlIsSlower(query, reader.signal);
+  ): Promise<EngineAnswer<Stored>[] | undefined> {
+    await this.waitIfSqlIsSlower(maintainer, plans, reader.signal);
     const started = performance.now();
     try {
-      return await this.answer(query, reader);
+      return await answerFromColumns(this.database, maintainer, plans, reader);
     } catch (error) {
       reader.signal?.throwIfAborted();
       const problem = databaseProblem(error);
@@ -123,7 +110,7 @@ export class ColumnCache {
       const products = await this.estimateProductCount();
       if (foundByIndex < Math.floor(products / 1000)) return;
     }
-    this.maintainer.requestColumns(sources);
+    this.maintainer.requestColumns(sources, isGuest(query));
   }
 
   async onModuleDestroy(): Promise<void> {
@@ -135,19 +122,23 @@ export class ColumnCache {
    * catalog that takes about as long as building the columns, which all such searches can share.
    * So they wait for the build, for as long as there is one.
    */
-  private async waitIfSqlIsSlower(query: Query, signal: AbortSignal | undefined): Promise<void> {
-    const { maintainer } = this;
-    const sources = maintainer && query.view !== STORED_VIEW ? sourcesFor(query) : undefined;
-    if (!maintainer || !sources) return;
-    const isReady = (): boolean => {
-      const { live, isCatchingUp } = maintainer;
-      return live !== undefined && !isCatchingUp && this.prepareColumns(live.store, query, sources);
-    };
-    if (isReady() || (await this.estimateProductCount()) <= LIMITS.productsScannedInView) return;
+  private async waitIfSqlIsSlower(
+    maintainer: CacheMaintainer,
+    plans: Plan[],
+    signal: AbortSignal | undefined,
+  ): Promise<void> {
+    const isMissing = (plan: Plan): boolean =>
+      plan.query.view !== STORED_VIEW && (maintainer.isCatchingUp || !isReady(maintainer, plan));
+    const missing = plans.filter(isMissing);
+    if (missing.length === 0) return;
+    const scannable = missing.some(({ query }) => isGuest(query))
+      ? LIMITS.productsScannedInStorefront
+      : LIMITS.productsScannedInView;
+    if ((await this.estimateProductCount()) <= scannable) return;
 
-    maintainer.requestColumns(sources);
+    for (const { query, sources } of missing) maintainer.requestColumns(sources, isGuest(query));
     const deadline = performance.now() + MAX_BUILD_WAIT_IN_READ_LIMITS * this.readTimeoutMs;
-    while (!isReady() && maintainer.isPreparing(sources)) {
+    while (missing.some((plan) => isMissing(plan) && maintainer.isPreparing(plan.sources))) {
       if (performance.now() > deadline) {
         throw new Problem(
           'timeout',
@@ -158,107 +149,6 @@ export class ColumnCache {
     }
   }
 
-  private async answer<Stored>(
-    query: Query,
-    reader: RowReader<Stored>,
-  ): Promise<EngineAnswer<Stored> | undefined> {
-    const { maintainer } = this;
-    // The text index may just have grown into memory that the columns hold.
-    if (query.best && maintainer?.live) maintainer.enforceLimits(maintainer.live);
-    if (!maintainer?.live || maintainer.isCatchingUp) return undefined;
-    const { live } = maintainer;
-    const sources = sourcesFor(query);
-    if (!sources) return undefined;
-    const isReady = (): boolean => this.prepareColumns(live.store, query, sources);
-    if (!isReady() || hasUniqueValueLookup(query, live.store)) return undefined;
-    if (searchesTooManyValues(query, live.store)) return undefined;
-
-    const runner = this.primaryRunner(reader.signal);
-    const resolved = await resolveQuery(runner, query);
-    for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-      const computed = await this.catchUpAndCompute(maintainer, live, runner, resolved, isReady);
-      // Only SQL can send very large facets in portions.
-      if (!computed || facetChars(computed) > PORTION_BYTES) return undefined;
-      const hits = await readPage(this.database, computed, query, reader);
-      if (!hits) continue;
-      await searchWithinFacets(runner, query.facets, computed.facets);
-      return {
-        hits,
-        total: computed.total,
-        facets: computed.facets,
-        plan: { engine: 'columns', columns: sources.map(({ key }) => key) },
-      };
-    }
-    return undefined;
-  }
-
-  /**
-   * Returns whether the store has all that the query needs. It also marks the columns as used, and
-   * asks for the ranks of any that the query sorts by and that have unranked strings.
-   */
-  private prepareColumns(store: ColumnStore, query: Query, sources: ColumnSource[]): boolean {
-    if (!sources.every(({ key }) => store.columns.get(key)?.isExact)) return false;
-    for (const source of sources) store.column(source).lastUsed = performance.now();
-
-    let isSortable = true;
-    for (const key of query.order) {
-      const source = sortSource(key);
-      const column = source && store.column(source, query.view);
-      if (!column || canSort(column.dictionary)) continue;
-      this.maintainer?.requestRanking(column);
-      isSortable = false;
-    }
-    return isSortable;
-  }
-
-  private async catchUpAndCompute(
-    maintainer: CacheMaintainer,
-    live: LiveStore,
-    runner: SqlRunner,
-    query: ResolvedQuery,
-    isReady: () => boolean,
-  ): Promise<Computed | undefined> {
-    const trees = await readTrees(runner, query.facets);
-    const sqlPart = sqlPartOf(query);
-    const found = sqlPart && (await findCandidates(runner, sqlPart));
-    const request = {
-      maxChanges: MAX_INLINE_CHANGES,
-      alsoSince: found,
-      extraValue: sqlPart && retestOf(sqlPart),
-    };
-
-    const computeIfCurrent = (result: CatchUpResult): Computed | undefined => {
-      if (result.state === 'behind') maintainer.requestCatchUp();
-      if (result.state === 'lost') maintainer.rebuild(live);
-      if (result.state !== 'current') return undefined;
-      if (result.changed) maintainer.enforceLimits(live);
-      // The changes may have cost the store a column, or have brought a string without a rank.
-      if (!isReady()) return undefined;
-      const matches = query.best && { ids: query.best.ids, relevance: query.best.ranks };
-      const candidates = found ? withRetested(found, result.changed) : matches;
-      return compute(live.store, query, candidates, trees);
-    };
-
-    try {
-      return await live.catchUp(request, MAX_WAIT_MS, computeIfCurrent);
-    } catch (error) {
-      // The fault may lie with this search or with the store. If it is the store's, a catch-up in
-      // the background will fail as well, and that drops the store.
-      maintainer.requestCatchUp();
-      throw error;
-    }
-  }
-
-  /** Snapshots must come from the primary, whose log the store follows. */
-  private primaryRunner(signal: AbortSignal | undefined): SqlRunner {
-    const { database } = this;
-    return {
-      query: <Rows>(query: Sql) =>
-        database.readPrimaryOnce((runner) => runner.query<Rows>(query), signal),
-      execute: (query) => database.readPrimaryOnce((runner) => runner.execute(query), signal),
-    };
-  }
-
   /** The planner's estimate, which is good enough and costs next to nothing. */
   private async estimateProductCount(): Promise<number> {
     if (performance.now() - this.productCount.readAt > PRODUCT_COUNT_MAX_AGE_MS) {
@@ -267,10 +157,4 @@ export class ColumnCache {
     }
     return this.productCount.value;
   }
-}
-
-/** How much text the facets hold. */
-function facetChars({ facets = {} }: Computed): number {
-  const counts = Object.values(facets).flatMap((facet) => ('values' in facet ? facet.values : []));
-  return counts.reduce((sum, { value }) => sum + (typeof value === 'string' ? value.length : 0), 0);
 }

@@ -1,7 +1,14 @@
 import { leavesOf, type Condition, type Filter } from '../../query/filter/filter.js';
 import { isLeftOutByAny } from '../../query/facets.js';
 import type { Facet, Query, SortKey } from '../../query/query.js';
-import { fieldSource, inView, PARENT_IDS, pathSource, type ColumnSource } from './column-source.js';
+import {
+  fieldSource,
+  inView,
+  PARENT_IDS,
+  passingSource,
+  pathSource,
+  type ColumnSource,
+} from './column-source.js';
 import { STORED_VIEW } from '../../query/view.js';
 import type { ColumnStore } from './column-store.js';
 import { isKnownTest } from './truth-tables.js';
@@ -111,6 +118,13 @@ export function sourcesFor({
   }
   const sources = [...byKey.values()].map((source) => inView(source, view));
   if (view.inherits) sources.push(PARENT_IDS);
+  if (view.storefront) {
+    const { keys } = view.storefront;
+    const isListed = ({ reads }: ColumnSource): boolean =>
+      !reads || (reads.path[0] !== undefined && keys.has(reads.path[0]));
+    if (!sources.every(isListed)) return undefined;
+    sources.push(passingSource(view.storefront));
+  }
 
   // With nothing of its own to do, the cache would only pass SQL's answer along.
   const needsSql = q !== undefined || sqlFilters.length > 0;

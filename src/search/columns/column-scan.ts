@@ -2,7 +2,7 @@ import { databaseProblem } from '../../database/database-errors.js';
 import type { SqlRunner } from '../../database/sql.js';
 import { readProducts, type ProductBatch } from './batches.sql.js';
 import { BatchTooLarge } from './bounded-runner.js';
-import { CachedColumn } from './cached-column.js';
+import type { CachedColumn } from './cached-column.js';
 import type { ColumnSource } from './column-source.js';
 import type { ColumnStore } from './column-store.js';
 import type { MemoryBudget } from './memory-budget.js';
@@ -33,15 +33,11 @@ export const isDatabaseUnavailable = (error: unknown): boolean =>
  * statement of its own, so the columns show no single moment until they have caught up.
  */
 export class ColumnScan {
-  /** The columns that have not been abandoned. */
-  columns: CachedColumn[];
-
   constructor(
-    sources: readonly ColumnSource[],
+    /** Those that have not been abandoned. */
+    public columns: CachedColumn[],
     private readonly options: ScanOptions,
-  ) {
-    this.columns = sources.map((source) => new CachedColumn(source, options.store.ids.length));
-  }
+  ) {}
 
   async run(): Promise<'done' | 'stopped' | 'storeTooLarge'> {
     const { isNewStore, signal } = this.options;

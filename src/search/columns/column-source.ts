@@ -3,14 +3,14 @@ import type { Path } from '../../json/json.js';
 import type { Cast, Field } from '../../query/filter/filter.js';
 import { PROPERTIES } from '../../query/sql/filter.sql.js';
 import { jsonAt, sortable } from '../../query/sql/json-filter.sql.js';
-import { STORED_VIEW, type View } from '../../query/view.js';
+import { STORED_VIEW, type Relation, type StorefrontParts, type View } from '../../query/view.js';
 
 /** Something to read for each product. */
 export interface ProductValue {
   /** A `jsonb` expression on a row called `product`. */
   value: Sql;
   /** The view that the row is from. The stored one by default. */
-  view?: View;
+  view?: Relation;
   /** Whether a change to one of the product's parents may change it. */
   followsParents?: boolean;
 }
@@ -19,12 +19,30 @@ export interface ProductValue {
 export interface ColumnSource extends ProductValue {
   /** Names the column in the store, and in the `plan` of an answer. */
   key: string;
+  /** The path in `properties` that it reads, and whether with a cast. */
+  reads?: { path: Path; isCast: boolean };
 }
 
-export function inView(source: ColumnSource, view: View): ColumnSource {
+export const valueInView = (value: Sql, view: View): ProductValue =>
+  view === STORED_VIEW ? { value } : { value, view, followsParents: view.inherits };
+
+/**
+ * A storefront has no columns of its own but `passingSource`. At the keys that it lists, it shares
+ * those of the view that hides nothing, and `sourcesFor` lets it have no others.
+ */
+export function inView(source: ColumnSource, given: View): ColumnSource {
+  const view = given.storefront?.unhidden ?? given;
   if (view === STORED_VIEW) return source;
-  return { ...source, key: `${view.key} ${source.key}`, view, followsParents: view.inherits };
+  return { ...source, ...valueInView(source.value, view), key: `${view.key} ${source.key}` };
 }
+
+/** True for the products that a storefront shows if they are offers. */
+export const passingSource = ({ verdicts }: StorefrontParts): ColumnSource => ({
+  key: `${verdicts.key}`,
+  value: sql`to_jsonb(product.passes)`,
+  view: verdicts,
+  followsParents: true,
+});
 
 /** It follows the parents, since a parent may be replaced by another product with its SKU. */
 export const PARENT_IDS: ColumnSource = {
@@ -37,6 +55,7 @@ export function pathSource(path: Path, cast?: Cast): ColumnSource {
   const value = jsonAt(PROPERTIES, path);
   return {
     key: JSON.stringify([path, cast]),
+    reads: { path, isCast: cast !== undefined },
     value: cast ? sql`to_jsonb(${sortable(value, cast)})` : value,
   };
 }

@@ -4,7 +4,7 @@ import type { ResolvedFilter, ResolvedQuery } from '../../query/sql/resolve-filt
 import type { Group } from '../groups.js';
 import { candidateSlots, type Candidates, type RelevanceOf } from './candidates.js';
 import { facetSource, isInColumns, sortSource } from './column-plan.js';
-import { PARENT_IDS } from './column-source.js';
+import { PARENT_IDS, passingSource } from './column-source.js';
 import type { ColumnStore } from './column-store.js';
 import { KIND } from './dictionary.js';
 import { countFacet, type Trees } from './facet-counts.js';
@@ -52,6 +52,10 @@ export function compute(
   const facetFilters = filters.filter((filter) => isLeftOutByAny(query.facets, filter));
   const commonFilters = filters.filter((filter) => !facetFilters.includes(filter));
   let common = scanner.narrow(start?.slots, commonFilters);
+  if (view.storefront && families) {
+    common = scanner.whereTrue(common, store.column(passingSource(view.storefront)));
+    if (!styles) common = families.offersAmong(common);
+  }
   // Narrowing keeps this order.
   if (styles) common = styles.offersByStyle(scanner.slots(common));
 

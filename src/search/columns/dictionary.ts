@@ -51,6 +51,7 @@ export class Dictionary {
   rankedTexts = 0;
   /** Whether any value is an array or an object, whose order the cache does not know. */
   hasContainers = false;
+  hasValues = false;
 
   private elementCount = 0;
   private heapBytes = 0;
@@ -80,6 +81,7 @@ export class Dictionary {
 
   /** The code of a value, which is added if it is new. */
   encode(value: Json): number {
+    this.hasValues = true;
     if (!isScalar(value)) {
       this.hasContainers = true;
       return Array.isArray(value) ? this.encodeArray(value) : KIND.object;

@@ -48,6 +48,10 @@ export class Families {
     return all;
   }
 
+  offersAmong(slots: Int32Array): Int32Array {
+    return slots.filter((slot) => this.styleSlots[slot] !== NO_SLOT);
+  }
+
   /**
    * The offers among `slots`, with those of one style next to each other. They are first chained
    * by style, each to the one before it, and the chains are then read out one after another.

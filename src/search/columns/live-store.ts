@@ -17,14 +17,14 @@ export interface CatchUpRequest {
   /** With more changes than this, none is applied and the result is `behind`. */
   maxChanges: number;
   /**
-   * The position at which the caller read something of its own, such as new columns. The products
+   * The positions at which the caller read something of its own, such as new columns. The products
    * that have changed since then are read as well, even if the store already has those changes.
    */
-  alsoSince?: LogPosition;
+  alsoSince?: LogPosition[];
   /** Columns that have just been scanned. They join the store if the catch-up succeeds. */
   newColumns?: CachedColumn[];
-  /** An expression to evaluate for each changed product. It comes last in `changed.values`. */
-  extraValue?: ProductValue;
+  /** Expressions to evaluate for each changed product. They come last in `changed.values`. */
+  extraValues?: ProductValue[];
 }
 
 export type CatchUpResult =
@@ -62,7 +62,7 @@ export class LiveStore {
   async catchUp<T>(
     request: CatchUpRequest,
     maxWaitMs: number,
-    use: (result: CatchUpResult) => T,
+    use: (result: CatchUpResult) => T | Promise<T>,
   ): Promise<T | undefined> {
     let endTurn = (): void => undefined;
     const turnEnded = new Promise<void>((resolve) => {
@@ -73,16 +73,16 @@ export class LiveStore {
     try {
       const hasTurn = await orAfter(maxWaitMs, false, turnBegan);
       if (!hasTurn) return undefined;
-      return use(await this.applyChanges(request));
+      return await use(await this.applyChanges(request));
     } finally {
       endTurn();
     }
   }
 
   private async applyChanges(request: CatchUpRequest): Promise<CatchUpResult> {
-    const { maxChanges, alsoSince, newColumns = [], extraValue } = request;
+    const { maxChanges, alsoSince = [], newColumns = [], extraValues = [] } = request;
     const { store, runner } = this;
-    const starts = alsoSince ? [store.position, alsoSince] : [store.position];
+    const starts = [store.position, ...alsoSince];
     const snapshots = starts.map(({ snapshot }) => snapshot);
 
     // Most of the time nothing has changed, and this much smaller statement says so.
@@ -93,8 +93,7 @@ export class LiveStore {
 
     let changed: ChangeBatch | undefined;
     if (counted.count > 0) {
-      const values: ProductValue[] = columns.map((column) => column.source);
-      if (extraValue) values.push(extraValue);
+      const values = [...columns.map((column) => column.source), ...extraValues];
       changed = await readChanges(runner, snapshots, values, maxChanges);
       // This statement has a later snapshot than the count, so the checks are due again.
       failure = await this.findFailure(starts, changed, maxChanges);

@@ -1,6 +1,7 @@
 import type { CachedColumn } from './cached-column.js';
 import { MAX_COLUMNS } from './column-plan.js';
 import type { ColumnStore } from './column-store.js';
+import { isIdle } from './quotas.js';
 
 /** An id and a stamp. */
 const SLOT_BYTES = 8;
@@ -31,22 +32,38 @@ export class MemoryBudget {
 
   /**
    * Evicts the least recently used columns until the store and `building` fit. If even evicting all
-   * of them would not be enough, it evicts none and returns false.
+   * that it may would not be enough, it evicts none and returns false.
    */
   makeRoom(store: ColumnStore, building: readonly CachedColumn[]): boolean {
-    const buildingBytes = building.reduce((sum, column) => sum + column.bytes, 0);
-    if (store.bytesWithoutColumns + buildingBytes > this.bytes) return false;
+    const { bytes } = this;
+    const all = [...store.columns.values(), ...building];
+    let usedBytes = store.bytesWithoutColumns + bytesOf(all);
+    // Guests have a limit of their own on their number.
+    let count = all.filter(({ isGuest }) => !isGuest).length;
+    if (usedBytes <= bytes && count <= MAX_COLUMNS) return true;
 
-    let usedBytes = store.bytes + buildingBytes;
-    const fits = (): boolean =>
-      usedBytes <= this.bytes && store.columns.size + building.length <= MAX_COLUMNS;
-    if (fits()) return true;
-    for (const column of store.columnsByLastUse()) {
+    const evictable = this.evictionOrder(store, building);
+    if (usedBytes - bytesOf(evictable) > bytes) return false;
+    for (const column of evictable) {
+      const wouldHelp = usedBytes > bytes || (count > MAX_COLUMNS && !column.isGuest);
+      if (!wouldHelp) continue;
       store.columns.delete(column.source.key);
       usedBytes -= column.bytes;
+      if (!column.isGuest) count--;
       this.evictions++;
-      if (fits()) break;
     }
     return true;
   }
+
+  /** Guests make way only for each other when idle, and go first while they hold over half. */
+  private evictionOrder(store: ColumnStore, building: readonly CachedColumn[]): CachedColumn[] {
+    const columns = store.columnsByLastUse();
+    const guests = columns.filter(({ isGuest }) => isGuest);
+    if (building.some(({ isGuest }) => isGuest)) return guests.filter(isIdle);
+    if (bytesOf(guests) <= this.bytes / 2) return columns;
+    return [...guests, ...columns.filter(({ isGuest }) => !isGuest)];
+  }
 }
+
+const bytesOf = (columns: readonly CachedColumn[]): number =>
+  columns.reduce((sum, column) => sum + column.bytes, 0);

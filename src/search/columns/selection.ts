@@ -1,8 +1,10 @@
 import { foldFilter } from '../../query/filter/filter.js';
 import type { ResolvedCondition, ResolvedFilter } from '../../query/sql/resolve-filter.js';
 import type { View } from '../../query/view.js';
+import type { CachedColumn } from './cached-column.js';
 import { conditionSource } from './column-plan.js';
 import { DELETED, type ColumnStore } from './column-store.js';
+import { KIND } from './dictionary.js';
 import { passingCodes } from './truth-tables.js';
 
 /** A list of slots. Undefined stands for all products, which need not be written out. */
@@ -64,6 +66,12 @@ export class Scanner {
     return selection;
   }
 
+  whereTrue(from: Selection, { codes, dictionary }: CachedColumn): Int32Array {
+    const passing = new Uint8Array(dictionary.size);
+    passing[KIND.true] = 1;
+    return this.scan(from, codes, passing);
+  }
+
   /** The selection as a list, even if it stands for all products. */
   slots(selection: Selection): Int32Array {
     if (selection) return selection;
@@ -94,6 +102,10 @@ export class Scanner {
     const { codes, dictionary } = this.store.column(conditionSource(condition), this.view);
     const passing = this.tables.get(condition) ?? passingCodes(condition, negated, dictionary);
     if (this.tables.size < MAX_KEPT_TABLES) this.tables.set(condition, passing);
+    return this.scan(from, codes, passing);
+  }
+
+  private scan(from: Selection, codes: Int32Array, passing: Uint8Array): Int32Array {
     const into = arena.reserve(from?.length ?? this.store.size);
     const count = from ? scanSome(codes, passing, from, into) : scanAll(codes, passing, into);
     return arena.commit(into, count);

@@ -5,6 +5,7 @@ import type { ResolvedQuery } from '../../query/sql/resolve-filter.js';
 import { facetsListing, readFacets } from './facets.sql.js';
 import { filterSql } from '../../query/sql/filter.sql.js';
 import { pageListing, positionOf, type HitRow } from './page.sql.js';
+import { testsOffers } from '../../query/query.js';
 import { IS_OFFER } from '../../query/sql/variants.sql.js';
 import { readGroups, type Group } from '../groups.js';
 import { groupsSql } from './groups.sql.js';
@@ -21,7 +22,7 @@ export async function searchWithSql<Stored = never>(
     if (query.explain) statements.push(await explain(runner, statement));
   };
   const common = [...narrowingConditions(query), ...textConditions(query)];
-  if (query.grouping) common.push(IS_OFFER);
+  if (testsOffers(query)) common.push(IS_OFFER);
   const conditions = [...query.where.map(filterSql), ...common];
 
   let hits: Hit<Stored>[] = [];

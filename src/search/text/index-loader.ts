@@ -1,10 +1,18 @@
-import type { SqlRunner } from '../../database/sql.js';
+import type { Sql, SqlRunner } from '../../database/sql.js';
 import type { Json } from '../../json/json.js';
+import type { View } from '../../query/view.js';
 import { BatchTooLarge, boundedRunner } from '../columns/bounded-runner.js';
 import { Pacer } from './pacer.js';
 import { lineageOf, productText, translationsOf } from './product-text.js';
+import { ShownOffers } from './shown-offers.js';
 import { TextIndex } from './text-index.js';
-import { readCategories, readTextsAfter, readTextsOf, type TextBatch } from './text-source.sql.js';
+import {
+  readCategories,
+  productsAfter,
+  productsAmong,
+  readTexts,
+  type TextBatch,
+} from './text-source.sql.js';
 
 const BELOW_ALL_IDS = -(2 ** 32);
 const FIRST_BATCH_ROWS = 100;
@@ -13,26 +21,35 @@ const TARGET_BATCH_CHARS = 1_000_000;
 const LOCALE_BYTES = 100;
 const CATEGORY_BYTES = 200;
 
-/** Reads products from PostgreSQL into an index, as they are seen in one chain of locales. */
+/** What an index holds: all products or a storefront's offers, in one chain of locales. */
+export type TextScope = Pick<View, 'locales' | 'storefront'>;
+
+/** Reads products from PostgreSQL into an index. */
 export class IndexLoader {
   readonly index = new TextIndex();
   /** Every locale in which it has met a translation, whether or not that is one of its own. */
   readonly translatedLocales = new Set<string>();
+  /** The products that are to be read again. */
+  readonly pending = new Set<number>();
   categoriesStamp = '';
   /** How many products the next batch should have, judging by the size of the last. */
   batchRows = FIRST_BATCH_ROWS;
   private categoryNames = new Map<string, string>();
+  private readonly offers: ShownOffers | undefined;
 
   constructor(
     private readonly runner: SqlRunner,
-    readonly locales: readonly string[],
+    private readonly scope: TextScope,
     /** Called after each batch. It throws to stop the loading. */
     private readonly checkMemory: () => void,
-  ) {}
+  ) {
+    this.offers = scope.storefront && new ShownOffers(scope.storefront.keys, this.index.slots);
+  }
 
   get bytes(): number {
     const localeBytes = this.translatedLocales.size * LOCALE_BYTES;
-    return this.index.bytes + localeBytes + this.categoryNames.size * CATEGORY_BYTES;
+    const categoryBytes = this.categoryNames.size * CATEGORY_BYTES;
+    return this.index.bytes + localeBytes + categoryBytes + (this.offers?.bytes ?? 0);
   }
 
   /** Each batch is a statement of its own, so no transaction stays open. */
@@ -41,22 +58,24 @@ export class IndexLoader {
     let afterId: number | undefined = BELOW_ALL_IDS;
     while (afterId !== undefined) {
       const from: number = afterId;
-      const batch = await this.read((runner) => readTextsAfter(runner, from, this.batchRows));
+      const batch = await this.read(() => productsAfter(from, this.batchRows));
       await this.put(batch);
       afterId = batch.ids.at(-1);
     }
   }
 
-  /** Loads one batch of these products again, and takes them out of the set. */
-  async loadSome(pending: Set<number>): Promise<void> {
+  /** Loads one batch of the pending products again. */
+  async loadSome(): Promise<void> {
     let ids: number[] = [];
-    const batch = await this.read((runner) => {
-      ids = firstOf(pending, this.batchRows);
-      return readTextsOf(runner, ids);
+    const batch = await this.read(() => {
+      ids = firstOf(this.pending, this.batchRows);
+      return productsAmong(ids);
     });
-    for (const id of ids) this.index.remove(id);
-    await this.put(batch);
-    for (const id of ids) pending.delete(id);
+    for (const id of ids) {
+      this.index.remove(id);
+      this.pending.delete(id);
+    }
+    await this.put(batch, ids);
   }
 
   /** The new names take effect only if `onRenamed` succeeds, so a failure loses no change. */
@@ -66,7 +85,7 @@ export class IndexLoader {
     for (const { code, name, properties } of rows) {
       this.noteLocales(properties);
       const translations = translationsOf(properties);
-      const translated = this.locales.map((locale) => translations.get(locale)?.name);
+      const translated = this.scope.locales.map((locale) => translations.get(locale)?.name);
       names.set(code, translated.find((text) => typeof text === 'string') ?? name);
     }
     await onRenamed(
@@ -76,10 +95,11 @@ export class IndexLoader {
     this.categoriesStamp = stamp;
   }
 
-  private async read(query: (runner: SqlRunner) => Promise<TextBatch>): Promise<TextBatch> {
+  private async read(condition: () => Sql): Promise<TextBatch> {
     for (;;) {
       try {
-        const batch = await query(this.batchRows > 1 ? boundedRunner(this.runner) : this.runner);
+        const runner = this.batchRows > 1 ? boundedRunner(this.runner) : this.runner;
+        const batch = await readTexts(runner, condition(), this.scope.storefront?.verdicts);
         const rowsForTarget = Math.ceil((batch.ids.length * TARGET_BATCH_CHARS) / batch.chars);
         this.batchRows = Math.min(MAX_BATCH_ROWS, 4 * this.batchRows, rowsForTarget || Infinity);
         return batch;
@@ -90,16 +110,27 @@ export class IndexLoader {
     }
   }
 
-  private async put({ ids, rows }: TextBatch): Promise<void> {
+  /** `asked` also holds the ids of products that turned out to be deleted. */
+  private async put(batch: TextBatch, asked = batch.ids): Promise<void> {
+    const { offers } = this;
     const pacer = new Pacer();
+    const rows = offers ? batch.rows.map((row) => offers.withoutHiddenKeys(row)) : batch.rows;
     const byId = new Map(rows.map((row) => [row.id, row]));
     const bySku = new Map(rows.map((row) => [row.sku, row]));
-    for (const id of ids) {
+    for (const id of batch.ids) this.noteLocales(byId.get(id)!.properties);
+
+    for (const id of offers ? offers.among(batch) : batch.ids) {
       if (pacer.isDue) await pacer.pause();
-      const row = byId.get(id)!;
-      this.noteLocales(row.properties);
-      this.index.put(productText(lineageOf(row, bySku), this.locales, this.categoryNames));
+      const lineage = lineageOf(byId.get(id)!, bySku);
+      const text = productText(lineage, this.scope.locales, this.categoryNames);
+      // The styles are not in a storefront's index, so their SKUs must lead to their offers.
+      if (offers) text.barcodes.push(...text.skus.slice(1));
+      this.index.put(text);
     }
+
+    const parentIdOf = (id: number): number | undefined =>
+      bySku.get(byId.get(id)?.parent ?? '')?.id;
+    for (const id of offers?.parentsToReread(batch, asked, parentIdOf) ?? []) this.pending.add(id);
     this.checkMemory();
   }
 

@@ -2,6 +2,7 @@ import type { Language } from './languages.js';
 import type { Pacer } from './pacer.js';
 import { MAX_QUERY_WORDS, queryWords } from './query-words.js';
 import { Speller } from './speller.js';
+import { findSynonyms } from './synonyms.js';
 import type { TextIndex } from './text-index.js';
 import { joinWords, type Word } from './words.js';
 
@@ -11,6 +12,8 @@ export interface Reading {
   weight: number;
   /** Longer words and compounds. They say nothing of how rare the word itself is. */
   isLoose?: boolean;
+  /** For a synonym of several words: the others, which a product must have too. */
+  needs?: Reading[];
 }
 
 /** What a query asks of an index. */
@@ -22,7 +25,14 @@ export interface Interpretation {
   corrections: Map<string, string[]>;
 }
 
-const WEIGHT = { form: 1, compound: 0.7, prefix: 0.5, correction: 0.9, rareCorrection: 0.5 };
+const WEIGHT = {
+  form: 1,
+  synonym: 0.9,
+  compound: 0.7,
+  prefix: 0.5,
+  correction: 0.9,
+  rareCorrection: 0.5,
+};
 /** How many words that spaces divide are tried as one. */
 const MAX_JOINED_WORDS = 3;
 /** A word that begins others is a typo only if its correction is this many times as common. */
@@ -32,13 +42,14 @@ export const interpret = (
   index: TextIndex,
   q: string,
   language: Language,
+  synonyms: readonly string[][],
   pacer: Pacer,
-): Promise<Interpretation> => new Interpreter(index, q, language).run(pacer);
+): Promise<Interpretation> => new Interpreter(index, q, language).run(synonyms, pacer);
 
 /**
  * Finds the terms that each word of a query may stand for: its own forms, the terms that it makes
- * together with its neighbours, and for the last word those that begin with it. A word that none of
- * these finds in any product is taken for a typo.
+ * together with its neighbours, its synonyms, and for the last word those that begin with it. A word
+ * that none of these finds in any product is taken for a typo.
  */
 class Interpreter {
   private readonly words: Word[];
@@ -54,7 +65,7 @@ class Interpreter {
     this.speller = new Speller(index, language);
   }
 
-  async run(pacer: Pacer): Promise<Interpretation> {
+  async run(synonyms: readonly string[][], pacer: Pacer): Promise<Interpretation> {
     const { words, result } = this;
     const readings: Reading[][] = [];
     for (const word of words) {
@@ -65,6 +76,11 @@ class Interpreter {
       if (pacer.isDue) await pacer.pause();
       const joined = this.readingsOfJoin(from, to);
       for (let at = from; at < to; at++) readings[at]!.push(...joined);
+    }
+    for (const { from, to, synonym } of findSynonyms(words, synonyms, this.language)) {
+      if (pacer.isDue) await pacer.pause();
+      const found = this.readingsOfSynonym(synonym);
+      for (let at = from; at < to; at++) readings[at]!.push(...found);
     }
 
     const seen = new Set<string>();
@@ -98,6 +114,15 @@ class Interpreter {
       ...this.reading([text, ...forms], weight),
       ...loose.map((reading) => ({ ...reading, isLoose: true })),
     ];
+  }
+
+  /** A product has a synonym of several words if it has them joined, or each of them. */
+  private readingsOfSynonym(synonym: Word[]): Reading[] {
+    const joined = this.readingsOfForms(joinWords(synonym) ?? '', WEIGHT.synonym);
+    if (synonym.length === 1) return joined;
+    const parts = synonym.map(({ text }) => this.readingsOfForms(text, WEIGHT.synonym)[0]);
+    if (!parts.every((part) => part !== undefined)) return joined;
+    return [...joined, { ...parts[0]!, needs: parts.slice(1) }];
   }
 
   private readingsOfPrefix(prefix: string): Reading[] {

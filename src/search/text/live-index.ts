@@ -1,6 +1,6 @@
 import { hasLostChanges } from '../../changes/lost-changes.js';
 import type { SqlRunner } from '../../database/sql.js';
-import { IndexLoader } from './index-loader.js';
+import { IndexLoader, type TextScope } from './index-loader.js';
 import { matchText, type TextMatch } from './match-text.js';
 import {
   readAffectedIds,
@@ -28,7 +28,6 @@ export class LiveIndex {
   lastUsed = performance.now();
   private readonly loader: IndexLoader;
   private position: TextPosition | undefined;
-  private readonly pending = new Set<number>();
   /** It has given up on the log, and answers from earlier words until it is replaced. */
   private isFarBehind = false;
   private isDraining = false;
@@ -39,10 +38,10 @@ export class LiveIndex {
 
   constructor(
     private readonly runner: SqlRunner,
-    readonly locales: readonly string[],
+    readonly scope: TextScope,
     checkMemory: (index: LiveIndex) => void,
   ) {
-    this.loader = new IndexLoader(runner, locales, () => checkMemory(this));
+    this.loader = new IndexLoader(runner, scope, () => checkMemory(this));
   }
 
   get bytes(): number {
@@ -59,22 +58,23 @@ export class LiveIndex {
     await this.loader.loadAll();
   }
 
-  /** Whether products read the same in these locales as in its own, as far as it has seen. */
-  serves(locales: readonly string[]): boolean {
+  /** Whether products read the same in this scope as in its own, as far as it has seen. */
+  serves({ locales, storefront }: TextScope): boolean {
+    if (storefront?.key !== this.scope.storefront?.key) return false;
     const inUse = (chain: readonly string[]): string =>
       chain.filter((locale) => this.loader.translatedLocales.has(locale)).join();
-    return inUse(locales) === inUse(this.locales);
+    return inUse(locales) === inUse(this.scope.locales);
   }
 
   /**
-   * Catches up, and searches. The result is `lost` if the log cannot bring the index up to date,
+   * Catches up, and searches for each text. The result is `lost` if the log cannot bring the index up to date,
    * and `otherLocale` if it turns out that a new translation calls for another index.
    */
   match(
-    q: string,
-    locales: readonly string[],
+    texts: readonly string[],
+    scope: TextScope,
     signal: AbortSignal,
-  ): Promise<TextMatch | 'lost' | 'otherLocale'> {
+  ): Promise<TextMatch[] | 'lost' | 'otherLocale'> {
     const askedAt = performance.now();
     this.lastUsed = askedAt;
     return this.inTurn(async () => {
@@ -83,14 +83,24 @@ export class LiveIndex {
       const needsCheck = this.checkedAt <= askedAt && !this.isFarBehind;
       if (needsCheck && !(await this.followLog())) return 'lost';
 
-      const isCatchingUp = this.isFarBehind || this.pending.size > MAX_AWAITED_PRODUCTS;
+      const isCatchingUp = this.isFarBehind || this.loader.pending.size > MAX_AWAITED_PRODUCTS;
       if (isCatchingUp) void this.drainInBackground();
-      while (!isCatchingUp && this.pending.size > 0) await this.loader.loadSome(this.pending);
-      if (!this.serves(locales)) return 'otherLocale';
+      while (!isCatchingUp && this.loader.pending.size > 0) await this.loader.loadSome();
+      if (!this.serves(scope)) return 'otherLocale';
 
-      const match = await matchText(this.loader.index, q, locales);
-      if (isCatchingUp) match.report.catchingUp = true;
-      return match;
+      const matches: TextMatch[] = [];
+      for (const q of texts) {
+        signal.throwIfAborted();
+        const match = await matchText(
+          this.loader.index,
+          q,
+          scope.locales,
+          scope.storefront?.synonyms,
+        );
+        if (isCatchingUp) match.report.catchingUp = true;
+        matches.push(match);
+      }
+      return matches;
     });
   }
 
@@ -125,15 +135,16 @@ export class LiveIndex {
 
   private async markPending(ids: number[], categories: string[]): Promise<void> {
     if (ids.length === 0 && categories.length === 0) return;
-    for (const id of await readAffectedIds(this.runner, ids, categories)) this.pending.add(id);
+    for (const id of await readAffectedIds(this.runner, ids, categories))
+      this.loader.pending.add(id);
   }
 
   private async drainInBackground(): Promise<void> {
     if (this.isDraining) return;
     this.isDraining = true;
     try {
-      while (this.pending.size > 0 && !this.isFarBehind) {
-        await this.inTurn(() => this.loader.loadSome(this.pending));
+      while (this.loader.pending.size > 0 && !this.isFarBehind) {
+        await this.inTurn(() => this.loader.loadSome());
       }
     } catch {
       // The products stay pending, and the next search tries again.

@@ -28,9 +28,10 @@ export async function matchText(
   index: TextIndex,
   q: string,
   locales: readonly string[],
+  synonyms: readonly string[][] = [],
 ): Promise<TextMatch> {
   const pacer = new Pacer();
-  const query = await interpret(index, q, languageOf(locales), pacer);
+  const query = await interpret(index, q, languageOf(locales), synonyms, pacer);
   const scores = new Scores(index);
   for (const word of query.words) {
     if (pacer.isDue) await pacer.pause();
@@ -74,7 +75,7 @@ function slotsWithWords(index: TextIndex, scores: Scores, neededWords: number): 
 
 /** A term keeps its number for good, so this holds while the index goes on changing. */
 function highlighter({ dictionary }: TextIndex, query: Interpretation): TextMatch['highlight'] {
-  const readings = query.words.flat();
+  const readings = query.words.flat().flatMap((reading) => [reading, ...(reading.needs ?? [])]);
   return (name) => {
     const ranges: [number, number][] = [];
     for (const { text, start, end } of termsOf(blankMarkup(name))) {

@@ -85,12 +85,13 @@ export class Scores {
     return Math.log(1 + (this.index.slots.live - matches + 0.5) / (matches + 0.5));
   }
 
-  private gatherReading({ terms, weight }: Reading): void {
+  private gatherReading({ terms, weight, needs }: Reading): void {
     const { inName, elsewhere, readingSlots, strengths, positions } = this;
-    const { isLive, nameLengths, otherLengths, meanNameLength, meanOtherLength } = this.index.slots;
+    const { nameLengths, otherLengths, meanNameLength, meanOtherLength } = this.index.slots;
+    const isEligible = this.slotsWithAll(needs);
     let count = 0;
     const countUsage = (slot: number, usage: number): void => {
-      if (!isLive[slot]) return;
+      if (!isEligible[slot]) return;
       if (inName[slot] === 0 && elsewhere[slot] === 0) readingSlots[count++] = slot;
       inName[slot]! += timesInName(usage);
       elsewhere[slot]! += timesElsewhere(usage);
@@ -109,6 +110,19 @@ export class Scores {
       inName[slot] = 0;
       elsewhere[slot] = 0;
     }
+  }
+
+  /** For each slot, 1 if it is live and has a term of each of these readings. */
+  private slotsWithAll(readings: Reading[] = []): Uint8Array {
+    let marks = this.index.slots.isLive;
+    for (const { terms } of readings) {
+      const before = marks;
+      const after = new Uint8Array(before.length);
+      const keep = (slot: number): void => void (after[slot] = before[slot]!);
+      for (const term of terms) this.index.postings.forEach(term, keep);
+      marks = after;
+    }
+    return marks;
   }
 
   /** Visits the slots that match the word at hand, and clears them for the next. */

@@ -66,6 +66,11 @@ export class Slots {
     return slot;
   }
 
+  has(id: number): boolean {
+    const place = this.placeOf(id);
+    return this.hasIdAt(place, id) && this.isLive[this.order[place]!] === 1;
+  }
+
   remove(id: number): void {
     const place = this.placeOf(id);
     if (!this.hasIdAt(place, id)) return;

@@ -2,6 +2,7 @@ import { Logger } from '@nestjs/common';
 import type { Database } from '../../database/database.js';
 import { orAfter } from '../../database/pool.js';
 import { messageOf, Problem } from '../../problem.js';
+import type { TextScope } from './index-loader.js';
 import { LiveIndex } from './live-index.js';
 import type { TextMatch } from './match-text.js';
 
@@ -13,7 +14,7 @@ export interface TextSearchOptions {
   readTimeoutMs: number;
 }
 
-const MAX_INDEXES = 8;
+const MAX_INDEXES = 32;
 /** An index in use keeps its memory, or two locales would take turns at building theirs. */
 const IDLE_MS = 60_000;
 /** A build that failed is not tried again for this many times as long as it took. */
@@ -31,12 +32,17 @@ const tooSmall = (): Problem =>
 const notReady = (): Problem =>
   new Problem('timeout', 'The index for best match is not ready yet. Try again shortly.');
 
+/** Whether the other is from before a change to the same storefront. */
+const supersedes = ({ scope: { storefront } }: LiveIndex, { scope: other }: LiveIndex): boolean =>
+  storefront?.code === other.storefront?.code && storefront?.key !== other.storefront?.key;
+
 /** Stops the work on an index that has been dropped meanwhile. */
 class IndexDropped extends Error {}
 
 /**
- * Best match. It keeps an index for each chain of locales in which the catalog reads differently,
- * builds them one at a time when they are first needed, and keeps them within their memory.
+ * Best match. It keeps an index for the catalog and for each storefront, in each chain of locales
+ * in which they read differently. It builds them one at a time when they are first needed, and
+ * keeps them within their memory.
  */
 export class TextSearch {
   private readonly indexes = new Set<LiveIndex>();
@@ -57,8 +63,12 @@ export class TextSearch {
     return built + (this.building?.index.bytes ?? 0);
   }
 
-  /** `locales` is the chain to look in, in lower case with hyphens, such as `['de-at', 'de']`. */
-  async match(q: string, locales: readonly string[], signal?: AbortSignal): Promise<TextMatch> {
+  /** The matches of each text, all from one state of the index. */
+  async match(
+    texts: readonly string[],
+    scope: TextScope,
+    signal?: AbortSignal,
+  ): Promise<TextMatch[]> {
     signal?.throwIfAborted();
     const waiting = new AbortController();
     const giveUp = (): void => waiting.abort();
@@ -67,7 +77,7 @@ export class TextSearch {
     });
     signal?.addEventListener('abort', giveUp);
     try {
-      const answer = Promise.race([this.search(q, locales, waiting.signal), abandoned]);
+      const answer = Promise.race([this.search(texts, scope, waiting.signal), abandoned]);
       const match = await orAfter(this.options.readTimeoutMs, undefined, answer);
       signal?.throwIfAborted();
       if (!match) throw notReady();
@@ -86,22 +96,22 @@ export class TextSearch {
   }
 
   private async search(
-    q: string,
-    locales: readonly string[],
+    texts: readonly string[],
+    scope: TextScope,
     signal: AbortSignal,
-  ): Promise<TextMatch> {
+  ): Promise<TextMatch[]> {
     for (;;) {
       signal.throwIfAborted();
       if (this.isStopped) throw notReady();
       if (this.options.availableBytes() <= 0) throw tooSmall();
-      const index = [...this.indexes].find((candidate) => candidate.serves(locales));
+      const index = [...this.indexes].find((candidate) => candidate.serves(scope));
       if (!index) {
-        await this.awaitBuild(locales);
+        await this.awaitBuild(scope);
         continue;
       }
       try {
         this.makeRoom(index);
-        const result = await index.match(q, locales, signal);
+        const result = await index.match(texts, scope, signal);
         if (result === 'lost') this.indexes.delete(index);
         if (typeof result === 'string') continue;
         if (index.needsReplacing) this.replace(index);
@@ -112,8 +122,8 @@ export class TextSearch {
     }
   }
 
-  /** A build that is under way may turn out to serve these locales too, so that comes first. */
-  private async awaitBuild(locales: readonly string[]): Promise<void> {
+  /** A build that is under way may turn out to serve this scope too, so that comes first. */
+  private async awaitBuild(scope: TextScope): Promise<void> {
     if (this.building) {
       await Promise.allSettled([this.building.done]);
       return;
@@ -122,21 +132,21 @@ export class TextSearch {
     const wouldFailAgain =
       performance.now() < until && this.options.availableBytes() <= availableBytes;
     if (wouldFailAgain) throw tooSmall();
-    await this.build(locales);
+    await this.build(scope);
   }
 
   /** The old index answers while the new one is built, if there is room for both. */
   private replace(old: LiveIndex): void {
     if (this.building || !this.indexes.has(old)) return;
     if (performance.now() < this.nextReplacementAt) return;
-    this.build(old.locales, old).catch((error: unknown) => {
+    this.build(old.scope, old).catch((error: unknown) => {
       if (!this.isStopped) new Logger('Text').warn(`Building failed: ${messageOf(error)}`);
     });
   }
 
-  private build(locales: readonly string[], replaced?: LiveIndex): Promise<void> {
+  private build(scope: TextScope, replaced?: LiveIndex): Promise<void> {
     const startedAt = performance.now();
-    const index = new LiveIndex(this.database.direct, locales, (grown) =>
+    const index = new LiveIndex(this.database.direct, scope, (grown) =>
       this.makeRoom(grown, replaced),
     );
     const run = async (): Promise<void> => {
@@ -175,7 +185,8 @@ export class TextSearch {
     const ignoredBytes = this.indexes.has(grown) ? (this.building?.index.bytes ?? 0) : 0;
     const fits = (): boolean => this.bytes - ignoredBytes <= this.options.availableBytes();
     const isIdle = (index: LiveIndex): boolean => performance.now() - index.lastUsed > IDLE_MS;
-    const spare = [...this.byLastUse().filter(isIdle), replaced];
+    const isSpare = (index: LiveIndex): boolean => isIdle(index) || supersedes(grown, index);
+    const spare = [...this.byLastUse().filter(isSpare), replaced];
     for (const index of spare) {
       if (index && index !== grown && !fits()) this.indexes.delete(index);
     }

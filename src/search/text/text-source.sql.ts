@@ -2,6 +2,7 @@ import { changesSince, type Snapshot } from '../../changes/change-log.sql.js';
 import { queryRow, sql, type Sql, type SqlRunner } from '../../database/sql.js';
 import type { Json } from '../../json/json.js';
 import { withVariants } from '../../query/sql/variants.sql.js';
+import type { Relation } from '../../query/view.js';
 import { LOG_POSITION, type LogPosition } from '../columns/batches.sql.js';
 import type { ProductRow } from './product-text.js';
 
@@ -11,6 +12,8 @@ export interface TextBatch {
   rows: ProductRow[];
   /** The size of the batch as JSON. */
   chars: number;
+  /** For a storefront: those of `ids` that pass its `where`, each with one of its variants. */
+  passing: [id: number, variantId: number | null][];
 }
 
 export interface TextPosition extends LogPosition {
@@ -78,15 +81,25 @@ export async function readAffectedIds(
   return ids.concat(found);
 }
 
-export const readTextsAfter = (runner: SqlRunner, id: number, count: number): Promise<TextBatch> =>
-  readTexts(runner, sql`id > ${id}::bigint ORDER BY id LIMIT ${count}::int`);
+export const productsAfter = (id: number, count: number): Sql =>
+  sql`id > ${id}::bigint ORDER BY id LIMIT ${count}::int`;
 
-export const readTextsOf = (runner: SqlRunner, ids: number[]): Promise<TextBatch> =>
-  readTexts(runner, sql`id = ANY(${ids}::int[])`);
+export const productsAmong = (ids: number[]): Sql => sql`id = ANY(${ids}::int[])`;
 
 const TEXT_COLUMNS = sql`id, sku, name, description, category, parent, properties`;
 
-async function readTexts(runner: SqlRunner, condition: Sql): Promise<TextBatch> {
+const passingSql = ({ products }: Relation): Sql => sql`(
+  SELECT coalesce(json_agg(json_build_array(
+    id, (SELECT id FROM "Product" WHERE parent = chosen.sku LIMIT 1)
+  )), '[]')
+  FROM chosen WHERE (SELECT passes FROM ${products} verdict WHERE id = chosen.id)
+)`;
+
+export async function readTexts(
+  runner: SqlRunner,
+  condition: Sql,
+  verdicts: Relation | undefined,
+): Promise<TextBatch> {
   const query = sql`
     WITH RECURSIVE chosen AS (
       SELECT ${TEXT_COLUMNS} FROM "Product" WHERE ${condition}
@@ -102,9 +115,15 @@ async function readTexts(runner: SqlRunner, condition: Sql): Promise<TextBatch> 
       ) stored
     )
     SELECT (SELECT coalesce(json_agg(id ORDER BY id), '[]') FROM chosen) AS ids,
-      (SELECT coalesce(json_agg(product), '[]')::text FROM product) AS json`;
-  const { ids, json } = await queryRow<{ ids: number[]; json: string }>(runner, query);
-  return { ids, rows: JSON.parse(quoteLongIntegers(json)) as ProductRow[], chars: json.length };
+      (SELECT coalesce(json_agg(product), '[]')::text FROM product) AS json,
+      ${verdicts ? passingSql(verdicts) : sql`'[]'::json`} AS passing`;
+  type Row = Pick<TextBatch, 'ids' | 'passing'> & { json: string };
+  const { json, ...batch } = await queryRow<Row>(runner, query);
+  return {
+    ...batch,
+    rows: JSON.parse(quoteLongIntegers(json)) as ProductRow[],
+    chars: json.length,
+  };
 }
 
 /** A double would round a whole number of 16 digits or more, such as a shipping code. */
