@@ -1,6 +1,8 @@
 import { Module } from '@nestjs/common';
 import { SearchModule } from '../search/search.module.js';
 import { Definitions } from './definitions.js';
+import { InstantSearchController } from './instantsearch.controller.js';
+import { InstantSearchService } from './instantsearch/instantsearch.service.js';
 import { PreflightController } from './preflight.controller.js';
 import { ProductPages } from './product-page.js';
 import { ShopController } from './shop.controller.js';
@@ -10,8 +12,13 @@ import { Visits } from './visits.js';
 
 @Module({
   imports: [SearchModule],
-  controllers: [StorefrontsController, ShopController, PreflightController],
-  providers: [StorefrontsService, Definitions, Visits, ProductPages],
+  controllers: [
+    StorefrontsController,
+    ShopController,
+    InstantSearchController,
+    PreflightController,
+  ],
+  providers: [StorefrontsService, Definitions, Visits, ProductPages, InstantSearchService],
   exports: [StorefrontsService],
 })
 export class StorefrontsModule {}

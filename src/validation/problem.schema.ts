@@ -19,6 +19,7 @@ export const problemMembers = z.object({
 export const problemSchema = component(
   'Problem',
   problemMembers.extend({
+    message: z.string().describe("`detail` again, for Algolia's clients.").optional(),
     errors: z.array(fieldErrorSchema).optional(),
     cycle: z.array(z.string()).describe('The loop, from one code round to itself.').optional(),
     count: integer.describe('How many products are in the way.').optional(),
