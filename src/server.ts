@@ -5,6 +5,7 @@ import type { Logger } from 'pino';
 import { catalogModule } from './catalog.module.js';
 import { ExplorerController } from './explorer/explorer.controller.js';
 import { callerOf } from './http/access.guard.js';
+import { compressAnswers } from './http/compression.js';
 import { createAdapter } from './http/fastify-adapter.js';
 import { HealthController } from './metrics/health.controller.js';
 import { asNestLogger } from './http/logging.js';
@@ -40,6 +41,7 @@ export async function createServer(
   app.useGlobalFilters(new ProblemFilter());
   if (settings.corsOrigins.length > 0) allowOrigins(app, settings.corsOrigins);
   addHooks(adapter, settings, logger, app.get(Metrics));
+  await compressAnswers(adapter);
   serveOpenApi(app);
   return app;
 }
