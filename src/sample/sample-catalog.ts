@@ -1,4 +1,6 @@
 import type { JsonObject } from '../json/json.js';
+import { drawingFor, pictured } from './sample-pictures.js';
+import { backOffice } from './sample-storefront.js';
 
 const words = (text: string): string[] => text.split(', ');
 
@@ -9,11 +11,25 @@ const pick = <T>(list: readonly T[], n: number, stride = 1): T =>
 const price = (n: number, from: number, to: number): number =>
   Number(`${from + ((n * n * 31 + n * 17) % (to - from))}.${pick(['00', '50', '90', '99'], n)}`);
 
-const series = (prefix: string, count: number, make: (n: number) => JsonObject): JsonObject[] =>
-  Array.from({ length: count }, (_, n) => ({
-    sku: `${prefix}-${String(n + 1).padStart(3, '0')}`,
-    ...make(n),
-  }));
+type Priced = JsonObject & { properties: JsonObject & { price: number } };
+
+/** Numbered products, of which every thirteenth is a draft. */
+const series = (prefix: string, count: number, make: (n: number) => Priced): JsonObject[] =>
+  Array.from({ length: count }, (_, n) => {
+    const { properties, ...fields } = make(n);
+    const status = n % 13 === 12 ? 'draft' : 'active';
+    return {
+      sku: `${prefix}-${String(n + 1).padStart(3, '0')}`,
+      ...fields,
+      properties: { ...properties, ...backOffice(properties.price, status) },
+    };
+  });
+
+/** One of each list in turn, so that a shop's first page shows some of everything. */
+function interleaved(lists: JsonObject[][]): JsonObject[] {
+  const length = Math.max(...lists.map((list) => list.length));
+  return Array.from({ length }, (_, n) => lists.flatMap((list) => list.slice(n, n + 1))).flat();
+}
 
 const COLORS = words('black, white, blue, green, red, grey, brown');
 
@@ -32,6 +48,7 @@ const SUBJECTS = words(
 const books = series('BOOK', 60, (n) => ({
   name: `${pick(TITLE_STARTS, n)} ${pick(SUBJECTS, Math.floor(n / 6))}`,
   category: 'books',
+  media: pictured('Book', pick(words('red, green, yellow, blue, brown'), n)),
   properties: {
     // Text, as older systems often hold it: a job for `cast`.
     publicationYear: String(1962 + ((n * 7) % 63)),
@@ -48,12 +65,15 @@ const cars = series('CAR', 40, (n) => {
   const brand = pick(words('Velora, Norrvik, Castellan, Okapi'), n);
   const fuel = pick(words('petrol, diesel, electric, hybrid'), n, 3);
   const body = pick(words('Saloon, Estate, Coupé, Van, Roadster'), n, 2);
+  const color = pick(COLORS, n);
   return {
     name: `${brand} ${200 + 20 * n} ${body}`,
+    description: `A ${color} ${fuel} ${body.toLowerCase()} with a full service history.`,
     category: 'cars',
+    media: pictured('Car', color),
     properties: {
       brand,
-      color: pick(COLORS, n),
+      color,
       engine: {
         fuel,
         ...(fuel === 'electric'
@@ -74,14 +94,16 @@ const furniture = series('FURN', 70, (n) => {
     side: pick(['left', 'right'], n + at),
     heightCm: 10 + 10 * ((n + at) % 4),
   }));
+  const color = pick(COLORS, n, 2);
   return {
     name: `${pick(words('Alder, Fjord, Linden, Moor, Harbour, Tundra'), n)} ${piece}`,
     description: `A ${piece.toLowerCase()} in ${material}, delivered flat.`,
     category: 'furniture',
+    media: pictured(drawingFor(piece), color),
     collections: piece === 'Desk' ? ['home-office'] : [],
     properties: {
       brand: pick(words('Joinery Nine, Hemma, Plank & Peg'), n),
-      color: pick(COLORS, n, 2),
+      color,
       material: n % 6 === 0 && material !== 'steel' ? [material, 'steel'] : material,
       dimensions: { widthCm: 40 + ((n * 13) % 140), heightCm: 45 + ((n * 29) % 150) },
       ...(/Desk|Cabinet/.test(piece) && { drawers }),
@@ -95,12 +117,14 @@ const electronics = series('ELEC', 60, (n) => {
   const device = pick(words('Headphones, Speaker, Keyboard, Monitor, Camera'), n);
   const model = pick(words('Mini, Studio, Pro, Go'), n);
   const isWireless = n % 3 !== 0;
+  const color = pick(COLORS.slice(0, 4), n);
   return {
     name: `${isWireless ? 'Wireless ' : ''}${device} ${model} ${n + 2}`,
     category: /Headphones|Speaker/.test(device) ? 'audio' : 'electronics',
+    media: pictured(drawingFor(device), color),
     properties: {
       brand: pick(words('Ohmic, Larkspur, Bitwell, Sonora Labs'), n, 3),
-      color: pick(COLORS.slice(0, 4), n),
+      color,
       ports: words('usb-c, hdmi, 3.5 mm').slice(0, 1 + (n % 3)),
       specs: {
         wireless: isWireless,
@@ -135,6 +159,7 @@ const bicycleParts = series('PART', 50, (n) => {
   return {
     name: `${pick(words('Gravel, City, Touring, Trail'), n)} ${part} ${100 + n}`,
     category: 'bicycle-parts',
+    media: pictured(drawingFor(part), pick(words('grey, brown, yellow'), n)),
     properties: {
       brand: pick(words('Spokewright, Kettenwerk, Cadenza'), n),
       ...details,
@@ -150,20 +175,19 @@ const withoutProperties: JsonObject[] = [
 ];
 
 export const PLAIN_PRODUCTS = [
-  ...books,
-  ...cars,
-  ...furniture,
-  ...electronics,
-  ...bicycleParts,
+  ...interleaved([books, cars, furniture, electronics, bicycleParts]),
   ...withoutProperties,
 ];
 
 const priced = { properties: { price: { type: 'number', minimum: 0 } } };
 
+const inGerman = (name: string): JsonObject => ({ translations: { de: { name } } });
+
 export const CATEGORIES: JsonObject[] = [
   {
     code: 'books',
     name: 'Books',
+    properties: inGerman('Bücher'),
     schema: {
       required: ['publicationYear'],
       properties: {
@@ -172,10 +196,11 @@ export const CATEGORIES: JsonObject[] = [
       },
     },
   },
-  { code: 'vehicles', name: 'Vehicles', schema: priced },
+  { code: 'vehicles', name: 'Vehicles', properties: inGerman('Fahrzeuge'), schema: priced },
   {
     code: 'cars',
     name: 'Cars',
+    properties: inGerman('Autos'),
     parent: 'vehicles',
     schema: {
       required: ['brand', 'engine'],
@@ -189,14 +214,19 @@ export const CATEGORIES: JsonObject[] = [
       },
     },
   },
-  { code: 'bicycle-parts', name: 'Bicycle parts', parent: 'vehicles' },
+  {
+    code: 'bicycle-parts',
+    name: 'Bicycle parts',
+    properties: inGerman('Fahrradteile'),
+    parent: 'vehicles',
+  },
   {
     code: 'apparel',
     name: 'Apparel',
     schema: priced,
-    properties: { translations: { de: { name: 'Kleidung' } } },
+    properties: inGerman('Kleidung'),
   },
-  { code: 'furniture', name: 'Furniture', schema: priced },
-  { code: 'electronics', name: 'Electronics', schema: priced },
+  { code: 'furniture', name: 'Furniture', properties: inGerman('Möbel'), schema: priced },
+  { code: 'electronics', name: 'Electronics', properties: inGerman('Elektronik'), schema: priced },
   { code: 'audio', name: 'Audio', parent: 'electronics' },
 ];

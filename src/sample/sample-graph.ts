@@ -1,4 +1,6 @@
 import type { JsonObject } from '../json/json.js';
+import { drawingFor, pictured } from './sample-pictures.js';
+import { backOffice } from './sample-storefront.js';
 
 export const COLLECTIONS: JsonObject[] = [
   { code: 'main', name: 'Main catalog' },
@@ -12,7 +14,8 @@ const garments = Object.entries({
   JERSEY: ['Merino Jersey', 89],
 } as const).flatMap(([sku, [name, price]]): JsonObject[] => {
   const shared = { category: 'apparel', collections: ['spring'] };
-  const properties = { brand: 'Selvedge Row', price, inStock: true };
+  const properties = { brand: 'Selvedge Row', price, inStock: true, ...backOffice(price) };
+  const drawing = sku === 'JACKET' ? 'Jacket' : 'Shirt';
   const variants = ['blue', 'green'].flatMap((color) =>
     ['S', 'M', 'L'].map((size) => ({
       sku: `${sku}-${color.toUpperCase()}-${size}`,
@@ -20,6 +23,7 @@ const garments = Object.entries({
       parent: sku,
       ...shared,
       properties: { ...properties, color, size },
+      media: pictured(drawing, color),
     })),
   );
   return [
@@ -28,7 +32,10 @@ const garments = Object.entries({
       name,
       ...shared,
       properties,
-      media: [{ kind: 'attachment', url: 'https://example.com/care.pdf', title: 'Care' }],
+      media: [
+        { kind: 'attachment', url: 'https://example.com/care.pdf', title: 'Care' },
+        ...pictured(drawing, 'blue'),
+      ],
     },
     ...variants,
   ];
@@ -59,7 +66,8 @@ export const LINKED_PRODUCTS: JsonObject[] = [
     sku,
     name,
     category: 'bicycle-parts',
-    properties: { brand: 'Spokewright', price, inStock: true },
+    properties: { brand: 'Spokewright', price, inStock: true, ...backOffice(price) },
+    media: pictured(drawingFor(name), 'grey'),
   })),
 ];
 

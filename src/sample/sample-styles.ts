@@ -1,4 +1,6 @@
 import type { JsonObject } from '../json/json.js';
+import { pictured, type Drawing } from './sample-pictures.js';
+import { backOffice } from './sample-storefront.js';
 
 const GERMAN_COLORS: Record<string, string> = { red: 'rot', white: 'weiß', yellow: 'gelb' };
 
@@ -8,7 +10,9 @@ interface Style {
   description: string;
   german: { name: string; description: string };
   price: number;
-  colors: string[];
+  colors: [string, ...string[]];
+  drawing: Drawing;
+  status: 'active' | 'draft';
 }
 
 const STYLES: Style[] = [
@@ -19,6 +23,8 @@ const STYLES: Style[] = [
     german: { name: 'Fahrradhelm City', description: 'Ein leichter Helm mit Rücklicht.' },
     price: 59,
     colors: ['white', 'yellow'],
+    drawing: 'Helmet',
+    status: 'active',
   },
   {
     sku: 'GLOVES',
@@ -27,16 +33,30 @@ const STYLES: Style[] = [
     german: { name: 'Winterhandschuhe', description: 'Winddichte Handschuhe mit Fleecefutter.' },
     price: 29,
     colors: ['red', 'yellow'],
+    drawing: 'Gloves',
+    status: 'active',
+  },
+  {
+    sku: 'ANORAK',
+    name: 'Packable Anorak',
+    description: 'Next season: an anorak that folds into its own pocket.',
+    german: { name: 'Faltbarer Anorak', description: 'Ein Anorak, der in seine Tasche passt.' },
+    price: 99,
+    colors: ['red'],
+    drawing: 'Jacket',
+    status: 'draft',
   },
 ];
 
 /** Styles whose variants hold only what sets them apart, and inherit the rest. */
-export const SPARSE_STYLES = STYLES.flatMap(({ german, price, colors, ...style }): JsonObject[] => {
+export const SPARSE_STYLES = STYLES.flatMap((definition): JsonObject[] => {
+  const { german, price, colors, drawing, status, ...style } = definition;
   const variants = colors.flatMap((color) =>
     ['M', 'L'].map((size) => ({
       sku: `${style.sku}-${color.toUpperCase()}-${size}`,
       name: style.name,
       parent: style.sku,
+      media: pictured(drawing, color),
       properties: {
         color,
         size,
@@ -45,6 +65,15 @@ export const SPARSE_STYLES = STYLES.flatMap(({ german, price, colors, ...style }
       },
     })),
   );
-  const properties = { brand: 'Cadenza', price, inStock: true, translations: { de: german } };
-  return [{ ...style, category: 'apparel', properties }, ...variants];
+  const properties = {
+    brand: 'Cadenza',
+    price,
+    inStock: true,
+    ...backOffice(price, status),
+    translations: { de: german },
+  };
+  return [
+    { ...style, category: 'apparel', properties, media: pictured(drawing, colors[0]) },
+    ...variants,
+  ];
 });
