@@ -1,4 +1,3 @@
-import type { Path } from '../../json/json.js';
 import { LIMITS } from '../../limits.js';
 import { invalid, overLimit } from '../../problem.js';
 import type { SortKeyBody } from '../../query/search.schema.js';
@@ -18,10 +17,7 @@ export type Attribute = { name: string } & (
 
 const LEVEL = /^(category|collection)\.lvl(0|[1-9]\d{0,2})$/;
 const SORTED_INDEX = 'products/sort/';
-const SORT_FIELDS = new Map<string, 'name' | 'createdAt'>([
-  ['name', 'name'],
-  ['createdAt', 'createdAt'],
-]);
+const SORT_FIELDS = ['name', 'createdAt'] as const;
 
 /** Enough of a caller's text to recognise it in an error. */
 export const quoted = (text: string): string =>
@@ -49,11 +45,11 @@ export class Attributes {
     if (levelTree) return levelOf(levelTree as Tree, Number(level));
     const tree = TREES.find((one) => one === name);
     if (tree && !this.keys.has(name)) return { name, kind: 'codes', tree };
-    return { name, kind: 'property', path: [...this.pathOf(name, pointer)] };
+    return { name, kind: 'property', path: this.pathOf(name, pointer) };
   }
 
   /** A listed key may have dots of its own, so the longest one that fits is taken. */
-  pathOf(name: string, pointer: string): Path {
+  pathOf(name: string, pointer: string): string[] {
     const parts = name.split('.');
     if (parts.length > LIMITS.nesting)
       throw overLimit(pointer, `names a path of more than ${LIMITS.nesting} keys`);
@@ -88,8 +84,8 @@ export class Attributes {
       const name = entry.slice(0, colon);
       const direction = entry.slice(colon + 1);
       if (colon < 1 || (direction !== 'asc' && direction !== 'desc')) throw misspelt();
-      const field = SORT_FIELDS.get(name);
-      return field ? { field, direction } : { path: [...this.pathOf(name, pointer)], direction };
+      const field = SORT_FIELDS.find((one) => one === name && !this.keys.has(name));
+      return field ? { field, direction } : { path: this.pathOf(name, pointer), direction };
     });
   }
 }

@@ -29,6 +29,9 @@ export const hasValue = (attribute: Attribute, value: string): Test => ({
   isNegated: false,
 });
 
+export const countTests = (expression: Expression): number =>
+  'parts' in expression ? expression.parts.reduce((sum, part) => sum + countTests(part), 0) : 1;
+
 /** Moves the NOT down to the tests. */
 export function negate(expression: Expression): Expression {
   if (!('parts' in expression)) return { ...expression, isNegated: !expression.isNegated };

@@ -3,7 +3,8 @@ import { invalid } from '../../problem.js';
 import type { FacetResult, Query, ValueCount } from '../../query/query.js';
 import type { FacetBody } from '../../query/search.schema.js';
 import { levelOf, TREES, type Attribute, type Attributes, type Tree } from './attributes.js';
-import { countedPaths, type CountedPath } from './node-paths.js';
+import { PrefixFinder } from './marking.js';
+import { countsByLevel } from './node-paths.js';
 
 export type FacetAttribute = Exclude<Attribute, { kind: 'objectID' }>;
 
@@ -78,34 +79,31 @@ export function withWholeTrees(query: Query): Query {
   return { ...query, facets };
 }
 
-/** Reads the results of `nativeFacets`. `isSought` tells which names and codes fit `q`. */
+/** Reads the results of `nativeFacets`. */
 export function readFacets(
-  { attributes, allLevels, take }: WantedFacets,
+  { attributes, allLevels, take, q = '' }: WantedFacets,
   results: Record<string, FacetResult>,
-  isSought: (value: string) => boolean,
 ): CountedFacet[] {
+  const finder = new PrefixFinder(q);
   const valuesOf = (name: string): ValueCount[] => {
     const result = results[name];
     return result && 'values' in result ? result.values : [];
   };
-  const paths: Record<Tree, CountedPath[]> = {
-    category: countedPaths(valuesOf('tree category')),
-    collection: countedPaths(valuesOf('tree collection')),
+  const levels: Record<Tree, ValueCount[][]> = {
+    category: countsByLevel(valuesOf('tree category')),
+    collection: countsByLevel(valuesOf('tree collection')),
   };
-  const levelsIn = (tree: Tree): FacetAttribute[] =>
-    [...new Set(paths[tree].map(({ level }) => level))].map((level) => levelOf(tree, level));
+  const levelsIn = (tree: Tree) => levels[tree].map((_, level) => levelOf(tree, level));
   const all = allLevels ? [...attributes, ...TREES.flatMap(levelsIn)] : attributes;
 
   return [...new Map(all.map((one) => [one.name, one])).values()].map((attribute) => {
     const counted =
       attribute.kind === 'level'
-        ? paths[attribute.tree]
-            .filter(({ level }) => level === attribute.level)
-            .map(({ path, count }) => ({ value: path, count }))
+        ? (levels[attribute.tree][attribute.level] ?? [])
         : valuesOf(`values ${attribute.name}`);
     // The values of a property have been searched by the native facet.
     const values = sumByText(counted).filter(
-      ({ value }) => attribute.kind === 'property' || isSought(value),
+      ({ value }) => attribute.kind === 'property' || finder.fits(value),
     );
     const stats = statsOf(results[`stats ${attribute.name}`]);
     return { attribute, values: mostFrequentFirst(values).slice(0, take), stats };

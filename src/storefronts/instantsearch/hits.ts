@@ -1,9 +1,9 @@
 import { isJsonObject, type Json, type JsonObject, type Path } from '../../json/json.js';
-import { invalid } from '../../problem.js';
+import { invalid, overLimit } from '../../problem.js';
 import type { Product } from '../../query/product-fields.js';
 import { fold, plainText } from '../../search/plain-text.js';
 import { quoted, type Attributes } from './attributes.js';
-import { cutSnippet, mark, type Snippet, type Span, type Tags } from './marking.js';
+import { cutSnippet, mark, type MatchedText, type Span, type Tags } from './marking.js';
 import type { Hit } from './protocol.schema.js';
 
 /** An item of a grouped search. */
@@ -35,17 +35,27 @@ const OWN_MEMBERS = [
   ...OWN_TEXTS,
   ...['objectID', 'image', 'group', '_highlightResult', '_snippetResult'],
 ];
+const MAX_SNIPPETS = 100;
 const DEFAULT_SNIPPET_WORDS = 10;
 /** Best match reads no more of a text either. */
 const MAX_SEARCHED_CHARS = 50_000;
 const MAX_SPANS = 200;
 
-/** Such as `description:20`. */
-export function parseSnippet(
-  entry: string,
+/** The entries of `attributesToSnippet`. The longest paths come first, and so overrule `*`. */
+export function parseSnippets(
+  entries: string[],
   attributes: Attributes,
   pointer: string,
-): WantedSnippet {
+): WantedSnippet[] {
+  if (entries.length > MAX_SNIPPETS)
+    throw overLimit(pointer, `has ${entries.length} entries; the limit is ${MAX_SNIPPETS}`);
+  return entries
+    .map((entry) => parseSnippet(entry, attributes, pointer))
+    .sort((a, b) => b.path.length - a.path.length);
+}
+
+/** Such as `description:20`. */
+function parseSnippet(entry: string, attributes: Attributes, pointer: string): WantedSnippet {
   const count = /:(\d+)$/.exec(entry);
   const name = entry.slice(0, count?.index);
   const words = count ? Number(count[1]) : DEFAULT_SNIPPET_WORDS;
@@ -63,23 +73,27 @@ export function toHit(style: Style, options: HitOptions, findSpans: (text: strin
   const attributes: JsonObject = { name, description, ...Object.fromEntries(properties) };
   const image = [...style.media, ...group.best.media].find(({ kind }) => kind === 'image');
 
-  const withSpans = (stored: string, path: Path): Snippet => {
+  const shownText = (stored: string, path: Path): string =>
     // A name is never HTML, whatever it looks like.
-    const text = path[0] === 'name' ? stored : plainText(stored);
-    return { text, spans: findSpans(text.slice(0, MAX_SEARCHED_CHARS)).slice(0, MAX_SPANS) };
+    path[0] === 'name' ? stored : plainText(stored);
+  // Searching is the slow part, and a snippet is cut from the same text as its highlight.
+  const found = new Map<string, Span[]>();
+  const spansIn = (text: string): Span[] => {
+    const spans = found.get(text) ?? findSpans(searchedPart(text)).slice(0, MAX_SPANS);
+    found.set(text, spans);
+    return spans;
   };
-  const highlights = mapTexts(attributes, [], (stored, path) =>
-    highlightOf(withSpans(stored, path), options),
-  );
+
+  const highlights = mapTexts(attributes, [], (stored, path) => {
+    const text = shownText(stored, path);
+    return highlightOf({ text, spans: spansIn(text) }, options);
+  });
   const snippets = mapTexts(attributes, [], (stored, path) => {
-    const words = snippetWordsAt(path, options.snippets);
-    if (words === undefined) return undefined;
-    const { text, spans } = withSpans(stored, path);
-    const searched = { text: text.slice(0, MAX_SEARCHED_CHARS).toWellFormed(), spans };
-    const { value, matchLevel } = highlightOf(
-      cutSnippet(searched, words, options.ellipsis),
-      options,
-    );
+    const wanted = options.snippets.find((one) => one.path.every((key, at) => key === path[at]));
+    if (!wanted) return undefined;
+    const text = searchedPart(shownText(stored, path));
+    const snippet = cutSnippet({ text, spans: spansIn(text) }, wanted.words, options.ellipsis);
+    const { value, matchLevel } = highlightOf(snippet, options);
     return { value, matchLevel };
   });
 
@@ -95,13 +109,9 @@ export function toHit(style: Style, options: HitOptions, findSpans: (text: strin
   };
 }
 
-/** The entry with the longest path decides, so `description:30` overrules `*:5`. */
-function snippetWordsAt(path: Path, snippets: readonly WantedSnippet[]): number | undefined {
-  const covering = snippets.filter((wanted) => wanted.path.every((key, at) => key === path[at]));
-  return covering.sort((a, b) => b.path.length - a.path.length)[0]?.words;
-}
+const searchedPart = (text: string): string => text.slice(0, MAX_SEARCHED_CHARS).toWellFormed();
 
-function highlightOf({ text, spans }: Snippet, { query, tags }: HitOptions): Highlight {
+function highlightOf({ text, spans }: MatchedText, { query, tags }: HitOptions): Highlight {
   const matchedWords = [...new Set(spans.map(([start, end]) => fold(text.slice(start, end))))];
   const value = mark(text, spans, tags);
   if (spans.length === 0) return { value, matchLevel: 'none', matchedWords };

@@ -11,7 +11,6 @@ import type { ShopWindow } from '../shop-window.js';
 import { hasValue } from './expression.js';
 import { readFacets, type CountedFacet, type FacetValue } from './facets.js';
 import { Lookups } from './lookups.js';
-import { PrefixFinder } from './marking.js';
 import { readRequests } from './parameters.js';
 import { planRequest, type Plan } from './plan.js';
 import type { MultiResult } from './protocol.schema.js';
@@ -66,10 +65,7 @@ export class InstantSearchService {
     return plans.map((plan) => {
       const found = plan.queries.map(foundBy);
       const results = found.flatMap(({ result }) => Object.entries(result.facets ?? {}));
-      const finder = new PrefixFinder(plan.facets.q ?? '');
-      const facets = readFacets(plan.facets, Object.fromEntries(results), (value) =>
-        finder.fits(value),
-      );
+      const facets = readFacets(plan.facets, Object.fromEntries(results));
       for (const { value, key } of sumsIn(plan, facets)) {
         const recount = recounts.get(key);
         if (!recount) continue;
@@ -103,6 +99,7 @@ async function planRecounts(outcomes: readonly Outcome[], lookups: Lookups): Pro
     const query = plan.queries[0]!;
     for (const { attribute, value, key } of sumsIn(plan, facets)) {
       const clicked = await toWhere(hasValue(attribute, value.value), query.view, lookups);
+      // More nodes of one name than a filter can hold.
       if (Array.isArray(clicked.OR) && clicked.OR.length > LIMITS.conditions) continue;
       const where = [...query.where, ...parseWhere(clicked)];
       const recount = { ...query, where, skip: 0, take: 0, facets: undefined };

@@ -40,13 +40,13 @@ export function mark(text: string, spans: readonly Span[], { pre, post }: Tags):
 const UNSPACED = String.raw`\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}`;
 const SNIPPET_WORD = new RegExp(String.raw`[${UNSPACED}]|[^\s${UNSPACED}]{1,100}`, 'gu');
 
-export interface Snippet {
+export interface MatchedText {
   text: string;
   spans: Span[];
 }
 
 /** The stretch of `length` words that has the most matches, with those in its middle. */
-export function cutSnippet(whole: Snippet, length: number, ellipsis: string): Snippet {
+export function cutSnippet(whole: MatchedText, length: number, ellipsis: string): MatchedText {
   const words = [...whole.text.matchAll(SNIPPET_WORD)].map(({ 0: word, index }): Span => [
     index,
     index + word.length,
@@ -86,6 +86,7 @@ function densestRun(places: readonly number[], length: number): [number, number]
   return [places[best.first] ?? 0, places[best.last] ?? 0];
 }
 
+const MAX_MARKED_CHARS = 1000;
 const FACET_WORD = /\p{sc=Han}|(?:(?!\p{sc=Han})[\p{L}\p{N}\p{M}]){1,500}/gu;
 
 /** Finds what a shopper has typed at the start of the words of a facet's values. */
@@ -104,7 +105,7 @@ export class PrefixFinder {
 
   spansIn(value: string): Span[] {
     const spans: Span[] = [];
-    for (const { 0: word, index } of value.matchAll(FACET_WORD)) {
+    for (const { 0: word, index } of value.slice(0, MAX_MARKED_CHARS).matchAll(FACET_WORD)) {
       const folded = fold(word);
       const prefixes = this.sought.filter((prefix) => folded.startsWith(prefix));
       const foldedLength = Math.max(0, ...prefixes.map((prefix) => prefix.length));

@@ -7,28 +7,24 @@ export const SEPARATOR = ' > ';
 /** The client tells a node's level by splitting its path, so no name may hold the separator. */
 export const labelOf = (name: string): string => name.replace(/(?<=^| )>(?= |$)/g, '›');
 
-export interface CountedPath {
-  level: number;
-  path: string;
-  count: number;
-}
-
-/** The nodes of a tree facet, in their order. One whose parent is not among them is left out. */
-export function countedPaths(nodes: readonly ValueCount[]): CountedPath[] {
+/** The counts of a tree facet's nodes, for each level, with their paths for values. */
+export function countsByLevel(nodes: readonly ValueCount[]): ValueCount[][] {
   const childrenOf = new Map<string | null, ValueCount[]>();
   for (const node of nodes) {
     const siblings = childrenOf.get(node.parent ?? null) ?? [];
     siblings.push(node);
     childrenOf.set(node.parent ?? null, siblings);
   }
+  const below = (parent: string | null, prefix: string) =>
+    (childrenOf.get(parent) ?? []).map(({ value, name = '', count }) => {
+      return { code: value as string, value: prefix + labelOf(name), count };
+    });
 
-  const found: (CountedPath & { code: string })[] = [];
-  const addChildren = (parent: string | null, level: number, prefix: string): void => {
-    for (const { value, name = '', count } of childrenOf.get(parent) ?? [])
-      found.push({ code: value as string, level, path: prefix + labelOf(name), count });
-  };
-  addChildren(null, 0, '');
-  // This loop also visits what is added meanwhile.
-  for (const { code, level, path } of found) addChildren(code, level + 1, path + SEPARATOR);
-  return found;
+  const levels: ValueCount[][] = [];
+  let level = below(null, '');
+  while (level.length > 0) {
+    levels.push(level);
+    level = level.flatMap(({ code, value }) => below(code, value + SEPARATOR));
+  }
+  return levels;
 }

@@ -5,7 +5,7 @@ import type { Query } from '../../query/query.js';
 import type { CheckedSearch } from '../../query/search.schema.js';
 import type { ShopWindow } from '../shop-window.js';
 import { Attributes } from './attributes.js';
-import { join, parseFilterLists } from './expression.js';
+import { countTests, join, parseFilterLists } from './expression.js';
 import {
   everyFacet,
   nativeFacets,
@@ -14,7 +14,7 @@ import {
   type WantedFacets,
 } from './facets.js';
 import { parseFilters } from './filter-language.js';
-import { parseSnippet, type HitOptions } from './hits.js';
+import { parseSnippets, type HitOptions } from './hits.js';
 import type { Lookups } from './lookups.js';
 import { entriesOf, type Request } from './parameters.js';
 import { toWhere } from './to-where.js';
@@ -48,13 +48,21 @@ export async function planRequest(
   if (hitsPerPage > maxHits) throw overLimit(at('hitsPerPage'), `is over the limit of ${maxHits}`);
   const orderBy = attributes.orderOf(indexName, at('indexName'));
   const facets = (type === 'facet' ? soughtFacet : listedFacets)(request, attributes);
-  const snippets = entriesOf(parameters.attributesToSnippet).map((entry) =>
-    parseSnippet(entry, attributes, at('attributesToSnippet')),
+  const snippets = parseSnippets(
+    entriesOf(parameters.attributesToSnippet),
+    attributes,
+    at('attributesToSnippet'),
   );
   const filter = join('AND', [
     ...parseFilterLists(parameters, attributes, pointer),
     ...parseFilters(filters, attributes, at('filters')),
   ]);
+  // The native search has this limit too, but by then each test may have cost a lookup.
+  if (countTests(filter) > LIMITS.conditions)
+    throw overLimit(
+      pointer,
+      `has filters of more than ${LIMITS.conditions} conditions; send fewer`,
+    );
 
   const where = await toWhere(filter, view, lookups);
   const counting: CheckedSearch = { q: query, where, take: 0, ...(locale && { locale }) };

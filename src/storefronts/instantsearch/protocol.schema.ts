@@ -92,10 +92,8 @@ const hitsResultSchema = z.object({
   ...common,
 });
 
-const facetResultSchema = z.object({
-  facetHits: z.array(z.object({ value: z.string(), highlighted: z.string(), count: integer })),
-  ...common,
-});
+const facetHitSchema = z.object({ value: z.string(), highlighted: z.string(), count: integer });
+const facetResultSchema = z.object({ facetHits: z.array(facetHitSchema), ...common });
 
 export const multiResultSchema = component(
   'InstantSearchResults',
@@ -103,5 +101,6 @@ export const multiResultSchema = component(
 );
 
 export type Hit = z.infer<typeof hitSchema>;
+export type FacetHit = z.infer<typeof facetHitSchema>;
 export type MultiResult = z.infer<typeof multiResultSchema>;
 export type Result = MultiResult['results'][number];

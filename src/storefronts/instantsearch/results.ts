@@ -7,7 +7,7 @@ import { toHit, type Style } from './hits.js';
 import { mark, PrefixFinder } from './marking.js';
 import { encodeParams } from './parameters.js';
 import type { Plan } from './plan.js';
-import type { Hit, Result } from './protocol.schema.js';
+import type { FacetHit, Hit, Result } from './protocol.schema.js';
 
 /** What the searches of one plan have found. */
 export interface Outcome extends Found {
@@ -19,7 +19,7 @@ const MAX_BUSY_MS = 10;
 
 /**
  * Writes the results of one answer. Marking long texts takes time and adds to their size, so it
- * lets other requests in between hits, and holds the hits to the limit of an answer.
+ * lets other requests in between hits, and holds them to the limit of an answer.
  */
 export class ResultWriter {
   private bytes = 0;
@@ -30,32 +30,37 @@ export class ResultWriter {
     private readonly signal: AbortSignal | undefined,
   ) {}
 
-  async write(outcome: Outcome): Promise<Result> {
-    const { plan, result, facets } = outcome;
+  async write({ plan, result, facets, highlight }: Outcome): Promise<Result> {
     const common = {
       exhaustiveFacetsCount: !facets.some(({ values }) => values.some(({ isSum }) => isSum)),
       processingTimeMS: this.processingTimeMS,
     };
     if (plan.facets.q !== undefined) {
       const finder = new PrefixFinder(plan.facets.q);
-      const facetHits = mostFrequentFirst(facets[0]?.values ?? []).map(({ value, count }) => {
-        return { value, highlighted: mark(value, finder.spansIn(value), plan.tags), count };
-      });
+      const facetHits: FacetHit[] = [];
+      for (const { value, count } of mostFrequentFirst(facets[0]?.values ?? [])) {
+        const highlighted = mark(value, finder.spansIn(value), plan.tags);
+        facetHits.push(await this.admit({ value, highlighted, count }));
+      }
       return { facetHits, ...common };
     }
 
+    const hits: Hit[] = [];
+    for (const style of result.items)
+      hits.push(await this.admit(toHit(style as Style, plan, highlight)));
+    const counts = facets.map((facet) => [facet.attribute.name, countsOf(facet)] as const);
     const { page, hitsPerPage, query } = plan;
     const nbHits = result.total ?? 0;
     const stats = facets.flatMap(({ attribute, stats }) =>
       stats ? [[attribute.name, stats] as const] : [],
     );
     return {
-      hits: await this.hitsOf(outcome),
+      hits,
       nbHits,
       page,
       nbPages: pageCount(nbHits, hitsPerPage),
       hitsPerPage,
-      facets: Object.fromEntries(facets.map((facet) => [facet.attribute.name, countsOf(facet)])),
+      facets: await this.admit(Object.fromEntries(counts)),
       facets_stats: Object.fromEntries(stats),
       exhaustiveNbHits: true,
       index: plan.indexName,
@@ -65,26 +70,23 @@ export class ResultWriter {
     };
   }
 
-  private async hitsOf({ plan, result, highlight }: Outcome): Promise<Hit[]> {
-    const hits: Hit[] = [];
-    for (const style of result.items) {
-      const hit = toHit(style as Style, plan, highlight);
-      this.count(hit);
-      hits.push(hit);
-      if (performance.now() - this.busySince < MAX_BUSY_MS) continue;
+  /** Every large part of the answer passes through here. */
+  private async admit<Part extends object>(part: Part): Promise<Part> {
+    this.bytes += JSON.stringify(part).length;
+    if (this.bytes > LIMITS.storefrontAnswerBytes) {
+      const limit = `${LIMITS.storefrontAnswerBytes / 1024 ** 2} MiB`;
+      const remedy = 'Ask for fewer hits or facet values.';
+      throw new Problem(
+        'limit_exceeded',
+        `The answer would be over the limit of ${limit}. ${remedy}`,
+      );
+    }
+    if (performance.now() - this.busySince > MAX_BUSY_MS) {
       await nextTurn();
       this.signal?.throwIfAborted();
       this.busySince = performance.now();
     }
-    return hits;
-  }
-
-  private count(hit: Hit): void {
-    this.bytes += JSON.stringify(hit).length;
-    if (this.bytes <= LIMITS.storefrontAnswerBytes) return;
-    const limit = `${LIMITS.storefrontAnswerBytes / 1024 ** 2} MiB`;
-    const detail = `The answer would be over the limit of ${limit}. Ask for fewer hits a page.`;
-    throw new Problem('limit_exceeded', detail);
+    return part;
   }
 }
 
