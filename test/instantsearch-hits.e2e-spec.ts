@@ -102,6 +102,8 @@ describe('highlights and snippets', () => {
     const tags = { highlightPreTag: '<mark>', highlightPostTag: '</mark>' };
     const byServer = await search({ query: 'lamp', ...tags });
     expect(asShown(byServer.hits[0]._highlightResult.name.value)).toBe(shown);
+    const unmarked = await search({ query: 'lamp', highlightPreTag: '', highlightPostTag: '' });
+    expect(unmarked.hits[0]._highlightResult.name.value).not.toContain('<');
     const byWidget = escapeHits((await search({ query: 'lamp', ...TAG_PLACEHOLDER })).hits);
     expect(asShown(byWidget[0]._highlightResult.name.value)).toBe(shown);
     expect(byWidget[0]._highlightResult.name.value).not.toContain('&lt;mark&gt;');

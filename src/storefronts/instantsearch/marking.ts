@@ -10,22 +10,24 @@ export interface Tags {
   post: string;
 }
 
+/** The opening tags of InstantSearch, and of Algolia's Autocomplete. */
+const PLACEHOLDERS = ['__ais-highlight__', '__aa-highlight__'];
 const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;' };
-/** Inside what the widgets take for a tag: `<mark>`, and placeholders like `__ais-highlight__`. */
+/** Inside what the widgets take for a tag: `<mark>`, and the placeholders. */
 const INSIDE_WIDGET_TAG = /(?<=<\/?)(?=mark>)|(?<=(?:ais|aa)-)(?=highlight)/g;
 const WORD_JOINER = '\u2060';
 
 /**
  * Who escapes depends on the tags. The stock widgets ask for placeholders, escape the whole value,
  * and then put `<mark>` in their place, so for them the text must stay as it is. Whoever asks for
- * HTML tags puts the value into a page as it comes, so for them the text is escaped here. Either
- * way, an invisible character keeps a product's own text from passing for a widget's tag.
+ * other tags may put the value into a page as it comes, so for them the text is escaped here.
+ * Either way, an invisible character keeps a product's own text from passing for a widget's tag.
  */
 export function mark(text: string, spans: readonly Span[], { pre, post }: Tags): string {
-  const isHtml = (pre + post).includes('<');
+  const clientEscapes = PLACEHOLDERS.includes(pre);
   const part = (start: number, end?: number): string => {
     const plain = text.slice(start, end).replace(INSIDE_WIDGET_TAG, WORD_JOINER);
-    return isHtml ? plain.replace(/[&<>]/g, (sign) => ENTITIES[sign]!) : plain;
+    return clientEscapes ? plain : plain.replace(/[&<>]/g, (sign) => ENTITIES[sign]!);
   };
   let marked = '';
   let done = 0;

@@ -59,10 +59,7 @@ export async function planRequest(
   ]);
   // The native search has this limit too, but by then each test may have cost a lookup.
   if (countTests(filter) > LIMITS.conditions)
-    throw overLimit(
-      pointer,
-      `has filters of more than ${LIMITS.conditions} conditions; send fewer`,
-    );
+    throw overLimit(pointer, `has more than the limit of ${LIMITS.conditions} conditions`);
 
   const where = await toWhere(filter, view, lookups);
   const counting: CheckedSearch = { q: query, where, take: 0, ...(locale && { locale }) };
