@@ -1,4 +1,4 @@
-import { identifier, sql, type SqlRunner } from './sql.js';
+import { identifier, sql, type Sql, type SqlRunner } from './sql.js';
 
 const TREES = {
   category: { table: identifier('Category'), key: identifier('code') },
@@ -26,3 +26,15 @@ export async function codesUnder(runner: SqlRunner, tree: Tree, root: string): P
     SELECT code FROM below`);
   return rows.map((row) => row.code);
 }
+
+/** The name of a category or a collection, in the first of these locales that it is translated to. */
+export const nodeNameSql = (locales: readonly string[]): Sql => sql`coalesce((
+  SELECT language.value ->> 'name'
+  FROM jsonb_each(CASE WHEN jsonb_typeof(properties -> 'translations') = 'object'
+      THEN properties -> 'translations' END) language,
+    array_position(${locales}::text[],
+      translate(lower(language.key COLLATE "C"), '_', '-')) preference
+  WHERE preference IS NOT NULL AND jsonb_typeof(language.value -> 'name') = 'string'
+    AND btrim(language.value ->> 'name') <> ''
+  ORDER BY preference, language.key COLLATE "C" DESC LIMIT 1
+), name)`;

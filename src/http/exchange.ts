@@ -18,6 +18,10 @@ export const requestOf = (context: ExecutionContext): IncomingMessage =>
 export const responseOf = (context: ExecutionContext): ServerResponse =>
   unwrap<ServerResponse>(context.switchToHttp().getResponse());
 
+/** The URL of the request that a reply is for. */
+export const urlOf = (reply: Reply): string =>
+  unwrap(reply as unknown as ServerResponse).req.url ?? '';
+
 export const RawRequest = createParamDecorator((_: unknown, context) => requestOf(context));
 
 const reflector = new Reflector();

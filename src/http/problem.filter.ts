@@ -9,9 +9,11 @@ import {
 import { databaseProblem, serverError } from '../database/database-errors.js';
 import { DiskFull } from '../disk-full.js';
 import { messageOf, Problem } from '../problem.js';
-import type { Reply } from './exchange.js';
+import { urlOf, type Reply } from './exchange.js';
 
 export const PROBLEM_TYPE = 'application/problem+json';
+
+const ALGOLIA_PATH = /\/storefronts\/[^/?]+\/1\/indexes\//;
 
 const logger = new Logger('Shelfmark');
 
@@ -35,10 +37,18 @@ const reasonOf = (error: unknown): string => serverError(error)?.message ?? mess
 export function sendProblem(reply: Reply, problem: Problem): void {
   if (problem.status === 503) reply.header('Retry-After', '1');
   if (problem.status === 401) reply.header('WWW-Authenticate', 'Bearer');
-  reply.status(problem.status).header('Content-Type', PROBLEM_TYPE).send(problemJson(problem));
+  // Algolia's clients take the text of an error from its `message`.
+  const more = ALGOLIA_PATH.test(urlOf(reply)) ? { message: problem.message } : {};
+  reply
+    .status(problem.status)
+    .header('Content-Type', PROBLEM_TYPE)
+    .send(problemJson(problem, more));
 }
 
-export const problemJson = ({ status, code, message, errors, extensions }: Problem): string =>
+export const problemJson = (
+  { status, code, message, errors, extensions }: Problem,
+  more = {},
+): string =>
   JSON.stringify({
     type: 'about:blank',
     title: STATUS_CODES[status],
@@ -47,6 +57,7 @@ export const problemJson = ({ status, code, message, errors, extensions }: Probl
     detail: message,
     ...(errors.length > 0 && { errors }),
     ...extensions,
+    ...more,
   });
 
 function toProblem(error: unknown): Problem {

@@ -1,7 +1,7 @@
 import type { Database } from '../database/database.js';
 import type { RowReader } from '../database/row-reader.js';
 import { sql } from '../database/sql.js';
-import { treeTable } from '../database/tree.sql.js';
+import { nodeNameSql, treeTable } from '../database/tree.sql.js';
 import type { FacetResult, Query, ValueCount } from '../query/query.js';
 
 interface Node {
@@ -24,16 +24,7 @@ export async function nameTreeFacets<Stored>(
     const { values } = results[facet.name] as { values: ValueCount[] };
     const counts = new Map(values.map(({ value, count }) => [value, count]));
     const rows = sql`
-      SELECT code, parent, coalesce((
-        SELECT language.value ->> 'name'
-        FROM jsonb_each(CASE WHEN jsonb_typeof(properties -> 'translations') = 'object'
-            THEN properties -> 'translations' END) language,
-          array_position(${view.locales}::text[],
-            translate(lower(language.key COLLATE "C"), '_', '-')) preference
-        WHERE preference IS NOT NULL AND jsonb_typeof(language.value -> 'name') = 'string'
-          AND btrim(language.value ->> 'name') <> ''
-        ORDER BY preference, language.key COLLATE "C" DESC LIMIT 1
-      ), name) AS name
+      SELECT code, parent, ${nodeNameSql(view.locales)} AS name
       FROM unnest(${[...counts.keys()]}::text[]) WITH ORDINALITY counted (code, place)
       JOIN ${treeTable(facet.field).table} USING (code) ORDER BY place`;
     const toValue = ({ code, name, parent }: Node): ValueCount | Stored =>

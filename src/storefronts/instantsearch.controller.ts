@@ -1,19 +1,9 @@
-import {
-  Body,
-  Catch,
-  HttpCode,
-  Param,
-  Post,
-  Res,
-  UseFilters,
-  type ArgumentsHost,
-} from '@nestjs/common';
+import { Body, HttpCode, Param, Post, Res } from '@nestjs/common';
 import { ApiBody, ApiConsumes, ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import { refTo } from '../http/api-decorators.js';
 import { CatalogController } from '../http/catalog-controller.js';
 import type { Reply } from '../http/exchange.js';
 import { JSON_TYPE } from '../http/json-body.js';
-import { ProblemFilter } from '../http/problem.filter.js';
 import { TakesAnyParameters } from '../http/request.guard.js';
 import { asJson } from '../http/send-answer.js';
 import type { Json } from '../json/json.js';
@@ -22,14 +12,6 @@ import { InstantSearchService } from './instantsearch/instantsearch.service.js';
 import { multiQuerySchema, multiResultSchema } from './instantsearch/protocol.schema.js';
 import { CurrentVisit, ShopperRoute, StorefrontGuard } from './storefront.guard.js';
 import { Visits, type Visit } from './visits.js';
-
-/** Algolia's clients take the text of an error from its `message`. */
-@Catch(Problem)
-class MessageFilter extends ProblemFilter {
-  override catch({ code, message, errors, extensions }: Problem, host: ArgumentsHost): void {
-    super.catch(new Problem(code, message, errors, { ...extensions, message }), host);
-  }
-}
 
 /** Older clients call their JSON a form, which like plain text spares a browser the preflight. */
 const BODY_TYPES = [JSON_TYPE, 'text/plain', 'application/x-www-form-urlencoded'];
@@ -46,7 +28,6 @@ export class InstantSearchController {
   @HttpCode(200)
   @ShopperRoute()
   @TakesAnyParameters()
-  @UseFilters(MessageFilter)
   @ApiOperation({
     operationId: 'instantSearch',
     summary: "Search a storefront by Algolia's multi-query protocol",

@@ -21,6 +21,12 @@ export function visibleText(stored: string): string {
   return text.replace(URLS, ' ').slice(0, MAX_TEXT_CHARS);
 }
 
+/** The text that HTML shows, on one line. Any other text stays as it is. */
+export function plainText(stored: string): string {
+  if (!MARKUP.test(stored)) return stored;
+  return htmlToText(stored.slice(0, MAX_SOURCE_CHARS)).replace(/\s+/g, ' ').trim();
+}
+
 /** Puts spaces in the place of tags and entities, so that every word stays where it is. */
 export function blankMarkup(text: string): string {
   if (!MARKUP.test(text)) return text;

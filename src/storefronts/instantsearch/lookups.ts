@@ -1,6 +1,6 @@
 import type { Database } from '../../database/database.js';
 import { sql, type Sql } from '../../database/sql.js';
-import { treeTable } from '../../database/tree.sql.js';
+import { nodeNameSql, treeTable } from '../../database/tree.sql.js';
 import { withVariants } from '../../query/sql/variants.sql.js';
 import type { View } from '../../query/view.js';
 import type { Tree } from './attributes.js';
@@ -74,15 +74,3 @@ export class Lookups {
     return this.database.readOnce((runner) => runner.query<Row>(statement), this.signal);
   }
 }
-
-/** It must give the name that a tree facet shows. */
-const nodeNameSql = (locales: readonly string[]): Sql => sql`coalesce((
-  SELECT language.value ->> 'name'
-  FROM jsonb_each(CASE WHEN jsonb_typeof(properties -> 'translations') = 'object'
-      THEN properties -> 'translations' END) language,
-    array_position(${locales}::text[],
-      translate(lower(language.key COLLATE "C"), '_', '-')) preference
-  WHERE preference IS NOT NULL AND jsonb_typeof(language.value -> 'name') = 'string'
-    AND btrim(language.value ->> 'name') <> ''
-  ORDER BY preference, language.key COLLATE "C" DESC LIMIT 1
-), name)`;
