@@ -1,46 +1,9 @@
-import { execFileSync } from 'node:child_process';
-import { join } from 'node:path';
-import { chromium } from 'playwright-core';
 import { useCatalog } from '../support/catalog.js';
 import { spawnCli, startServer, until } from '../support/processes.js';
+import { faults, page, see, shoot, useBrowser } from './use-browser.js';
 
 const api = useCatalog({ keep: true, args: ['--demo'] });
-let browser, page, faults;
-
-beforeAll(async () => {
-  const executablePath = execFileSync('sh', [
-    '-c',
-    'command -v chromium || command -v chromium-browser',
-  ])
-    .toString()
-    .trim();
-  browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
-});
-afterAll(() => browser.close());
-
-beforeEach(async () => {
-  const context = await browser.newContext({
-    viewport: { width: 1280, height: 800 },
-    permissions: ['clipboard-read', 'clipboard-write'],
-  });
-  faults = [];
-  await context.route(
-    (url) => !['127.0.0.1', 'localhost'].includes(url.hostname),
-    (route) => (faults.push(route.request().url()), route.abort()),
-  );
-  page = await context.newPage();
-  page.setDefaultTimeout(20_000);
-  page
-    .on('pageerror', (error) => faults.push(error.message))
-    .on('dialog', (dialog) => (faults.push(dialog.message()), dialog.dismiss()));
-});
-afterEach(() => page.context().close());
-
-const see = (text: string | RegExp) => page.getByText(text, { exact: true }).first().waitFor();
-/** With SCREENSHOTS set to a folder, the tests leave pictures there. */
-const shoot = (name: string) =>
-  process.env.SCREENSHOTS &&
-  page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`) });
+useBrowser();
 
 it('searches as you type, narrows by a facet, keeps that in the URL, and copies it as curl', async () => {
   await page.goto(api.origin);
