@@ -18,7 +18,10 @@ const ring = (x: number, y: number, radius: number): string =>
 /** On a grid of 48 by 48: the shapes that get the product's colour, and the lines over them. */
 const DRAWINGS = {
   Book: ['M13 7h22v34H15l-2-2z', 'M17 7v29m-4 2l2-2h20M21 15h10m-10 4h7'],
-  Car: [`M4 31v-6l8-2 5-8h13l7 8 7 2v6z${ring(14, 31, 4)}${ring(35, 31, 4)}`, 'M12 23h25m-13-8v8'],
+  Car: [
+    'M10 31H4v-6l8-2 5-8h13l7 8 7 2v6h-5a4 4 0 0 0-8 0H18a4 4 0 0 0-8 0z',
+    `M12 23h25m-13-8v8${ring(14, 31, 4)}${ring(35, 31, 4)}`,
+  ],
   Desk: ['M5 15h38v3H5zM28 18h13v14H28z', 'M8 18v19m33-5v5M28 25h13m-8-3h3m-3 7h3'],
   Chair: ['M16 7h16v11H16zM13 25h22v4H13z', 'M18 18v7m12-7v7M16 29l-2 12m18-12l2 12'],
   Shelf: ['M11 7h26v33H11z', 'M11 18h26M11 29h26M15 18v-7m3 7v-7m5 7l-2-7m9 18v-7m3 7v-7'],
@@ -40,7 +43,7 @@ const DRAWINGS = {
     ring(11, 30, 8) + ring(37, 30, 8),
     'M11 30l8-12h14l-9 12zM24 30l-6-15h-3m22 15l-5-17h4',
   ],
-  Part: [`M15 9h18l9 15-9 15H15L6 24z`, ring(24, 24, 7)],
+  Part: ['M15 9h18l9 15-9 15H15L6 24z', ring(24, 24, 7)],
   Shirt: ['M18 9q6 6 12 0l12 7-4 7-5-2v19H15V21l-5 2-4-7z', 'M24 12v11'],
   Jacket: ['M19 8h10l9 5 5 22h-6l-3-14v19H14V21l-3 14H5l5-22z', 'M19 8l5 6 5-6m-5 6v26'],
   Helmet: ['M6 27q1-16 19-16t18 16l-12 1z', 'M17 16l-3 6m11-7v7m7-6l3 6M16 28l7 10 7-10'],

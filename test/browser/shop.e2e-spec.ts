@@ -1,6 +1,11 @@
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
 import { resolve } from 'node:path';
 import type { Locator } from 'playwright-core';
 import { useCatalog } from '../support/catalog.js';
+import { blocksOf } from '../support/markdown.js';
 import { spawnNode, until } from '../support/processes.js';
 import { faults, page, see, shoot, useBrowser } from './use-browser.js';
 
@@ -24,11 +29,12 @@ beforeAll(async () => {
 });
 afterAll(() => shop.stop());
 
-beforeEach(async () => {
+afterEach(() => expect(faults).toEqual([]));
+
+async function openShop() {
   await page.goto(shopOrigin);
   await seeTotal(await totalOf());
-});
-afterEach(() => expect(faults).toEqual([]));
+}
 
 const having = (key: string, test: object) => ({ properties: { path: [key], ...test } });
 
@@ -66,15 +72,14 @@ async function choose(target: Locator) {
   return count;
 }
 
-it('shows products and pictures from another origin, whose other routes need a key', async () => {
+it('searches from another origin without a key, with typos, marks and synonyms', async () => {
+  await openShop();
   await shoot('shop');
   expect(apiOrigin).not.toBe(shopOrigin);
   expect((await fetch(`${apiOrigin}/products`)).status).toBe(401);
   const picture = page.locator('#hits img').first();
   await until(() => picture.evaluate((image: HTMLImageElement) => image.naturalWidth > 0));
-});
 
-it('forgives a typo, marks the words, knows synonyms, and hides drafts', async () => {
   await type('helmt');
   await seeNames(['Commuter Helmet']);
   expect(await page.locator('#hits h2 mark').allTextContents()).toEqual(['Helmet']);
@@ -87,8 +92,9 @@ it('forgives a typo, marks the words, knows synonyms, and hides drafts', async (
   await seeTotal(0);
 });
 
-it('gives each count of each widget as the total after the click', async () => {
-  // In a grouped search under a filter, counting offers in place of styles would show.
+it('gives each count of each list as the total after the click', async () => {
+  await openShop();
+  // The counts must also hold under another widget's choice.
   await choose(option('#stock', 'In stock'));
   for (const widget of ['#categories', '#brands', '#colors', '#materials']) {
     const labels = await page.locator(`${widget} span[class*=-label]`).allTextContents();
@@ -101,6 +107,7 @@ it('gives each count of each widget as the total after the click', async () => {
 });
 
 it('goes down the categories, and back up by the breadcrumb', async () => {
+  await openShop();
   const vehicles = await choose(option('#categories', 'Vehicles'));
   expect(await choose(option('#categories', 'Cars'))).toBe(await totalOf({ category: 'cars' }));
   await choose(option('#colors', 'red'));
@@ -112,6 +119,7 @@ it('goes down the categories, and back up by the breadcrumb', async () => {
 });
 
 it('finds a brand beyond the first five, and adds up the brands that are ticked', async () => {
+  await openShop();
   await answered(() => page.getByPlaceholder('Find a brand').fill('row'));
   expect(await page.locator('#brands mark').allTextContents()).toEqual(['Row']);
   const first = await choose(option('#brands', 'Selvedge Row'));
@@ -124,6 +132,7 @@ it('finds a brand beyond the first five, and adds up the brands that are ticked'
 });
 
 it('narrows by range, numeric menu and toggle, and keeps that in the URL', async () => {
+  await openShop();
   const conditions = [having('price', { gte: 50 }), having('price', { lte: 400 })];
   await page.locator('.ais-RangeInput-input--min').fill('50');
   await page.locator('.ais-RangeInput-input--max').fill('400');
@@ -142,6 +151,7 @@ it('narrows by range, numeric menu and toggle, and keeps that in the URL', async
 });
 
 it('sorts, turns pages, and makes one long list', async () => {
+  await openShop();
   const { items } = await forSale([], { orderBy: [{ path: ['price'] }], take: 36 });
   const cheapest = items.map(({ name }) => name);
   await page.locator('#sort select').selectOption('Lowest price');
@@ -156,6 +166,7 @@ it('sorts, turns pages, and makes one long list', async () => {
 });
 
 it('shows markup as text, and a change at the next search', async () => {
+  await openShop();
   const name = '<script>alert(1)</script> Zither';
   const brand = '<img src=x onerror=alert(2)>';
   await type('zither');
@@ -166,7 +177,7 @@ it('shows markup as text, and a change at the next search', async () => {
     properties: { status: 'active', price: 1, brand },
   });
 
-  for (const words of ['script', 'zither']) {
+  for (const words of ['alert', 'zither']) {
     await type(words);
     await seeNames([name]);
   }
@@ -175,19 +186,53 @@ it('shows markup as text, and a change at the next search', async () => {
   expect(await page.locator('body script, img[src=x]').count()).toBe(0);
 });
 
-it('says when a search fails, and recovers', async () => {
+it('recovers from a failed search, and fits a narrow screen', async () => {
+  await openShop();
   await page.route(`${apiOrigin}/**`, (route) => route.abort(), { times: 1 });
   await page.locator('#search input').fill('oak');
   await page.getByRole('alert').waitFor();
-  await type('helmet');
+  await type('jacket');
   await page.getByRole('alert').waitFor({ state: 'hidden' });
-});
 
-it('fits a narrow screen', async () => {
   await page.setViewportSize({ width: 360, height: 720 });
   await page.locator('#categories').waitFor({ state: 'hidden' });
   await shoot('shop-narrow');
   await page.getByText('Filters', { exact: true }).click();
   await choose(option('#categories', 'Apparel'));
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+});
+
+it('has a walk-through whose pages work', async () => {
+  const blocks = blocksOf('docs/shop.md');
+  const files = new Map(blocks.map(({ title, text }) => [title, text]));
+  const script = blocks.map(({ text }) => text).join('');
+  for (const [, source, name] of script.matchAll(/^cp (\S+) (\S+)$/gm)) {
+    files.set(name, readFileSync(source, 'utf8'));
+  }
+  await api.ok('POST', '/imports', files.get('products_export.csv'), {
+    'content-type': 'text/csv',
+  });
+  await api.ok('PUT', '/storefronts/shop', /--json '(.*?)'/s.exec(script)[1]);
+
+  const host = createServer(({ url }, response) => {
+    const name = url.slice(1).split('?')[0];
+    response.setHeader('Content-Type', `text/${name.split('.')[1].replace('js', 'javascript')}`);
+    response.end(files.get(name)?.replace('http://localhost:3000', apiOrigin));
+  });
+  await once(host.listen(0, '127.0.0.1'), 'listening');
+  try {
+    await page.goto(`http://127.0.0.1:${(host.address() as AddressInfo).port}/index.html`);
+    await seeNames(['Enamel Mug', 'Wool Blanket']);
+    await page.getByRole('link', { name: 'Enamel Mug From $14.00' }).click();
+    await see('A mug for the campfire.');
+    expect(await page.locator('option').last().textContent()).toBe('Enamel Mug - Red: $15.00');
+
+    await page.getByRole('searchbox').fill('blankte');
+    await page.getByRole('link', { name: 'Wool Blanket' }).waitFor();
+    await page.keyboard.press('Enter');
+    await page.waitForURL(/index\.html/);
+    await seeNames(['Wool Blanket']);
+  } finally {
+    host.close();
+  }
 });

@@ -80,7 +80,7 @@ let listing = inPages();
 
 search.addWidgets([
   widgets.configure({ hitsPerPage: 12, attributesToSnippet: ['description:10'] }),
-  widgets.searchBox({ container: '#search', placeholder: 'Try “helmt”, “tire” or “oak desk”' }),
+  widgets.searchBox({ container: '#search', placeholder: 'Try “helmt” or “tire”' }),
   titled('Category', widgets.hierarchicalMenu, {
     container: '#categories',
     attributes: CATEGORY_LEVELS,
