@@ -27,7 +27,7 @@ function startShelfmark(shopPort) {
   const origins = [`http://127.0.0.1:${shopPort}`, `http://localhost:${shopPort}`];
   const env = {
     // A database of its own, since the sample is loaded only into an empty catalog.
-    DATA_DIR: pathOf('.data'),
+    DATA_DIR: pathOf('../../.data/shop'),
     LOG_LEVEL: 'warn',
     ...process.env,
   };

@@ -57,7 +57,7 @@ export const drawingFor = (name: string): Drawing =>
   (name.split(' ').find((word) => word in DRAWINGS) as Drawing | undefined) ?? 'Part';
 
 /**
- * A product's `media`. The picture is a `data:` URL of about 350 bytes, so it shows on a page of
+ * A product's `media`. The picture is a `data:` URL of about 300 bytes, so it shows on a page of
  * any origin, and no server has to keep it.
  */
 export function pictured(drawing: Drawing, color: string): JsonObject[] {
