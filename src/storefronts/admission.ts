@@ -1,11 +1,11 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { Semaphore } from '../database/semaphore.js';
 import { LIMITS } from '../limits.js';
 import { Problem } from '../problem.js';
 
 const MAX_WAITING = 1000;
-/** A request that has kept the process busy for longer makes its place rest for as long again. */
-const BUSY_MS_WITHOUT_REST = 200;
+/** If the process was busy for longer during a request, its client's place rests for as long. */
+const BUSY_MS_WITHOUT_REST = 500;
+const MAX_REST_MS = 2000;
 
 const tooBusy = (): Problem =>
   new Problem('timeout', 'The storefronts have too many requests just now. Try again shortly.');
@@ -26,7 +26,7 @@ export class Admission {
   constructor(poolSize: number) {
     const places = Math.max(1, Math.floor(poolSize / 2));
     this.places = new Semaphore(places);
-    this.placesOfOneClient = Math.ceil(places / 2);
+    this.placesOfOneClient = Math.max(1, Math.floor(places / 2));
   }
 
   /** `address` is undefined for a caller with a key, who may be a server with many shoppers. */
@@ -38,7 +38,7 @@ export class Admission {
     if (this.requests >= MAX_WAITING) throw tooBusy();
     this.requests++;
     try {
-      const inPlace = (): Promise<T> => this.inPlace(signal, work);
+      const inPlace = (): Promise<T> => this.places.run(work, signal);
       return await (address === undefined ? inPlace() : this.asClient(address, signal, inPlace));
     } finally {
       this.requests--;
@@ -54,6 +54,7 @@ export class Admission {
     });
   }
 
+  /** Searches in memory run on the one thread that all requests share, hence the rest. */
   private async asClient<T>(
     address: string,
     signal: AbortSignal,
@@ -65,24 +66,26 @@ export class Admission {
     };
     this.clients.set(address, client);
     client.requests++;
-    try {
-      return await client.places.run(work, signal);
-    } finally {
+    const leave = (): void => {
       client.requests--;
       if (client.requests === 0) this.clients.delete(address);
-    }
-  }
+    };
+    await client.places.acquire({ signal }).catch((error: unknown) => {
+      leave();
+      throw error;
+    });
 
-  /** Searches in memory run on the one thread that all requests share, hence the rest. */
-  private async inPlace<T>(signal: AbortSignal, work: () => Promise<T>): Promise<T> {
-    await this.places.acquire({ signal });
     const before = performance.eventLoopUtilization();
     try {
       return await work();
     } finally {
       const busyMs = performance.eventLoopUtilization(before).active;
-      if (busyMs <= BUSY_MS_WITHOUT_REST) this.places.release();
-      else void sleep(busyMs, undefined, { ref: false }).then(() => this.places.release());
+      const release = (): void => {
+        client.places.release();
+        leave();
+      };
+      if (busyMs <= BUSY_MS_WITHOUT_REST) release();
+      else setTimeout(release, Math.min(busyMs, MAX_REST_MS)).unref();
     }
   }
 }
