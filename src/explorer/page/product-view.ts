@@ -108,7 +108,9 @@ const mediaList = ({ media }: Product): HTMLElement =>
         `${kind}: `,
         /^https?:\/\//i.test(url)
           ? h('a', { href: url, target: '_blank', rel: 'noreferrer' }, title ?? url)
-          : url,
+          : url.startsWith('data:')
+            ? (title ?? 'embedded')
+            : url,
       ),
     ),
   );
