@@ -21,6 +21,7 @@ const FOLDERS = [
   'changes',
   'search',
   'storefronts',
+  'warmup',
   'imports',
   'exports',
   'insight',

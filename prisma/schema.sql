@@ -4,6 +4,13 @@
 -- This file is for reading, and is never run. Do not edit it: add a migration, and then run
 -- `npm run schema`.
 
+-- Table "CachePart" ===============================================================================
+
+CREATE TRIGGER skip_foreign_log BEFORE INSERT OR DELETE OR UPDATE ON "CachePart"
+  FOR EACH ROW WHEN (shelfmark_is_foreign_log())
+  EXECUTE FUNCTION shelfmark_skip_row();
+ALTER TABLE "CachePart" ENABLE REPLICA TRIGGER skip_foreign_log;
+
 -- Table "Category" ================================================================================
 
 ALTER TABLE "Category" ADD CONSTRAINT "code is 1 to 200 characters, trimmed, not . or .."

@@ -22,6 +22,7 @@ import { MetricsModule } from './metrics/metrics.module.js';
 import { ProductsModule } from './products/products.module.js';
 import { SearchModule } from './search/search.module.js';
 import { StorefrontsModule } from './storefronts/storefronts.module.js';
+import { WarmUpModule } from './warmup/warm-up.module.js';
 
 const FEATURES = [
   ProductsModule,
@@ -57,7 +58,13 @@ export class CatalogModule {
 /** The catalog for settings that are complete, as the standalone server's are. */
 export const catalogModule = (settings: SettingsSource): DynamicModule => ({
   module: CatalogModule,
-  imports: [DatabaseModule.forRootAsync(settings), AccessModule, MetricsModule, ...FEATURES],
+  imports: [
+    DatabaseModule.forRootAsync(settings),
+    AccessModule,
+    MetricsModule,
+    WarmUpModule,
+    ...FEATURES,
+  ],
   providers: [BodyClaim, HostProblemFilter],
   exports: FEATURES,
 });

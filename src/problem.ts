@@ -29,6 +29,7 @@ export const PROBLEM_STATUS = {
   disk_full: 503,
   storefront_invalid: 503,
   timeout: 503,
+  warming_up: 503,
 } as const;
 
 export type ProblemCode = keyof typeof PROBLEM_STATUS;

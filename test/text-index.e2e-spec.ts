@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { adoptLog } from '../src/changes/change-log.sql.js';
 import { Database } from '../src/database/database.js';
+import { storefrontView } from '../src/query/storefront-view.js';
 import { TextSearch, type TextSearchOptions } from '../src/search/text/text-search.js';
 import { connectTo, createDatabase } from './support/database.js';
 import { until } from './support/processes.js';
@@ -114,7 +115,13 @@ it('answers as an index built afresh does, after any series of writes', async ()
       Promise.all(
         queries.map(async (q) => {
           const { ids, ranks, report } = await match(search, q, locales);
-          return { q, locales, ids: [...ids], ranks: [...ranks], report };
+          return {
+            q,
+            locales,
+            ids: ids.toSorted(),
+            ranks: new Map([...ids].map((id, at) => [id, ranks[at]])),
+            report,
+          };
         }),
       );
     const expected = await answers(fresh);
@@ -225,6 +232,19 @@ it('names the setting when it has too little memory, and recovers with more', as
   await expect(match(search, 'mug', [])).rejects.toMatchObject(refusal);
   expect(search.bytes).toBe(0);
   available = 1_000_000;
+  expect((await match(search, 'mug', [])).ids).toHaveLength(500);
+});
+
+it("a storefront's index neither takes the catalog's memory nor passes its refusal on", async () => {
+  await insertMugs(500);
+  let available = 2 ** 28;
+  const search = open({ availableBytes: () => available });
+  const rules = { code: 'web', where: [], keys: [], attachments: false, synonyms: [] };
+  const shop = () => search.match(['mug'], storefrontView(rules, []));
+  await shop();
+  available = 1.5 * search.bytes;
+  expect((await match(search, 'mug', [])).ids).toHaveLength(500);
+  await expect(shop()).rejects.toMatchObject({ code: 'cache_too_small' });
   expect((await match(search, 'mug', [])).ids).toHaveLength(500);
 });
 

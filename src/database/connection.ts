@@ -1,6 +1,7 @@
 import { userInfo } from 'node:os';
 import pg from 'pg';
 import { messageOf } from '../problem.js';
+import { PreparedStatements } from './prepared-statements.js';
 import { TLS_PARAMETERS, TlsNegotiation } from './tls.js';
 import { describeUrl, parseUrl, schemaOf } from './url.js';
 
@@ -46,6 +47,7 @@ function clientConfig(url: string, tls: TlsNegotiation): pg.ClientConfig {
 export class Connection extends pg.Client {
   /** The server's process. Behind a pooler, `pg`'s own `processID` is a made-up one. */
   backendPid = 0;
+  readonly statements = new PreparedStatements(this);
   private readonly schema: string | undefined;
 
   constructor(url: string) {

@@ -5,6 +5,7 @@ import { BulkRunner } from './bulk-runner.js';
 import { isTransient } from './database-errors.js';
 import { Endpoint, type EndpointOptions } from './endpoint.js';
 import type { PrismaClient } from './generated/client.js';
+import { Clock } from './moment.js';
 import { createPool, orAfter } from './pool.js';
 import { Replica } from './replica.js';
 import { inSession, type Session } from './session.js';
@@ -27,6 +28,8 @@ const ATTEMPTS = 5;
 export class Database {
   readonly prisma: PrismaClient;
   readonly direct: SqlRunner;
+  readonly prepared: SqlRunner;
+  readonly clock: Clock;
   readonly replica: Replica | undefined;
   private readonly primary: Endpoint;
   private readonly writer: Writer;
@@ -41,6 +44,8 @@ export class Database {
     this.primary = new Endpoint(databaseUrl, options);
     this.prisma = this.primary.prisma;
     this.direct = this.primary.direct;
+    this.prepared = this.primary.prepared;
+    this.clock = new Clock(this.prepared);
     this.replica = replicaUrl
       ? new Replica(new Endpoint(replicaUrl, options), this.primary)
       : undefined;

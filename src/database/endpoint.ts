@@ -32,6 +32,8 @@ export class Endpoint {
   readonly prisma: PrismaClient;
   /** Single statements on the same pool, where Prisma's own time would be most of the total. */
   readonly direct: SqlRunner;
+  /** Like `direct`, for lookups that run often, and whose best plan is the same for any values. */
+  readonly prepared: SqlRunner;
   private readonly connections = new Set<Connection>();
   private readonly timeoutMs: number;
 
@@ -45,6 +47,10 @@ export class Endpoint {
     this.pool.on('remove', (client) => this.connections.delete(asConnection(client)));
     this.prisma = new PrismaClient({ adapter: new PrismaPg(this.pool, { schema }) });
     this.direct = runnerOn(this.pool);
+    this.prepared = {
+      query: async <Row>(statement: Sql) => (await this.runPrepared(statement)).rows as Row[],
+      execute: async (statement) => (await this.runPrepared(statement)).rowCount ?? 0,
+    };
   }
 
   read<T>(work: (tx: Transaction) => Promise<T>, signal?: AbortSignal): Promise<T> {
@@ -71,6 +77,19 @@ export class Endpoint {
   async close(): Promise<void> {
     await this.prisma.$disconnect();
     await this.pool.end();
+  }
+
+  private async runPrepared(statement: Sql): Promise<pg.QueryResult> {
+    const client = await this.pool.connect();
+    try {
+      const result = await asConnection(client).statements.run(statement);
+      client.release();
+      return result;
+    } catch (error) {
+      // As in `pool.query`, a connection that has failed is not used again.
+      client.release(true);
+      throw error;
+    }
   }
 
   /** Prisma does not say which connection it gave to a transaction. */

@@ -31,7 +31,6 @@ export const EXACT_RANK = 0;
 
 /** What the text index has found for `q`. */
 export interface BestMatches {
-  /** Ascending. */
   ids: Int32Array;
   /** For each id. Lower is better. */
   ranks: Int32Array;

@@ -79,9 +79,19 @@ export const namedColumns = (values: Record<ProductField, Sql>): Sql =>
  * of the name among them, and is cheap for a variant. A view that inherits also has "styleId".
  */
 export function seenView(inherits: boolean, locales: readonly string[]): View {
-  const hasLocale = locales.length > 0;
-  if (!inherits && !hasLocale) return STORED_VIEW;
+  if (!inherits && locales.length === 0) return STORED_VIEW;
+  const key = [inherits ? 'inherited' : 'own', ...locales.slice(0, 1)].join(' ');
+  const view = keptViews.get(key) ?? makeView(key, inherits, locales);
+  if (keptViews.size >= MAX_KEPT_VIEWS) keptViews.clear();
+  keptViews.set(key, view);
+  return view;
+}
 
+const MAX_KEPT_VIEWS = 100;
+const keptViews = new Map<string, View>();
+
+function makeView(key: string, inherits: boolean, locales: readonly string[]): View {
+  const hasLocale = locales.length > 0;
   const values = seenColumns(inherits, locales);
   const texts = commaList(TRANSLATED.map((field) => values[field]));
   const words = sql`shelfmark_search_vector(own.sku, ${texts})`;
@@ -95,7 +105,7 @@ export function seenView(inherits: boolean, locales: readonly string[]): View {
   ];
   const from = inherits ? OWN_WITH_PARENT : sql`"Product" own`;
   return {
-    key: [inherits ? 'inherited' : 'own', ...locales.slice(0, 1)].join(' '),
+    key,
     inherits,
     locales,
     products: sql`(SELECT ${commaList(columns)} FROM ${from})`,

@@ -9,12 +9,14 @@ import {
 } from '../json/json.js';
 import { spelledNumber } from '../json/numbers.js';
 import { invalid, invalidFields } from '../problem.js';
-import type { Product } from './product-fields.js';
+import type { Product, ProductField } from './product-fields.js';
 import type { RETURNING, SelectionBody } from './search.schema.js';
 import { follow, parseSqlServerPath } from './sql-server-path.js';
 
 export interface Selection {
   name: string;
+  /** The one field that it looks at. */
+  field: ProductField;
   read(product: Product): Json;
 }
 
@@ -52,9 +54,14 @@ const CONVERSIONS = {
 export function parseSelection(name: string, body: SelectionBody, pointer: string): Selection {
   if (name === 'sku' && !('field' in body && body.field === 'sku'))
     throw invalid(pointer, 'would hide the SKU; choose another name');
-  if ('field' in body) return { name, read: (product) => product[body.field] ?? null };
+  if ('field' in body)
+    return { name, field: body.field, read: (product) => product[body.field] ?? null };
   if ('path' in body)
-    return { name, read: (product) => valueAt(product.properties, body.path) ?? null };
+    return {
+      name,
+      field: 'properties',
+      read: (product) => valueAt(product.properties, body.path) ?? null,
+    };
 
   const kind = 'value' in body ? 'value' : 'query';
   const here = pointerTo(pointer, kind);
@@ -77,7 +84,7 @@ export function parseSelection(name: string, body: SelectionBody, pointer: strin
       ? null
       : (CONVERSIONS[returning](found) ?? miss(`finds a value that is no ${returning}`));
   };
-  return { name, read };
+  return { name, field: 'properties', read };
 }
 
 export const project = (product: Product, select: readonly Selection[]): JsonObject => ({

@@ -66,6 +66,7 @@ export function storefrontView(rules: StorefrontRules, locales: readonly string[
       keys: new Set(rules.keys),
       synonyms: rules.synonyms,
       unhidden: seenView(true, locales),
+      unchecked: sql`(SELECT ${namedColumns(shown)} FROM ${OWN_WITH_PARENT})`,
       verdicts: {
         key: `passes ${whereKey}`,
         products: sql`(SELECT own.id, ${passes} AS passes FROM ${JUDGED})`,

@@ -30,6 +30,8 @@ export interface StorefrontParts {
   readonly synonyms: readonly string[][];
   /** The same products with nothing hidden. At the `keys`, the two have the same values. */
   readonly unhidden: View;
+  /** Like the view's `products`, for rows that are already known to be shown. */
+  readonly unchecked: Sql;
   /** For every product, its `id` and whether it `passes`. An offer that passes is shown. */
   readonly verdicts: Relation;
 }

@@ -6,7 +6,7 @@ import { toProduct, type ProductRow } from '../query/product-row.js';
 import type { Position, Query as WholeQuery, Summary } from '../query/query.js';
 import { PROPERTIES } from '../query/sql/filter.sql.js';
 import { arrayElements, jsonAt } from '../query/sql/json-filter.sql.js';
-import { productListing } from '../query/sql/product-listing.js';
+import { onlySelected, productListing, productListingOf } from '../query/sql/product-listing.js';
 import { itemOf, type Hit } from './engine.js';
 
 type Query = Pick<WholeQuery, 'view' | 'grouping' | 'take' | 'select' | 'highlight' | 'best'>;
@@ -22,7 +22,7 @@ export interface Group {
 
 const MAX_SUMMARY_VALUES = 50;
 
-type GroupRow = ProductRow & { summaries: JsonObject[] | null; isCurrent: boolean };
+type GroupRow = ProductRow & { summaries?: JsonObject[] | null; isCurrent: boolean };
 
 /**
  * Reads the styles of a page, their best offers and their summaries, in one statement. Undefined if
@@ -64,13 +64,17 @@ export async function readGroups<Stored>(
 
 function groupsListing(groups: readonly Group[], query: Query, isCurrent: Sql): Listing {
   const ids = groups.flatMap(({ styleId, bestId }) => [styleId, bestId]);
+  const products = onlySelected(query.view, query.select);
+  const check = sql`${isCurrent} AS "isCurrent"`;
+  if (!query.grouping?.summaries.length) return productListingOf(products, ids, [check]);
+
   const {
     rows,
     longJson = [],
     longText,
-  } = productListing(query.view, sql`${ids}::int[]`, ids.length, [
+  } = productListing(products, sql`${ids}::int[]`, ids.length, [
     sql`CASE WHEN page.place % 2 = 0 THEN ${summariesSql(groups, query)} END AS summaries`,
-    sql`${isCurrent} AS "isCurrent"`,
+    check,
   ]);
   return { rows, longJson: [...longJson, 'summaries'], longText };
 }
@@ -78,7 +82,6 @@ function groupsListing(groups: readonly Group[], query: Query, isCurrent: Sql): 
 /** A JSON array with one entry for each summary, for the group of the row at `page.place`. */
 function summariesSql(groups: readonly Group[], { view, grouping }: Query): Sql {
   const summaries = grouping?.summaries ?? [];
-  if (summaries.length === 0) return sql`NULL::jsonb`;
   const offerIds = groups.map((group) => `{${group.offerIds.join()}}`);
   const values = summaries.map(
     ({ path }: Summary, index) => sql`${jsonAt(PROPERTIES, path)} AS ${valueName(index)}`,

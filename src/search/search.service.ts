@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { databaseProblem } from '../database/database-errors.js';
 import { Database } from '../database/database.js';
+import type { Arrival } from '../database/moment.js';
 import { readWhole, type RowReader } from '../database/row-reader.js';
 import { toPage } from '../query/cursor.js';
 import { toJson } from '../json/parse-json.js';
@@ -54,12 +55,13 @@ export class SearchService {
    * @internal
    */
   async searchAll<Stored>(asked: Query[], reader: RowReader<Stored>): Promise<Found<Stored>[]> {
-    const matches = await this.matchTexts(asked, reader.signal);
+    const arrival = this.database.clock.arrive();
+    const matches = await this.matchTexts(asked, arrival, reader.signal);
     const queries = asked.map((query): Query => {
       const best = matches.get(query);
       return best ? { ...query, q: undefined, best } : query;
     });
-    const answers = await this.answer(queries, reader);
+    const answers = await this.answer(queries, arrival, reader);
 
     const found: Found<Stored>[] = [];
     for (const [index, query] of queries.entries()) {
@@ -85,6 +87,7 @@ export class SearchService {
   /** The searches of one page mostly have the same `q`, which is then looked up once. */
   private async matchTexts(
     queries: Query[],
+    arrival: Arrival,
     signal: AbortSignal | undefined,
   ): Promise<Map<Query, TextMatch>> {
     const matches = new Map<Query, TextMatch>();
@@ -92,7 +95,7 @@ export class SearchService {
     for (const view of new Set(worded.map((query) => query.view))) {
       const ofView = worded.filter((query) => query.view === view);
       const texts = [...new Set(ofView.map(({ q }) => q!))];
-      const found = await this.bestMatch.match(texts, view, signal);
+      const found = await this.bestMatch.match(texts, view, signal, arrival);
       for (const query of ofView) {
         const best = found[texts.indexOf(query.q!)]!;
         // A storefront's index has done this itself.
@@ -115,9 +118,10 @@ export class SearchService {
 
   private async answer<Stored>(
     queries: Query[],
+    arrival: Arrival,
     reader: RowReader<Stored>,
   ): Promise<EngineAnswer<Stored>[]> {
-    const cached = await this.cache.search(queries, reader);
+    const cached = await this.cache.search(queries, arrival, reader);
     if (cached) return cached;
     try {
       const found = await searchDatabase(this.database, queries, reader);

@@ -1,6 +1,6 @@
 import type { Database } from '../database/database.js';
 import type { RowReader } from '../database/row-reader.js';
-import { sql } from '../database/sql.js';
+import { sql, type SqlRunner } from '../database/sql.js';
 import { nodeNameSql, treeTable } from '../database/tree.sql.js';
 import type { FacetResult, Query, ValueCount } from '../query/query.js';
 
@@ -30,9 +30,11 @@ export async function nameTreeFacets<Stored>(
     const toValue = ({ code, name, parent }: Node): ValueCount | Stored =>
       reader.keep({ value: code, count: counts.get(code) ?? 0, name, parent });
     const listing = { rows, longText: ['name'] };
-    const nodes = await reader.inTransaction(database, (runner) =>
-      reader.read(runner, listing, toValue),
-    );
+    const read = (runner: SqlRunner): Promise<(ValueCount | Stored)[]> =>
+      reader.read(runner, listing, toValue);
+    const nodes = await (reader.needsTransaction
+      ? reader.inTransaction(database, read)
+      : database.readOnce(read, reader.signal));
     named[facet.name] = { values: nodes };
   }
   return named;

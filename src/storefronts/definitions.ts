@@ -89,7 +89,7 @@ export class Definitions {
   private async readWanted(): Promise<Map<string, string>> {
     const codes = [...this.wanted];
     this.wanted.clear();
-    const rows = await this.database.direct.query<{ code: string; text: string }>(sql`
+    const rows = await this.database.prepared.query<{ code: string; text: string }>(sql`
       SELECT code, to_json(storefront)::text AS text FROM "Storefront" storefront
       WHERE code = ANY (${codes}::text[])`);
     return new Map(rows.map(({ code, text }) => [code, text]));

@@ -19,6 +19,6 @@ import { Visits } from './visits.js';
     PreflightController,
   ],
   providers: [StorefrontsService, Definitions, Visits, ProductPages, InstantSearchService],
-  exports: [StorefrontsService],
+  exports: [StorefrontsService, Definitions],
 })
 export class StorefrontsModule {}

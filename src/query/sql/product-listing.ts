@@ -1,7 +1,8 @@
 import { bytesSql, PORTION_BYTES, type Listing } from '../../database/listing.js';
-import { commaList, sql, type Sql } from '../../database/sql.js';
-import { factsOf, LONG_FIELDS } from '../product-fields.js';
-import { PRODUCT_COLUMNS } from '../product-row.js';
+import { commaList, identifier, sql, type Sql } from '../../database/sql.js';
+import { factsOf, LONG_FIELDS, PRODUCT_FIELDS } from '../product-fields.js';
+import { columnOf, columnTypeOf, PRODUCT_COLUMNS } from '../product-row.js';
+import type { Selection } from '../selection.js';
 import type { View } from '../view.js';
 
 const LONG_COLUMNS = {
@@ -17,11 +18,31 @@ const MAX_SHORTCUT_ROWS = 101;
 const isWithinShare = (rowCount: number): Sql =>
   sql`${PRODUCT_BYTES} <= ${Math.floor(PORTION_BYTES / Math.max(rowCount, 1))}::int`;
 
+/** The products without the long fields that `select` does not show. Highlights need the name. */
+export function onlySelected(
+  { products }: Pick<View, 'products'>,
+  select: readonly Selection[] | undefined,
+): Pick<View, 'products'> {
+  if (!select) return { products };
+  const wanted = new Set(['name', ...select.map(({ field }) => field)]);
+  const columns = PRODUCT_FIELDS.map((field) =>
+    wanted.has(field) || !factsOf(field).isLong
+      ? columnOf(field)
+      : sql`NULL::${columnTypeOf(field)} AS ${identifier(field)}`,
+  );
+  return { products: sql`(SELECT ${commaList(columns)} FROM ${products} product)` };
+}
+
 /**
  * `ProductRow`s in the order of `ids`, an SQL array of at most `maxRows`. The `extra` columns may
  * refer to `product`, and to `page.place`, which counts from 1.
  */
-export function productListing(view: View, ids: Sql, maxRows: number, extra: Sql[] = []): Listing {
+export function productListing(
+  view: Pick<View, 'products'>,
+  ids: Sql,
+  maxRows: number,
+  extra: Sql[] = [],
+): Listing {
   const select = (join: Sql): Sql => sql`
     SELECT ${commaList([PRODUCT_COLUMNS, ...extra])}
     FROM unnest(${ids}) WITH ORDINALITY page (id, place) ${join}
@@ -43,7 +64,11 @@ export function productListing(view: View, ids: Sql, maxRows: number, extra: Sql
 }
 
 /** The same for ids that are at hand, which allows a statement that is quicker to plan. */
-export function productListingOf(view: View, ids: readonly number[], extra: Sql[] = []): Listing {
+export function productListingOf(
+  view: Pick<View, 'products'>,
+  ids: readonly number[],
+  extra: Sql[] = [],
+): Listing {
   const listing = productListing(view, sql`${ids}::int[]`, ids.length, extra);
   if (!listing.shortcut) return listing;
 
@@ -57,9 +82,8 @@ export function productListingOf(view: View, ids: readonly number[], extra: Sql[
           SELECT * FROM ${view.products} product WHERE id = ANY (${ids}::int[]) OFFSET 0
         ) product
         WHERE ${isWithinShare(ids.length)}`);
-      if (rows.length < ids.length) return undefined;
       const byId = new Map(rows.map((row) => [row.id, row]));
-      return ids.map((id) => byId.get(id));
+      return ids.every((id) => byId.has(id)) ? ids.map((id) => byId.get(id)) : undefined;
     },
   };
 }

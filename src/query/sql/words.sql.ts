@@ -32,9 +32,12 @@ export function relevanceSql({ view, words, best }: ResolvedQuery): Sql {
 /** As one text, which is far quicker to send than a parameter of a million elements. */
 const intArray = (values: Int32Array): Sql => sql`${`{${values.join()}}`}::int[]`;
 
-/** The ids ascend, and `width_bucket` finds a place among them by binary search. */
-const rankSql = ({ ids, ranks }: BestMatches): Sql =>
-  sql`(${intArray(ranks)})[width_bucket(product.id, ${intArray(ids)})]`;
+/** With the ids in ascending order, `width_bucket` finds a place among them by binary search. */
+function rankSql({ ids, ranks }: BestMatches): Sql {
+  const order = ids.map((_, at) => at).sort((a, b) => ids[a]! - ids[b]!);
+  const sorted = (values: Int32Array): Sql => intArray(order.map((at) => values[at]!));
+  return sql`(${sorted(ranks)})[width_bucket(product.id, ${sorted(ids)})]`;
+}
 
 /** Whether it is one of `seenView`, whose words are worked out for each search. */
 const isSeenView = (view: View): boolean => view.inherits || view.locales.length > 0;

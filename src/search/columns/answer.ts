@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Database } from '../../database/database.js';
 import { PORTION_BYTES } from '../../database/listing.js';
+import type { Arrival, Moment } from '../../database/moment.js';
 import type { RowReader } from '../../database/row-reader.js';
 import type { Sql, SqlRunner } from '../../database/sql.js';
 import type { Query } from '../../query/query.js';
@@ -20,9 +21,9 @@ import type { ColumnSource, ProductValue } from './column-source.js';
 import { compute, type Computed } from './compute.js';
 import type { Trees } from './facet-counts.js';
 import { readTrees, searchWithinFacets } from './facet-lookups.js';
-import type { CatchUpResult, LiveStore } from './live-store.js';
+import type { CatchUpRequest, CatchUpResult, LiveStore } from './live-store.js';
 import { readPage } from './read-page.js';
-import { canSort } from './top-slots.js';
+import { canSort } from './orderings.js';
 
 /** A search applies this many changes itself. With more, SQL answers while the cache catches up. */
 const MAX_INLINE_CHANGES = 2000;
@@ -72,6 +73,7 @@ export async function answerFromColumns<Stored>(
   database: Database,
   maintainer: CacheMaintainer,
   plans: Plan[],
+  arrival: Arrival,
   reader: RowReader<Stored>,
 ): Promise<EngineAnswer<Stored>[] | undefined> {
   // The text index may just have grown into memory that the columns hold.
@@ -98,9 +100,11 @@ export async function answerFromColumns<Stored>(
   };
 
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+    const { at, moment: readMoment } = attempt === 0 ? arrival : database.clock.arrive();
+    const moment = await readMoment();
     const jobs: Job[] = [];
-    for (const plan of plans) jobs.push(await prepare(runner, plan));
-    const computed = await catchUpAndCompute(maintainer, live, jobs, reader.signal);
+    for (const plan of plans) jobs.push(await prepare(runner, moment, plan));
+    const computed = await catchUpAndCompute(maintainer, live, jobs, { at, moment }, reader.signal);
     // Only SQL can send very large facets in portions.
     if (!computed || facetChars(computed) > PORTION_BYTES) return undefined;
     const answers = await readAnswers(computed);
@@ -109,9 +113,10 @@ export async function answerFromColumns<Stored>(
   return undefined;
 }
 
-async function prepare(runner: SqlRunner, plan: Plan): Promise<Job> {
-  const resolved = await resolveQuery(runner, plan.query);
-  const trees = await readTrees(runner, resolved.facets);
+async function prepare(runner: SqlRunner, moment: Moment, plan: Plan): Promise<Job> {
+  const lookups = moment.remembering(runner);
+  const resolved = await resolveQuery(lookups, plan.query);
+  const trees = await readTrees(lookups, resolved.facets);
   const sqlPart = sqlPartOf(resolved);
   if (!sqlPart) return { ...plan, resolved, trees };
   const fromSql = { found: await findCandidates(runner, sqlPart), retest: retestOf(sqlPart) };
@@ -123,11 +128,13 @@ async function catchUpAndCompute(
   maintainer: CacheMaintainer,
   live: LiveStore,
   jobs: Job[],
+  since: CatchUpRequest['since'],
   signal: AbortSignal | undefined,
 ): Promise<Computed[] | undefined> {
   const sqlParts = jobs.flatMap(({ fromSql }) => fromSql ?? []);
   const request = {
     maxChanges: MAX_INLINE_CHANGES,
+    since,
     alsoSince: sqlParts.map(({ found }) => found),
     extraValues: sqlParts.map(({ retest }) => retest),
   };

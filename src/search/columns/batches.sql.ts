@@ -1,5 +1,6 @@
 import { changesSince, CURRENT_SNAPSHOT, type Snapshot } from '../../changes/change-log.sql.js';
 import { Prisma } from '../../database/generated/client.js';
+import type { Moment } from '../../database/moment.js';
 import {
   commaList,
   identifier,
@@ -26,6 +27,10 @@ export interface LogPosition {
   /** The newest transaction of which a change had been pruned. */
   prunedTxid: number;
 }
+
+/** Whether nothing at all has been written between a position and a moment. */
+export const isAt = (position: LogPosition, { snapshot, serverStart }: Moment): boolean =>
+  position.snapshot === snapshot && position.identity.startsWith(`${serverStart} `);
 
 /** The select list that gives a statement's own `LogPosition`. */
 export const LOG_POSITION = sql`

@@ -91,6 +91,16 @@ export class CacheMaintainer {
     if (!this.live || this.buildQueue.size > 0) this.startJobs();
   }
 
+  /** Queues columns that have been in the cache before, so their quotas are not checked again. */
+  requestAgain(columns: readonly ColumnRequest[]): void {
+    for (const { source, isGuest } of columns) {
+      const isThere = this.live?.store.columns.has(source.key) || this.isBuilding(source);
+      if (isThere || this.isCoolingDown(source.key)) continue;
+      this.buildQueue.set(source.key, { source, isGuest });
+    }
+    this.startJobs();
+  }
+
   requestRanking(column: CachedColumn): void {
     if (!canRank(column.dictionary)) return;
     this.rankQueue.add(column);
@@ -134,13 +144,6 @@ export class CacheMaintainer {
 
   private isBuilding({ key }: ColumnSource): boolean {
     return this.building.some(({ source }) => source.key === key);
-  }
-
-  private requestAgain(columns: readonly CachedColumn[]): void {
-    for (const { source, isGuest } of columns) {
-      if (!this.isCoolingDown(source.key)) this.buildQueue.set(source.key, { source, isGuest });
-    }
-    this.startJobs();
   }
 
   private isCoolingDown(key: string): boolean {
@@ -257,7 +260,7 @@ export class CacheMaintainer {
 
   private createStore(position: LogPosition, products: number): LiveStore {
     const store = new ColumnStore(position, this.budget.capacityFor(products));
-    return new LiveStore(store, boundedRunner(this.database.direct));
+    return new LiveStore(store, boundedRunner(this.database.prepared));
   }
 
   /** Takes the newest requests off the queue: as many as may fit, and at least one. Guests wait. */

@@ -26,12 +26,14 @@ export class CachedColumn {
   /** For each slot of the store, the dictionary code of that product's value. */
   codes: Int32Array;
   lastUsed = performance.now();
+  /** False until a search has found it in the store. */
+  isUsed = false;
   /**
    * False once the column has met a value that is too large, or a number that a double would round.
    * It could then answer differently from SQL, so it is no longer used.
    */
   isExact = true;
-  /** Worked out from the column of the parents' ids, and forgotten when that changes. */
+  /** Worked out from the column of the parents' ids, and told which of its slots change. */
   families: Families | undefined;
 
   constructor(
@@ -45,6 +47,7 @@ export class CachedColumn {
 
   markUsed(byStorefront: boolean): void {
     this.lastUsed = performance.now();
+    this.isUsed = true;
     if (!byStorefront) this.isGuest = false;
   }
 
@@ -60,9 +63,10 @@ export class CachedColumn {
     slots.forEach((slot, index) => {
       if (slot < 0) return;
       const code = this.encode(values[index] as Json);
-      if (code !== this.codes[slot]) this.families = undefined;
+      if (code !== this.codes[slot]) this.families?.changedSlots.push(slot);
       this.codes[slot] = code;
     });
+    if (this.families?.isFarBehind) this.families = undefined;
   }
 
   private encode(value: Json): number {

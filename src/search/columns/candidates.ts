@@ -8,6 +8,7 @@ import type { View } from '../../query/view.js';
 import { isInColumns } from './column-plan.js';
 import { valueInView, type ProductValue } from './column-source.js';
 import { DELETED, NO_SLOT, type ColumnStore } from './column-store.js';
+import { withCapacity } from './typed-arrays.js';
 
 /**
  * The products that pass the part of a search that the columns cannot answer, such as `q`. SQL
@@ -15,12 +16,10 @@ import { DELETED, NO_SLOT, type ColumnStore } from './column-store.js';
  *
  * SQL finds them at one snapshot, and the store then catches up to a later one. So that the answer
  * shows a single moment, the catch-up tests every product that has changed in between once more.
- * Those results are appended, and a later entry for an id overrules an earlier one.
  */
 export interface Candidates {
-  ids: ArrayLike<number>;
-  /** For each id a whole number, or -1 if the product no longer passes. */
-  relevance: ArrayLike<number>;
+  ids: Int32Array;
+  relevance: Int32Array;
 }
 
 export interface SqlPart {
@@ -45,7 +44,7 @@ export function sqlPartOf(query: ResolvedQuery): SqlPart | undefined {
   };
 }
 
-export function findCandidates(
+export async function findCandidates(
   runner: SqlRunner,
   { view, condition, narrowing, relevance }: SqlPart,
 ): Promise<Candidates & LogPosition> {
@@ -54,18 +53,19 @@ export function findCandidates(
       coalesce(json_agg(id), '[]') AS ids,
       coalesce(json_agg(${relevance}), '[]') AS relevance
     FROM ${view.products} product WHERE ${sqlAnd([...narrowing, condition])}`;
-  return queryRow(runner, query);
+  const found = await queryRow<LogPosition & Record<keyof Candidates, number[]>>(runner, query);
+  return { ...found, ids: Int32Array.from(found.ids), relevance: Int32Array.from(found.relevance) };
 }
 
 /** One of the `extraValues`, with which a catch-up tests a changed product again. */
 export function retestOf({ view, condition, relevance }: SqlPart): ProductValue {
   const value = sql`
-    to_jsonb(CASE WHEN product.id IS NOT NULL AND ${condition} THEN ${relevance} ELSE -1 END)`;
+    to_jsonb(CASE WHEN product.id IS NOT NULL AND ${condition} THEN ${relevance} END)`;
   return valueInView(value, view);
 }
 
 /**
- * Appends the results of `retestOf`, which are the batch's values at `index`. A view has no row, and
+ * Applies the results of `retestOf`, which are the batch's values at `index`. A view has no row, and
  * so no result, for a product that it lacks.
  */
 export function withRetested(
@@ -75,32 +75,41 @@ export function withRetested(
 ): Candidates {
   if (!changed) return found;
   const results = JSON.parse(changed.values.at(index) ?? '[]') as unknown[];
-  const retested = results.map((result) => (typeof result === 'number' ? result : -1));
-  return {
-    ids: Array.from(found.ids).concat(changed.ids),
-    relevance: Array.from(found.relevance).concat(retested),
-  };
+  const byId = new Map(Array.from(found.ids, (id, at) => [id, found.relevance[at]!]));
+  changed.ids.forEach((id, at) => {
+    const result = results[at];
+    if (typeof result === 'number') byId.set(id, result);
+    else byId.delete(id);
+  });
+  return { ids: Int32Array.from(byId.keys()), relevance: Int32Array.from(byId.values()) };
 }
 
-export type RelevanceOf = (slot: number) => number;
+/** By slot, and shared by all searches. It means something only for the latest one's candidates. */
+let relevanceBySlot = new Int32Array(0);
 
-/** Lifts a relevance of -1 to 1, so that 0 can mean "not listed". */
-const RELEVANCE_OFFSET = 2;
-
+/** The candidates' slots, in `into`, and the relevance by slot. */
 export function candidateSlots(
   store: ColumnStore,
   { ids, relevance }: Candidates,
-): { slots: Int32Array; relevanceOf: RelevanceOf } {
-  const bySlot = new Uint32Array(store.size);
-  const listed: number[] = [];
-  for (let index = 0; index < ids.length; index++) {
-    const slot = store.slotOf(ids[index]!);
+  into: Int32Array,
+): { count: number; relevance: Int32Array } {
+  relevanceBySlot = withCapacity(relevanceBySlot, store.size);
+  const bySlot = relevanceBySlot;
+  const { ids: idOfSlot, stamps, size } = store;
+  let count = 0;
+  // Ids mostly ascend without gaps, so a slot is first sought as far from its id as the last was.
+  let offset = 0;
+  for (let at = 0; at < ids.length; at++) {
+    const id = ids[at]!;
+    let slot = id + offset;
+    if (slot < 0 || slot >= size || idOfSlot[slot] !== id) {
+      slot = store.slotOf(id);
+      offset = slot - id;
+    }
     // The text index may have found a product that has been deleted since.
-    if (slot === NO_SLOT || store.stamps[slot] === DELETED) continue;
-    if (bySlot[slot] === 0) listed.push(slot);
-    bySlot[slot] = relevance[index]! + RELEVANCE_OFFSET;
+    if (slot === NO_SLOT || stamps[slot] === DELETED) continue;
+    bySlot[slot] = relevance[at]!;
+    into[count++] = slot;
   }
-  const relevanceOf: RelevanceOf = (slot) => bySlot[slot]! - RELEVANCE_OFFSET;
-  const passing = listed.filter((slot) => relevanceOf(slot) >= 0);
-  return { slots: Int32Array.from(passing), relevanceOf };
+  return { count, relevance: bySlot };
 }

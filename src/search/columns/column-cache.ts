@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Inject, Injectable, Logger } from '@nestjs/common';
 import { databaseProblem } from '../../database/database-errors.js';
 import { Database } from '../../database/database.js';
+import type { Arrival } from '../../database/moment.js';
 import { AnswerIsLarge, type RowReader } from '../../database/row-reader.js';
 import { LIMITS } from '../../limits.js';
 import { Metrics } from '../../metrics/metrics.js';
@@ -15,8 +16,10 @@ import type { EngineAnswer } from '../engine.js';
 import { answerFromColumns, isGuest, isReady, type Plan } from './answer.js';
 import { readPosition } from './batches.sql.js';
 import { CacheMaintainer } from './cache-maintainer.js';
+import type { CachedColumn } from './cached-column.js';
 import { sourcesFor } from './column-plan.js';
 import { MemoryBudget } from './memory-budget.js';
+import { isUnproven, type ColumnRequest } from './quotas.js';
 
 const PRODUCT_COUNT_MAX_AGE_MS = 1000;
 const MAX_BUILD_WAIT_IN_READ_LIMITS = 4;
@@ -60,6 +63,7 @@ export class ColumnCache {
   /** Answers all the queries from one state of the data, or none of them. */
   async search<Stored>(
     queries: readonly Query[],
+    arrival: Arrival,
     reader: RowReader<Stored>,
   ): Promise<EngineAnswer<Stored>[] | undefined> {
     const { maintainer } = this;
@@ -67,25 +71,26 @@ export class ColumnCache {
     const plans = queries.map((query) => ({ query, sources: sourcesFor(query) }));
     if (!plans.every((plan): plan is Plan => plan.sources !== undefined)) return undefined;
 
-    const answers = await this.waitAndAnswer(maintainer, plans, reader);
+    const answers = await this.waitAndAnswer(maintainer, plans, arrival, reader);
     if (answers) return answers;
     // The attempt may have found the store far behind, and a view is worth waiting for again.
     const isComing = plans.some(
       ({ query, sources }) => query.view !== STORED_VIEW && maintainer.isPreparing(sources),
     );
-    return isComing ? this.waitAndAnswer(maintainer, plans, reader) : undefined;
+    return isComing ? this.waitAndAnswer(maintainer, plans, arrival, reader) : undefined;
   }
 
   /** Whatever goes wrong in the cache, it declines, so that SQL answers if there is time left. */
   private async waitAndAnswer<Stored>(
     maintainer: CacheMaintainer,
     plans: Plan[],
+    arrival: Arrival,
     reader: RowReader<Stored>,
   ): Promise<EngineAnswer<Stored>[] | undefined> {
     await this.waitIfSqlIsSlower(maintainer, plans, reader.signal);
     const started = performance.now();
     try {
-      return await answerFromColumns(this.database, maintainer, plans, reader);
+      return await answerFromColumns(this.database, maintainer, plans, arrival, reader);
     } catch (error) {
       reader.signal?.throwIfAborted();
       const problem = databaseProblem(error);
@@ -111,6 +116,29 @@ export class ColumnCache {
       if (foundByIndex < Math.floor(products / 1000)) return;
     }
     this.maintainer.requestColumns(sources, isGuest(query));
+  }
+
+  /** The columns that searches have used. */
+  get columnsInUse(): CachedColumn[] {
+    const columns = this.maintainer?.live?.store.columnsByLastUse() ?? [];
+    return columns.filter((column) => column.isUsed && !(column.isGuest && isUnproven(column)));
+  }
+
+  /** Builds columns that no search has asked for yet. The last in the list are built first. */
+  async warm(wanted: readonly (ColumnRequest & { isSorted: boolean })[]): Promise<void> {
+    const { maintainer } = this;
+    if (!maintainer || wanted.length === 0) return;
+    const sources = wanted.map(({ source }) => source);
+    const prepared = async (): Promise<void> => {
+      while (maintainer.isPreparing(sources)) await sleep(BUILD_POLL_MS);
+    };
+    maintainer.requestAgain(wanted);
+    await prepared();
+    for (const { source, isSorted } of wanted) {
+      const column = maintainer.live?.store.columns.get(source.key);
+      if (column && isSorted) maintainer.requestRanking(column);
+    }
+    await prepared();
   }
 
   async onModuleDestroy(): Promise<void> {

@@ -121,9 +121,9 @@ export function sourcesFor({
   if (view.storefront) {
     const { keys } = view.storefront;
     const isListed = ({ reads }: ColumnSource): boolean =>
-      !reads || (reads.path[0] !== undefined && keys.has(reads.path[0]));
+      !('path' in reads) || (reads.path[0] !== undefined && keys.has(reads.path[0]));
     if (!sources.every(isListed)) return undefined;
-    sources.push(passingSource(view.storefront));
+    sources.push(passingSource(view, view.storefront));
   }
 
   // With nothing of its own to do, the cache would only pass SQL's answer along.

@@ -15,12 +15,19 @@ export interface ProductValue {
   followsParents?: boolean;
 }
 
+export type ColumnName =
+  | { path: Path; cast?: Cast }
+  | { field: Field | 'collections' }
+  | { special: 'parents' | 'passing' };
+
 /** Where the values of a cached column come from. */
 export interface ColumnSource extends ProductValue {
   /** Names the column in the store, and in the `plan` of an answer. */
   key: string;
-  /** The path in `properties` that it reads, and whether with a cast. */
-  reads?: { path: Path; isCast: boolean };
+  /** What it is made from, in a form that can be stored. */
+  reads: ColumnName;
+  /** The view that it belongs to. The stored one by default. */
+  of?: View;
 }
 
 export const valueInView = (value: Sql, view: View): ProductValue =>
@@ -33,12 +40,19 @@ export const valueInView = (value: Sql, view: View): ProductValue =>
 export function inView(source: ColumnSource, given: View): ColumnSource {
   const view = given.storefront?.unhidden ?? given;
   if (view === STORED_VIEW) return source;
-  return { ...source, ...valueInView(source.value, view), key: `${view.key} ${source.key}` };
+  return {
+    ...source,
+    ...valueInView(source.value, view),
+    of: view,
+    key: `${view.key} ${source.key}`,
+  };
 }
 
 /** True for the products that a storefront shows if they are offers. */
-export const passingSource = ({ verdicts }: StorefrontParts): ColumnSource => ({
+export const passingSource = (view: View, { verdicts }: StorefrontParts): ColumnSource => ({
   key: `${verdicts.key}`,
+  reads: { special: 'passing' },
+  of: view,
   value: sql`to_jsonb(product.passes)`,
   view: verdicts,
   followsParents: true,
@@ -47,6 +61,7 @@ export const passingSource = ({ verdicts }: StorefrontParts): ColumnSource => ({
 /** It follows the parents, since a parent may be replaced by another product with its SKU. */
 export const PARENT_IDS: ColumnSource = {
   key: 'parentId',
+  reads: { special: 'parents' },
   value: sql`to_jsonb((SELECT id FROM "Product" parent WHERE parent.sku = product.parent))`,
   followsParents: true,
 };
@@ -55,12 +70,21 @@ export function pathSource(path: Path, cast?: Cast): ColumnSource {
   const value = jsonAt(PROPERTIES, path);
   return {
     key: JSON.stringify([path, cast]),
-    reads: { path, isCast: cast !== undefined },
+    reads: { path, cast },
     value: cast ? sql`to_jsonb(${sortable(value, cast)})` : value,
   };
 }
 
 export const fieldSource = (field: Field | 'collections'): ColumnSource => ({
   key: field,
+  reads: { field },
   value: sql`to_jsonb(product.${identifier(field)})`,
 });
+
+/** Undefined for a storefront's own column, if the view is no storefront's. */
+export function sourceNamed(name: ColumnName, view: View): ColumnSource | undefined {
+  if ('path' in name) return inView(pathSource(name.path, name.cast), view);
+  if ('field' in name) return inView(fieldSource(name.field), view);
+  if (name.special === 'parents') return PARENT_IDS;
+  return view.storefront && passingSource(view, view.storefront);
+}

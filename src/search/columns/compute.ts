@@ -1,8 +1,14 @@
 import { isLeftOutByAny, leavesOut } from '../../query/facets.js';
-import type { Facet, FacetResult, Position, SortKey } from '../../query/query.js';
+import {
+  testsOffers,
+  type Facet,
+  type FacetResult,
+  type Position,
+  type SortKey,
+} from '../../query/query.js';
 import type { ResolvedFilter, ResolvedQuery } from '../../query/sql/resolve-filter.js';
 import type { Group } from '../groups.js';
-import { candidateSlots, type Candidates, type RelevanceOf } from './candidates.js';
+import { candidateSlots, type Candidates } from './candidates.js';
 import { facetSource, isInColumns, sortSource } from './column-plan.js';
 import { PARENT_IDS, passingSource } from './column-source.js';
 import type { ColumnStore } from './column-store.js';
@@ -10,7 +16,7 @@ import { KIND } from './dictionary.js';
 import { countFacet, type Trees } from './facet-counts.js';
 import { Families } from './families.js';
 import { Scanner } from './selection.js';
-import { bestOfEachStyle, topSlots } from './top-slots.js';
+import { topItems } from './top-items.js';
 
 export interface Stamped {
   id: number;
@@ -43,21 +49,29 @@ export function compute(
 ): Computed | undefined {
   const { view } = query;
   const scanner = new Scanner(store, view);
-  const start = candidates && candidateSlots(store, candidates);
-  const relevanceOf = start?.relevanceOf ?? (() => 0);
+  let relevance: Int32Array = new Int32Array(0);
+  const start =
+    candidates &&
+    scanner.collect(candidates.ids.length, (into) => {
+      const found = candidateSlots(store, candidates, into);
+      relevance = found.relevance;
+      return found.count;
+    });
   const families = view.inherits ? Families.of(store, store.column(PARENT_IDS)) : undefined;
   const styles = query.grouping && families;
 
   const filters = query.where.filter(isInColumns);
   const facetFilters = filters.filter((filter) => isLeftOutByAny(query.facets, filter));
   const commonFilters = filters.filter((filter) => !facetFilters.includes(filter));
-  let common = scanner.narrow(start?.slots, commonFilters);
-  if (view.storefront && families) {
-    common = scanner.whereTrue(common, store.column(passingSource(view.storefront)));
-    if (!styles) common = families.offersAmong(common);
+  let common = scanner.narrow(start, commonFilters);
+  if (view.storefront)
+    common = scanner.whereTrue(common, store.column(passingSource(view, view.storefront)));
+  if (families && testsOffers(query)) {
+    const slots = scanner.slots(common);
+    common = scanner.collect(slots.length, (into) => families.keepOffers(slots, into));
+    // Narrowing keeps this order.
+    styles?.groupByStyle(common);
   }
-  // Narrowing keeps this order.
-  if (styles) common = styles.offersByStyle(scanner.slots(common));
 
   // Facets that keep the same filters share one selection.
   const selections = new Map<string, Int32Array>();
@@ -74,48 +88,31 @@ export function compute(
   };
 
   const matching = slotsPassing(facetFilters);
-  const items = styles
-    ? bestOfEachStyle(store, matching, styles.styleSlots, query, relevanceOf)
-    : matching;
-  const pageSlots = query.take === 0 ? [] : topSlots(store, items, query, relevanceOf);
-  if (!pageSlots) return undefined;
+  const page = topItems(store, matching, styles?.styleSlots, query, relevance);
+  if (!page) return undefined;
 
-  const stamped = (slot: number): Stamped => ({ id: store.ids[slot]!, stamp: store.stamps[slot]! });
+  const idOf = (slot: number): number => store.ids[slot]!;
+  const stamped = (slot: number): Stamped => ({ id: idOf(slot), stamp: store.stamps[slot]! });
   const positionOf = (slot: number): Position =>
-    query.order.map((key) => cursorValue(store, query, slot, key, relevanceOf));
-  const offers = styles && offersOfStyles(matching, pageSlots, styles.styleSlots);
-  const madeOf = offers ? [...offers.values()].flat() : pageSlots;
+    query.order.map((key) => cursorValue(store, query, slot, key, relevance));
+  // Only summaries read more of a style's offers than the best.
+  const isSummarized = Boolean(query.grouping?.summaries.length);
+  const madeOf = page.flatMap(({ best, offers }) => (isSummarized ? [...offers] : best));
   const facets = query.facets?.map((facet) => [facet.name, count(facet)] as const);
   return {
-    page: pageSlots.map((slot) => ({ ...stamped(slot), position: positionOf(slot) })),
+    page: page.map(({ best }) => ({ ...stamped(best), position: positionOf(best) })),
     groups:
-      offers &&
-      pageSlots.map((best) => ({
-        styleId: store.ids[styles.styleSlots[best]!]!,
-        bestId: store.ids[best]!,
-        offerIds: offers.get(styles.styleSlots[best]!)!.map((slot) => store.ids[slot]!),
+      styles &&
+      page.map(({ best, offers }) => ({
+        styleId: idOf(styles.styleSlots[best]!),
+        bestId: idOf(best),
+        offerIds: Array.from(offers, idOf),
         position: positionOf(best),
       })),
     relatives: [...(families?.withParents(madeOf) ?? [])].map(stamped),
-    total: items.length,
+    total: styles ? styles.countStyles(matching) : matching.length,
     facets: facets && Object.fromEntries(facets),
   };
-}
-
-/** The matching offers of the styles that `bestSlots` belong to, by the style's slot. */
-function offersOfStyles(
-  matching: Int32Array,
-  bestSlots: number[],
-  styleSlots: Int32Array,
-): Map<number, number[]> {
-  const offers = new Map(bestSlots.map((best): [number, number[]] => [styleSlots[best]!, []]));
-  const isOnPage = new Uint8Array(styleSlots.length);
-  for (const style of offers.keys()) isOnPage[style] = 1;
-  for (let at = 0; at < matching.length; at++) {
-    const style = styleSlots[matching[at]!]!;
-    if (isOnPage[style]) offers.get(style)!.push(matching[at]!);
-  }
-  return offers;
 }
 
 /** A product's value of one sort key, as the JSON text that a cursor holds. */
@@ -124,9 +121,9 @@ function cursorValue(
   { view }: ResolvedQuery,
   slot: number,
   key: SortKey,
-  relevanceOf: RelevanceOf,
+  relevance: Int32Array,
 ): string | null {
-  if (key.kind === 'relevance') return String(relevanceOf(slot));
+  if (key.kind === 'relevance') return String(relevance[slot]);
   const source = sortSource(key);
   if (!source) return String(store.ids[slot]);
   const { codes, dictionary } = store.column(source, view);

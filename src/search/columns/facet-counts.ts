@@ -38,7 +38,9 @@ export function countFacet(
   }
 
   let counts: Int32Array;
-  if (styleSlots) {
+  if (styleSlots && !dictionary.hasContainers) {
+    counts = countCodesOnce(column, slots, styleSlots);
+  } else if (styleSlots) {
     const scalarsOf = (code: number): ArrayLike<number> => scalarCodes(code, dictionary);
     counts = countOnce(column, slots, styleSlots, dictionary.size, scalarsOf);
   } else {
@@ -56,6 +58,24 @@ function countCodes({ codes, dictionary }: CachedColumn, slots: Int32Array): Int
   for (let at = 0; at < slots.length; at++) {
     const code = codes[slots[at]!]!;
     counts[code]!++;
+  }
+  return counts;
+}
+
+/** `countOnce` for the common case, in which each code is its own one bucket. */
+function countCodesOnce(
+  { codes, dictionary }: CachedColumn,
+  slots: Int32Array,
+  styleSlots: Int32Array,
+): Int32Array {
+  const counts = new Int32Array(dictionary.size);
+  const lastCounted = new Int32Array(dictionary.size).fill(-1);
+  for (let at = 0; at < slots.length; at++) {
+    const slot = slots[at]!;
+    const code = codes[slot]!;
+    const style = styleSlots[slot]!;
+    counts[code]! += Number(lastCounted[code] !== style);
+    lastCounted[code] = style;
   }
   return counts;
 }

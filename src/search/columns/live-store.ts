@@ -1,8 +1,10 @@
 import { hasLostChanges } from '../../changes/lost-changes.js';
+import type { Moment } from '../../database/moment.js';
 import { orAfter } from '../../database/pool.js';
 import type { SqlRunner } from '../../database/sql.js';
 import {
   countChanges,
+  isAt,
   readChanges,
   type ChangeBatch,
   type ChangeCount,
@@ -16,6 +18,8 @@ import type { ColumnStore } from './column-store.js';
 export interface CatchUpRequest {
   /** With more changes than this, none is applied and the result is `behind`. */
   maxChanges: number;
+  /** When the search arrived, and a moment since. With these, the log need seldom be asked. */
+  since?: { at: number; moment: Moment };
   /**
    * The positions at which the caller read something of its own, such as new columns. The products
    * that have changed since then are read as well, even if the store already has those changes.
@@ -35,6 +39,7 @@ export type CatchUpResult =
   /** The log no longer has all the changes that the store lacks, so it must be rebuilt. */
   | { state: 'lost' };
 
+const CURRENT: CatchUpResult = { state: 'current' };
 const NO_PRODUCTS: ProductBatch = { ids: [], stamps: [], values: [] };
 
 /**
@@ -49,6 +54,8 @@ const NO_PRODUCTS: ProductBatch = { ids: [], stamps: [], values: [] };
 export class LiveStore {
   /** Resolves when every caller so far has had its turn. */
   private queue: Promise<unknown> = Promise.resolve();
+  /** When the latest catch-up that succeeded began. */
+  private checkedAt = -Infinity;
 
   constructor(
     readonly store: ColumnStore,
@@ -73,19 +80,27 @@ export class LiveStore {
     try {
       const hasTurn = await orAfter(maxWaitMs, false, turnBegan);
       if (!hasTurn) return undefined;
-      return await use(await this.applyChanges(request));
+      return await use(this.isCurrent(request) ? CURRENT : await this.applyChanges(request));
     } finally {
       endTurn();
     }
   }
 
+  /** One look at the log serves every search that arrived before it began. */
+  private isCurrent({ since, alsoSince = [] }: CatchUpRequest): boolean {
+    if (!since) return false;
+    if (alsoSince.length === 0 && this.checkedAt > since.at) return true;
+    return [this.store.position, ...alsoSince].every((position) => isAt(position, since.moment));
+  }
+
   private async applyChanges(request: CatchUpRequest): Promise<CatchUpResult> {
     const { maxChanges, alsoSince = [], newColumns = [], extraValues = [] } = request;
     const { store, runner } = this;
+    const startedAt = performance.now();
     const starts = [store.position, ...alsoSince];
     const snapshots = starts.map(({ snapshot }) => snapshot);
 
-    // Most of the time nothing has changed, and this much smaller statement says so.
+    // The writes may have been to other tables, and this much smaller statement says so.
     const counted = await countChanges(runner, snapshots, maxChanges);
     const columns = [...store.columns.values(), ...newColumns];
     let failure = await this.findFailure(starts, counted, maxChanges);
@@ -106,6 +121,7 @@ export class LiveStore {
 
     const { snapshot, identity, prunings, prunedTxid } = changed ?? counted;
     store.position = { snapshot, identity, prunings, prunedTxid };
+    this.checkedAt = startedAt;
     for (const column of newColumns) store.columns.set(column.source.key, column);
     return { state: 'current', changed };
   }

@@ -35,11 +35,11 @@ export function isOneLocaleTooMany(
 }
 
 /** A path that may be made up: it is nested or cast, and has not been seen to hold any value. */
-function isUnproven({
+export function isUnproven({
   source: { reads },
   dictionary,
 }: Partial<CachedColumn> & ColumnRequest): boolean {
-  const isNested = reads !== undefined && (reads.path.length > 1 || reads.isCast);
+  const isNested = 'path' in reads && (reads.path.length > 1 || reads.cast !== undefined);
   return isNested && !dictionary?.hasValues;
 }
 

@@ -1,7 +1,7 @@
 import type { Database } from '../../database/database.js';
 import type { RowReader } from '../../database/row-reader.js';
 import { sql, type Sql, type SqlRunner } from '../../database/sql.js';
-import { productListingOf } from '../../query/sql/product-listing.js';
+import { onlySelected, productListingOf } from '../../query/sql/product-listing.js';
 import type { ProductRow } from '../../query/product-row.js';
 import { hitMaker, type Hit } from '../engine.js';
 import { readGroups } from '../groups.js';
@@ -16,16 +16,19 @@ import { STAMP, stampOf } from './stamp.js';
 export function readPage<Stored>(
   database: Database,
   computed: Computed,
-  query: Query,
+  asked: Query,
   reader: RowReader<Stored>,
 ): Promise<Hit<Stored>[] | undefined> {
   const { groups, relatives } = computed;
+  // A storefront shows these products for as long as they and their parents have their stamps.
+  const products = asked.view.storefront?.unchecked ?? asked.view.products;
+  const query = { ...asked, view: { ...asked.view, products } };
   const read = (runner: SqlRunner): Promise<Hit<Stored>[] | undefined> =>
     groups
       ? readGroups(runner, groups, query, reader, areUnchanged(relatives))
       : readProducts(runner, computed, query, reader);
   if (computed.page.length === 0) return Promise.resolve([]);
-  return reader.needsTransaction ? reader.inTransaction(database, read) : read(database.direct);
+  return reader.needsTransaction ? reader.inTransaction(database, read) : read(database.prepared);
 }
 
 type PageRow = ProductRow & { isCurrent?: boolean };
@@ -45,7 +48,7 @@ async function readProducts<Stored>(
     return isUnchanged && row.isCurrent !== false ? toHit(row, index) : undefined;
   };
 
-  const listing = productListingOf(query.view, ids, extra);
+  const listing = productListingOf(onlySelected(query.view, query.select), ids, extra);
   const found = await reader.read(runner, listing, toHitIfUnchanged);
   const hits = found.filter((hit) => hit !== undefined);
   return hits.length === page.length ? hits : undefined;

@@ -66,6 +66,12 @@ export class Scanner {
     return selection;
   }
 
+  /** A selection of at most `length` slots, which `write` fills. It gives their number. */
+  collect(length: number, write: (into: Int32Array) => number): Int32Array {
+    const into = arena.reserve(length);
+    return arena.commit(into, write(into));
+  }
+
   whereTrue(from: Selection, { codes, dictionary }: CachedColumn): Int32Array {
     const passing = new Uint8Array(dictionary.size);
     passing[KIND.true] = 1;
@@ -76,14 +82,7 @@ export class Scanner {
   slots(selection: Selection): Int32Array {
     if (selection) return selection;
     const { size, stamps } = this.store;
-    const into = arena.reserve(size);
-    let count = 0;
-    for (let slot = 0; slot < size; slot++) {
-      if (stamps[slot] === DELETED) continue;
-      into[count] = slot;
-      count++;
-    }
-    return arena.commit(into, count);
+    return this.collect(size, (into) => listUndeleted(stamps, into));
   }
 
   private compile(filter: ResolvedFilter): Narrow {
@@ -106,9 +105,8 @@ export class Scanner {
   }
 
   private scan(from: Selection, codes: Int32Array, passing: Uint8Array): Int32Array {
-    const into = arena.reserve(from?.length ?? this.store.size);
-    const count = from ? scanSome(codes, passing, from, into) : scanAll(codes, passing, into);
-    return arena.commit(into, count);
+    if (!from) return this.collect(this.store.size, (into) => scanAll(codes, passing, into));
+    return this.collect(from.length, (into) => scanSome(codes, passing, from, into));
   }
 
   private passingAll(from: Selection, parts: readonly Narrow[]): Int32Array {
@@ -121,9 +119,7 @@ export class Scanner {
     const passed = new Uint8Array(this.store.size);
     for (const part of parts) mark(part(from), passed);
     const candidates = this.slots(from);
-    const into = arena.reserve(candidates.length);
-    const count = keepMarked(candidates, passed, into);
-    return arena.commit(into, count);
+    return this.collect(candidates.length, (into) => keepMarked(candidates, passed, into));
   }
 }
 
@@ -151,6 +147,14 @@ function scanSome(
     const slot = from[at]!;
     into[count] = slot;
     count += passing[codes[slot]!]!;
+  }
+  return count;
+}
+
+function listUndeleted(stamps: Int32Array, into: Int32Array): number {
+  let count = 0;
+  for (let slot = 0; slot < into.length; slot++) {
+    if (stamps[slot] !== DELETED) into[count++] = slot;
   }
   return count;
 }

@@ -14,4 +14,4 @@ export const stampOf = (version: number, updatedAtMs: number): number =>
 
 /** `stampOf` in SQL, for a row called `product`. It is NULL if there is no such row. */
 export const STAMP = sql`
-  abs((extract(epoch FROM product."updatedAt") * 1000)::bigint + product.version) % 2147483648`;
+  abs((date_part('epoch', product."updatedAt") * 1000)::bigint + product.version) % 2147483648`;

@@ -1,4 +1,6 @@
-import type { Sql, SqlRunner } from '../../database/sql.js';
+import { setImmediate } from 'node:timers/promises';
+import type { Database } from '../../database/database.js';
+import type { Sql } from '../../database/sql.js';
 import type { Json } from '../../json/json.js';
 import type { View } from '../../query/view.js';
 import { BatchTooLarge, boundedRunner } from '../columns/bounded-runner.js';
@@ -38,7 +40,7 @@ export class IndexLoader {
   private readonly offers: ShownOffers | undefined;
 
   constructor(
-    private readonly runner: SqlRunner,
+    private readonly database: Pick<Database, 'direct'>,
     private readonly scope: TextScope,
     /** Called after each batch. It throws to stop the loading. */
     private readonly checkMemory: () => void,
@@ -52,16 +54,23 @@ export class IndexLoader {
     return this.index.bytes + localeBytes + categoryBytes + (this.offers?.bytes ?? 0);
   }
 
-  /** Each batch is a statement of its own, so no transaction stays open. */
+  /**
+   * Each batch is a statement of its own, so no transaction stays open. PostgreSQL reads the next
+   * one while this one is taken in.
+   */
   async loadAll(): Promise<void> {
     await this.loadCategories(() => Promise.resolve());
-    let afterId: number | undefined = BELOW_ALL_IDS;
-    while (afterId !== undefined) {
-      const from: number = afterId;
-      const batch = await this.read(() => productsAfter(from, this.batchRows));
-      await this.put(batch);
-      afterId = batch.ids.at(-1);
+    const readAfter = (id: number): Promise<TextBatch> =>
+      this.read(() => productsAfter(id, this.batchRows));
+    let batch = await readAfter(BELOW_ALL_IDS);
+    while (batch.ids.length > 0) {
+      const next = readAfter(batch.ids.at(-1)!);
+      // The statement is sent only once this function has given up the thread.
+      const present = batch;
+      const putting = setImmediate().then(() => this.put(present));
+      [batch] = await Promise.all([next, putting]);
     }
+    this.index.trim();
   }
 
   /** Loads one batch of the pending products again. */
@@ -80,7 +89,7 @@ export class IndexLoader {
 
   /** The new names take effect only if `onRenamed` succeeds, so a failure loses no change. */
   async loadCategories(onRenamed: (codes: string[]) => Promise<void>): Promise<void> {
-    const { stamp, rows } = await readCategories(this.runner);
+    const { stamp, rows } = await readCategories(this.database.direct);
     const names = new Map<string, string>();
     for (const { code, name, properties } of rows) {
       this.noteLocales(properties);
@@ -98,7 +107,8 @@ export class IndexLoader {
   private async read(condition: () => Sql): Promise<TextBatch> {
     for (;;) {
       try {
-        const runner = this.batchRows > 1 ? boundedRunner(this.runner) : this.runner;
+        const runner =
+          this.batchRows > 1 ? boundedRunner(this.database.direct) : this.database.direct;
         const batch = await readTexts(runner, condition(), this.scope.storefront?.verdicts);
         const rowsForTarget = Math.ceil((batch.ids.length * TARGET_BATCH_CHARS) / batch.chars);
         this.batchRows = Math.min(MAX_BATCH_ROWS, 4 * this.batchRows, rowsForTarget || Infinity);

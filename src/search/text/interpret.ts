@@ -127,7 +127,7 @@ class Interpreter {
 
   private readingsOfPrefix(prefix: string): Reading[] {
     const { index } = this;
-    const terms = index.dictionary.extending(prefix).filter((term) => index.count(term, 1) > 0);
+    const terms = index.dictionary.extending(prefix).filter((term) => index.has(term));
     return terms.length === 0 ? [] : [{ terms, weight: WEIGHT.prefix, isLoose: true }];
   }
 
@@ -167,8 +167,9 @@ class Interpreter {
   private correct(word: Word, asPrefix: Reading[]): Reading[][] {
     const typed = this.q.slice(word.start, word.end).toLowerCase();
     const prefixTerms = asPrefix[0]?.terms ?? [];
-    const prefixCount = prefixTerms.reduce((sum, term) => sum + this.index.count(term), 0);
     const suggestion = this.speller.suggest(word.text);
+    if (suggestion.words.length === 0 && !suggestion.parts) return [asPrefix];
+    const prefixCount = prefixTerms.reduce((sum, term) => sum + this.index.count(term), 0);
 
     if (suggestion.parts && prefixCount === 0) {
       this.result.corrections.set(typed, [suggestion.parts.join(' ')]);
@@ -192,7 +193,7 @@ class Interpreter {
   private reading(texts: string[], weight: number): Reading[] {
     const terms = [...new Set(texts)]
       .map((text) => this.index.dictionary.find(text))
-      .filter((term) => this.index.count(term, 1) > 0);
+      .filter((term) => this.index.has(term));
     return terms.length === 0 ? [] : [{ terms, weight }];
   }
 }

@@ -1,5 +1,7 @@
 import { hasLostChanges } from '../../changes/lost-changes.js';
-import type { SqlRunner } from '../../database/sql.js';
+import type { Database } from '../../database/database.js';
+import type { Arrival } from '../../database/moment.js';
+import { isAt } from '../columns/batches.sql.js';
 import { IndexLoader, type TextScope } from './index-loader.js';
 import { matchText, type TextMatch } from './match-text.js';
 import {
@@ -26,6 +28,8 @@ const MAX_CHANGES = 100_000;
  */
 export class LiveIndex {
   lastUsed = performance.now();
+  /** False until a search has asked it. */
+  isUsed = false;
   private readonly loader: IndexLoader;
   private position: TextPosition | undefined;
   /** It has given up on the log, and answers from earlier words until it is replaced. */
@@ -37,11 +41,11 @@ export class LiveIndex {
   private queue: Promise<unknown> = Promise.resolve();
 
   constructor(
-    private readonly runner: SqlRunner,
+    private readonly database: Database,
     readonly scope: TextScope,
     checkMemory: (index: LiveIndex) => void,
   ) {
-    this.loader = new IndexLoader(runner, scope, () => checkMemory(this));
+    this.loader = new IndexLoader(database, scope, () => checkMemory(this));
   }
 
   get bytes(): number {
@@ -54,7 +58,7 @@ export class LiveIndex {
 
   /** Writes go on meanwhile. The first search finds them in the log, and reads them again. */
   async build(): Promise<void> {
-    this.position = await readTextPosition(this.runner);
+    this.position = await readTextPosition(this.database.direct);
     await this.loader.loadAll();
   }
 
@@ -74,13 +78,15 @@ export class LiveIndex {
     texts: readonly string[],
     scope: TextScope,
     signal: AbortSignal,
+    arrival: Arrival,
   ): Promise<TextMatch[] | 'lost' | 'otherLocale'> {
-    const askedAt = performance.now();
-    this.lastUsed = askedAt;
+    this.lastUsed = performance.now();
+    this.isUsed = true;
     return this.inTurn(async () => {
       signal.throwIfAborted();
       // One look at the log serves every search that arrived before it began.
-      const needsCheck = this.checkedAt <= askedAt && !this.isFarBehind;
+      const isChecked = this.checkedAt > arrival.at || this.isFarBehind;
+      const needsCheck = !isChecked && !isAt(this.position!, await arrival.moment());
       if (needsCheck && !(await this.followLog())) return 'lost';
 
       const isCatchingUp = this.isFarBehind || this.loader.pending.size > MAX_AWAITED_PRODUCTS;
@@ -106,7 +112,8 @@ export class LiveIndex {
 
   /** Makes every product pending that has changed. False if the log no longer tells which have. */
   private async followLog(): Promise<boolean> {
-    const { runner, loader } = this;
+    const { loader } = this;
+    const runner = this.database.prepared;
     const startedAt = performance.now();
     const { snapshot, identity, prunings, file } = this.position!;
     const { ids, count, categoriesStamp, ...log } = await readChangedIds(
@@ -135,7 +142,7 @@ export class LiveIndex {
 
   private async markPending(ids: number[], categories: string[]): Promise<void> {
     if (ids.length === 0 && categories.length === 0) return;
-    for (const id of await readAffectedIds(this.runner, ids, categories))
+    for (const id of await readAffectedIds(this.database.direct, ids, categories))
       this.loader.pending.add(id);
   }
 

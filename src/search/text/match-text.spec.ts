@@ -21,6 +21,7 @@ async function search(products: Given[], q: string, locales: string[] = []) {
 }
 
 it.each<[string, Given, string?]>([
+  ['script', '<script>alert(1)</script>'],
   ['CREME', 'Crème brûlée torch'],
   ['strasse', 'Straße'],
   ['ｕｓｂ', 'USB hub'],

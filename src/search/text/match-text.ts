@@ -1,14 +1,17 @@
 import { EXACT_RANK } from '../../query/query.js';
+import { setBits } from './bits.js';
 import { interpret, type Interpretation } from './interpret.js';
 import { languageOf } from './languages.js';
+import { Matches } from './matches.js';
 import { Pacer } from './pacer.js';
 import { Scores } from './scores.js';
 import { termsOf } from './terms.js';
 import type { TextIndex } from './text-index.js';
 import { blankMarkup } from './visible-text.js';
+import { Workspace } from './workspace.js';
 
 export interface TextMatch {
-  /** Every matching product, by ascending id. */
+  /** Every matching product. */
   ids: Int32Array;
   /**
    * For each id. Lower is better: 0 for an exact SKU or barcode, else a positive int32 that falls
@@ -32,45 +35,65 @@ export async function matchText(
 ): Promise<TextMatch> {
   const pacer = new Pacer();
   const query = await interpret(index, q, languageOf(locales), synonyms, pacer);
-  const scores = new Scores(index);
-  for (const word of query.words) {
-    if (pacer.isDue) await pacer.pause();
-    scores.addWord(word);
-  }
-  for (const code of query.codes) {
-    if (pacer.isDue) await pacer.pause();
-    scores.addCode(code);
-  }
-
-  const wordCount = query.words.length;
-  const identified = new Set(index.identifiedBy(q));
-  for (const slot of identified) scores.matchedWords[slot] = Math.max(wordCount, 1);
-  const hasAll = wordCount === 0 || scores.matchedWords.includes(wordCount);
-  const neededWords = hasAll ? Math.max(wordCount, 1) : 1;
-
-  const slots = slotsWithWords(index, scores, neededWords);
-  const rankOf = (slot: number): number => {
-    const score = (scores.totals[slot]! * scores.matchedWords[slot]!) / wordCount;
-    return identified.has(slot)
-      ? EXACT_RANK
-      : Math.max(1, WORST_RANK - Math.round(score * RANKS_PER_POINT));
-  };
+  const { ids, ranks, hasAll } = await Workspace.use((workspace) =>
+    rank(index, query, index.identifiedBy(q), workspace, pacer),
+  );
   return {
-    ids: slots.map((slot) => index.slots.ids[slot]!),
-    ranks: slots.map(rankOf),
+    ids,
+    ranks,
     report: { words: hasAll ? 'all' : 'some', corrections: Object.fromEntries(query.corrections) },
     highlight: highlighter(index, query),
   };
 }
 
-function slotsWithWords(index: TextIndex, scores: Scores, neededWords: number): Int32Array {
-  const all = index.slots.byAscendingId;
-  const found = new Int32Array(all.length);
-  let count = 0;
-  for (let at = 0; at < all.length; at++) {
-    if (scores.matchedWords[all[at]!]! >= neededWords) found[count++] = all[at]!;
+/** It goes through the words twice: to find the products that match, and to score only those. */
+async function rank(
+  index: TextIndex,
+  { words, codes }: Interpretation,
+  identified: number[],
+  workspace: Workspace,
+  pacer: Pacer,
+): Promise<Pick<TextMatch, 'ids' | 'ranks'> & { hasAll: boolean }> {
+  const matches = new Matches(index, workspace);
+  const rarities: number[] = [];
+  for (const word of words) {
+    if (pacer.isDue) await pacer.pause();
+    rarities.push(matches.addWord(word));
   }
-  return found.subarray(0, count);
+  const hasAll = words.length === 0 || matches.countWithAll > 0 || identified.length > 0;
+  const found = hasAll ? matches.withAll : matches.withAny;
+  for (const slot of identified) setBits(found, slot, slot + 1);
+
+  const scores = new Scores(index, workspace, matches, found);
+  for (const [at, word] of words.entries()) {
+    if (pacer.isDue) await pacer.pause();
+    scores.addWord(word, rarities[at]!);
+  }
+  for (const code of codes) {
+    if (pacer.isDue) await pacer.pause();
+    scores.addCode(code, matches.find(code).rarity);
+  }
+
+  const { ids, ranks } = toRanks(scores, index.slots.ids, words.length);
+  for (const slot of identified) ranks[scores.placeOf(slot)] = EXACT_RANK;
+  return { ids, ranks, hasAll };
+}
+
+/** A score counts by the share of the words that the product has. */
+function toRanks(
+  { slots, totals, matchedWords }: Scores,
+  idOfSlot: Int32Array,
+  wordCount: number,
+): Pick<TextMatch, 'ids' | 'ranks'> {
+  const ids = new Int32Array(slots.length);
+  const ranks = new Int32Array(slots.length);
+  const ranksPerWord = RANKS_PER_POINT / Math.max(wordCount, 1);
+  for (let place = 0; place < slots.length; place++) {
+    const gain = Math.floor(totals[place]! * matchedWords[place]! * ranksPerWord + 0.5);
+    ids[place] = idOfSlot[slots[place]!]!;
+    ranks[place] = Math.max(1, WORST_RANK - gain);
+  }
+  return { ids, ranks };
 }
 
 /** A term keeps its number for good, so this holds while the index goes on changing. */

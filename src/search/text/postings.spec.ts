@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { SEED } from '../../../test/support/seed.js';
-import { Postings } from './postings.js';
+import { Postings, Runs } from './postings.js';
 import { NO_TERM, TermDictionary } from './term-dictionary.js';
 
 it('gives back the postings of each term, however the lists are interleaved', () => {
@@ -23,7 +23,9 @@ it('gives back the postings of each term, however the lists are interleaved', ()
     }
     expected.forEach((list, term) => {
       const found: string[] = [];
-      postings.forEach(term, (at, usage) => void found.push(`${at}:${usage}`));
+      const { size, starts, ends, usages } = postings.read([term], new Runs());
+      for (let run = 0; run < size; run++)
+        for (let at = starts[run]; at < ends[run]; at++) found.push(`${at}:${usages[run]}`);
       expect(found.join()).toBe(list.join());
     });
   });
@@ -39,5 +41,5 @@ it('numbers each term once, and finds those that go on from a prefix', () => {
   ]);
   expect(dictionary.find('é')).toBe(NO_TERM);
   const longer = dictionary.extending('é199').map((term) => dictionary.textOf(term));
-  expect(longer).toEqual(terms.slice(1990));
+  expect(longer.sort()).toEqual(terms.slice(1990));
 });

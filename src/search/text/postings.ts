@@ -1,4 +1,5 @@
-import { withCapacity } from '../columns/typed-arrays.js';
+import { MAX_INT32 } from '../../limits.js';
+import { trimmed, withCapacity } from '../columns/typed-arrays.js';
 import { ONCE_ELSEWHERE, type Usage } from './usage.js';
 
 /** The sizes of a list's first blocks. All later ones have the last size. */
@@ -17,6 +18,26 @@ const KIND_MASK = 3;
 const ONE_IN_RUN = 1 << KIND_BITS;
 /** Set in `lastUsages` while a list's last byte is a run. */
 const ENDS_IN_RUN = 1 << 15;
+
+/** Postings read out. The slots from each start to just before its end have the same usage. */
+export class Runs {
+  size = 0;
+  starts = new Int32Array(0);
+  ends = new Int32Array(0);
+  usages = new Uint16Array(0);
+
+  push(slot: number, usage: Usage): void {
+    const run = this.size++;
+    if (run === this.starts.length) {
+      this.starts = withCapacity(this.starts, this.size);
+      this.ends = withCapacity(this.ends, this.size);
+      this.usages = withCapacity(this.usages, this.size);
+    }
+    this.starts[run] = slot;
+    this.ends[run] = slot + 1;
+    this.usages[run] = usage;
+  }
+}
 
 /**
  * For each term, the slots that have it, in ascending order, each with its `Usage`.
@@ -41,10 +62,10 @@ export class Postings {
   private tails = new Int32Array(0);
   private lastSlots = new Int32Array(0);
   /** 0 for an empty list. */
-  private lastUsages = new Int32Array(0);
+  private lastUsages = new Uint16Array(0);
 
   get bytes(): number {
-    return this.pool.byteLength + 4 * this.heads.byteLength;
+    return this.pool.byteLength + 3 * this.heads.byteLength + this.lastUsages.byteLength;
   }
 
   /** `slot` must be higher than any that the term has. */
@@ -78,46 +99,68 @@ export class Postings {
     this.lastUsages[term] = usage | ENDS_IN_RUN;
   }
 
-  /** Visits the term's postings until `visit` returns false. */
-  forEach(term: number, visit: (slot: number, usage: Usage) => boolean | void): void {
-    if (!this.lastUsages[term]) return;
-    const head = this.heads[term]!;
-    if (head === 0) {
-      visit(this.lastSlots[term]!, this.lastUsages[term]);
-      return;
+  /** Fills `runs` with the postings of these terms, and with at most `limit` runs for each. */
+  read(terms: readonly number[], runs: Runs, limit = Infinity): Runs {
+    runs.size = 0;
+    for (const term of terms) {
+      if (!this.lastUsages[term]) continue;
+      if (this.heads[term] === 0) runs.push(this.lastSlots[term]!, this.lastUsages[term]);
+      else this.readList(term, runs, Math.min(runs.size + limit, MAX_INT32));
     }
+    return runs;
+  }
 
+  /** The slot that was appended last, or -1. */
+  lastSlotOf(term: number): number {
+    return this.lastUsages[term] ? this.lastSlots[term]! : -1;
+  }
+
+  /** Gives back the room that was kept for growing. */
+  trim(terms: number): void {
+    this.pool = trimmed(this.pool, this.used);
+    this.heads = trimmed(this.heads, terms);
+    this.tails = trimmed(this.tails, terms);
+    this.lastSlots = trimmed(this.lastSlots, terms);
+    this.lastUsages = trimmed(this.lastUsages, terms);
+  }
+
+  /** One loop over the bytes, which gathers an integer in `value` and then acts on it. */
+  private readList(term: number, runs: Runs, maxSize: number): void {
     const { pool } = this;
     const tail = this.tails[term]!;
-    let at = head;
+    let at = this.heads[term]!;
     let level = 0;
-    let linkAt = head + BLOCK_BYTES[0]! - LINK_BYTES;
-    const readInteger = (): number => {
-      let value = 0;
-      for (let shift = 0; ; shift += 7) {
-        if (at === linkAt) {
-          at = pool[at]! | (pool[at + 1]! << 8) | (pool[at + 2]! << 16) | (pool[at + 3]! << 24);
-          level = Math.min(level + 1, LAST_LEVEL);
-          linkAt = at + BLOCK_BYTES[level]! - LINK_BYTES;
-        }
-        const byte = pool[at++]!;
-        value |= (byte & 0x7f) << shift;
-        if (byte < 0x80) return value;
-      }
-    };
+    let linkAt = at + BLOCK_BYTES[0]! - LINK_BYTES;
+    let value = 0;
+    let shift = 0;
     let slot = 0;
-    let usage = 0;
+    let awaitsUsage = false;
     while (at !== tail) {
-      const entry = readInteger();
-      const kind = entry & KIND_MASK;
-      const amount = entry >>> KIND_BITS;
-      if (kind === RUN) {
-        for (let left = amount; left > 0; left--) if (visit(++slot, usage) === false) return;
-      } else {
-        slot += amount;
-        usage = kind === WITH_USAGE ? readInteger() : ONCE_ELSEWHERE;
-        if (visit(slot, usage) === false) return;
+      if (at === linkAt) {
+        at = pool[at]! | (pool[at + 1]! << 8) | (pool[at + 2]! << 16) | (pool[at + 3]! << 24);
+        level = Math.min(level + 1, LAST_LEVEL);
+        linkAt = at + BLOCK_BYTES[level]! - LINK_BYTES;
       }
+      const byte = pool[at++]!;
+      value |= (byte & 0x7f) << shift;
+      shift += 7;
+      if (byte >= 0x80) continue;
+
+      const kind = value & KIND_MASK;
+      if (awaitsUsage) {
+        runs.usages[runs.size - 1] = value;
+        awaitsUsage = false;
+      } else if (kind === RUN) {
+        slot += value >>> KIND_BITS;
+        runs.ends[runs.size - 1] = slot + 1;
+      } else {
+        if (runs.size === maxSize) return;
+        slot += value >>> KIND_BITS;
+        runs.push(slot, ONCE_ELSEWHERE);
+        awaitsUsage = kind === WITH_USAGE;
+      }
+      value = 0;
+      shift = 0;
     }
   }
 
@@ -149,7 +192,7 @@ export class Postings {
   private allocateBlock(level: number): number {
     const block = this.used;
     this.used += BLOCK_BYTES[level]!;
-    this.pool = withCapacity(this.pool, this.used);
+    if (this.used > this.pool.length) this.pool = withCapacity(this.pool, this.used);
     this.pool[this.used - LINK_BYTES] = level + 1;
     return block;
   }

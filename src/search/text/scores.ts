@@ -1,6 +1,9 @@
+import { hasBit, intersect, listBits, type Bits } from './bits.js';
 import type { Reading } from './interpret.js';
+import type { Matches } from './matches.js';
 import type { TextIndex } from './text-index.js';
 import { MAX_POSITION, positionInName, timesElsewhere, timesInName } from './usage.js';
+import type { Workspace } from './workspace.js';
 
 /** BM25's k1: how soon more occurrences of a word stop adding to the score. */
 const SATURATION = 0.5;
@@ -11,127 +14,132 @@ const ELSEWHERE_WEIGHT = 0.3;
 /** The share of a word's rarity that is added if it follows the word before it in the name too. */
 const ADJACENCY_BONUS = 0.15;
 
-const lengthNorm = (length: number, mean: number): number =>
-  1 - LENGTH_PENALTY + (LENGTH_PENALTY * length) / mean;
-
 /**
- * Sums up the BM25F scores of one query, a word at a time.
+ * Sums up the BM25F scores of the products that a query has found, a word at a time.
  *
  * Within a reading, the occurrences of all terms count together, so `mug` and `mugs` are one word.
- * Among the readings of a word, a product gets its best. How rare a word is comes from counting the
- * products that match it, so dead slots never show in a score. Every array is indexed by slot.
+ * Among the readings of a word, a product gets its best. The arrays are indexed by a product's
+ * place in `slots`, so the work grows with the number of hits and not with the catalog.
  */
 export class Scores {
+  /** The products that are scored, ascending. */
+  readonly slots: Int32Array;
   readonly totals: Float32Array;
   readonly matchedWords: Uint8Array;
 
+  /** By slot. It means nothing for a slot that is not `found`. */
+  private readonly places: Int32Array;
   /** For the reading at hand. */
   private readonly inName: Uint16Array;
   private readonly elsewhere: Uint16Array;
-  private readonly readingSlots: Int32Array;
   /** For the word at hand: its score before rarity, from 0 to 1, and its place in the name. */
   private readonly strengths: Float32Array;
-  private readonly wordSlots: Int32Array;
-  private wordSlotCount = 0;
   private positions: Uint8Array;
   private previousPositions: Uint8Array;
   private previousRarity = 0;
 
-  constructor(private readonly index: TextIndex) {
-    const { size } = index.slots;
-    this.totals = new Float32Array(size);
-    this.matchedWords = new Uint8Array(size);
-    this.inName = new Uint16Array(size);
-    this.elsewhere = new Uint16Array(size);
-    this.readingSlots = new Int32Array(size);
-    this.strengths = new Float32Array(size);
-    this.wordSlots = new Int32Array(size);
-    this.positions = new Uint8Array(size);
-    this.previousPositions = new Uint8Array(size);
+  constructor(
+    private readonly index: TextIndex,
+    private readonly workspace: Workspace,
+    private readonly matches: Matches,
+    private readonly found: Bits,
+  ) {
+    const slots = listBits(found, workspace.dirty('slots', Int32Array, index.slots.size));
+    const places = workspace.dirty('places', Int32Array, index.slots.size);
+    for (let place = 0; place < slots.length; place++) places[slots[place]!] = place;
+    this.slots = slots;
+    this.places = places;
+    this.totals = workspace.zeros('totals', Float32Array, slots.length);
+    this.matchedWords = workspace.zeros('matchedWords', Uint8Array, slots.length);
+    this.inName = workspace.zeros('inName', Uint16Array, slots.length);
+    this.elsewhere = workspace.zeros('elsewhere', Uint16Array, slots.length);
+    this.strengths = workspace.zeros('strengths', Float32Array, slots.length);
+    this.positions = workspace.zeros('positions', Uint8Array, slots.length);
+    this.previousPositions = workspace.zeros('previousPositions', Uint8Array, slots.length);
+  }
+
+  placeOf(slot: number): number {
+    return this.places[slot]!;
   }
 
   /** Words must be added in the order of the query. */
-  addWord(readings: Reading[]): void {
-    const rarity = this.gather(readings);
+  addWord(readings: Reading[], rarity: number): void {
+    for (const reading of readings) this.addReading(reading);
     const bonus = (ADJACENCY_BONUS * (rarity + this.previousRarity)) / 2;
-    const { positions, previousPositions } = this;
-    this.takeStrengths((slot, strength) => {
-      const before = previousPositions[slot]!;
-      const distance = positions[slot]! - before;
+    const { positions, previousPositions, strengths, totals, matchedWords } = this;
+    for (let place = 0; place < strengths.length; place++) {
+      const strength = strengths[place]!;
+      if (strength === 0) continue;
+      const before = previousPositions[place]!;
+      const distance = positions[place]! - before;
       // Two words have one position where the name has them joined.
       const isAdjacent = before > 0 && before < MAX_POSITION && (distance === 0 || distance === 1);
-      this.totals[slot]! += rarity * strength + (isAdjacent ? bonus * strength : 0);
-      this.matchedWords[slot]!++;
-    });
+      totals[place]! += strength * (isAdjacent ? rarity + bonus : rarity);
+      matchedWords[place]!++;
+    }
+    strengths.fill(0);
     this.positions = previousPositions.fill(0);
     this.previousPositions = positions;
     this.previousRarity = rarity;
   }
 
   /** Like a word, but no product has to match it. Codes come after all words. */
-  addCode(readings: Reading[]): void {
-    const rarity = this.gather(readings);
-    this.takeStrengths((slot, strength) => {
-      this.totals[slot]! += rarity * strength;
-    });
+  addCode(readings: Reading[], rarity: number): void {
+    for (const reading of readings) this.addReading(reading);
+    const { strengths, totals } = this;
+    for (let place = 0; place < strengths.length; place++)
+      totals[place]! += rarity * strengths[place]!;
+    strengths.fill(0);
   }
 
-  /** Fills `strengths` and `positions`, and gives the word's inverse document frequency. */
-  private gather(readings: Reading[]): number {
-    for (const reading of readings) if (!reading.isLoose) this.gatherReading(reading);
-    const strictMatches = this.wordSlotCount;
-    for (const reading of readings) if (reading.isLoose) this.gatherReading(reading);
-    const matches = strictMatches || this.wordSlotCount;
-    return Math.log(1 + (this.index.slots.live - matches + 0.5) / (matches + 0.5));
+  private addReading({ terms, weight, needs }: Reading): void {
+    const eligible = needs ? this.matches.withEach(needs) : this.found;
+    if (needs) intersect(eligible, this.found);
+    if (this.countOccurrences(terms, eligible)) this.raiseStrengths(weight);
   }
 
-  private gatherReading({ terms, weight, needs }: Reading): void {
-    const { inName, elsewhere, readingSlots, strengths, positions } = this;
+  /** Fills `inName`, `elsewhere` and `positions`. False if no eligible product has a term. */
+  private countOccurrences(terms: readonly number[], eligible: Bits): boolean {
+    const { places, inName, elsewhere, positions } = this;
+    const { size, starts, ends, usages } = this.index.postings.read(terms, this.workspace.runs);
+    let hasAny = false;
+    for (let run = 0; run < size; run++) {
+      const usage = usages[run]!;
+      const end = ends[run]!;
+      for (let slot = starts[run]!; slot < end; slot++) {
+        if (!hasBit(eligible, slot)) continue;
+        hasAny = true;
+        const place = places[slot]!;
+        elsewhere[place]! += timesElsewhere(usage);
+        const position = positionInName(usage);
+        if (position === 0) continue;
+        inName[place]! += timesInName(usage);
+        positions[place] = Math.min(position, positions[place]! || position);
+      }
+    }
+    return hasAny;
+  }
+
+  /** Turns the counts into strengths, and clears them for the next reading. */
+  private raiseStrengths(weight: number): void {
+    const { slots, inName, elsewhere, strengths } = this;
     const { nameLengths, otherLengths, meanNameLength, meanOtherLength } = this.index.slots;
-    const isEligible = this.slotsWithAll(needs);
-    let count = 0;
-    const countUsage = (slot: number, usage: number): void => {
-      if (!isEligible[slot]) return;
-      if (inName[slot] === 0 && elsewhere[slot] === 0) readingSlots[count++] = slot;
-      inName[slot]! += timesInName(usage);
-      elsewhere[slot]! += timesElsewhere(usage);
-      const position = positionInName(usage);
-      if (position > 0) positions[slot] = Math.min(position, positions[slot] || position);
-    };
-    for (const term of terms) this.index.postings.forEach(term, countUsage);
-
-    for (let at = 0; at < count; at++) {
-      const slot = readingSlots[at]!;
-      const frequency =
-        inName[slot]! / lengthNorm(nameLengths[slot]!, meanNameLength) +
-        (ELSEWHERE_WEIGHT * elsewhere[slot]!) / lengthNorm(otherLengths[slot]!, meanOtherLength);
-      if (strengths[slot] === 0) this.wordSlots[this.wordSlotCount++] = slot;
-      strengths[slot] = Math.max(strengths[slot]!, (weight * frequency) / (SATURATION + frequency));
-      inName[slot] = 0;
-      elsewhere[slot] = 0;
+    const baseNorm = 1 - LENGTH_PENALTY;
+    const normPerNameWord = LENGTH_PENALTY / meanNameLength;
+    const normPerOtherWord = LENGTH_PENALTY / meanOtherLength;
+    for (let place = 0; place < slots.length; place++) {
+      const timesInName = inName[place]!;
+      const timesElsewhere = elsewhere[place]!;
+      if (timesInName === 0 && timesElsewhere === 0) continue;
+      const slot = slots[place]!;
+      let frequency =
+        (ELSEWHERE_WEIGHT * timesElsewhere) / (baseNorm + normPerOtherWord * otherLengths[slot]!);
+      if (timesInName > 0)
+        frequency += timesInName / (baseNorm + normPerNameWord * nameLengths[slot]!);
+      const strength = (weight * frequency) / (SATURATION + frequency);
+      if (strength > strengths[place]!) strengths[place] = strength;
     }
-  }
-
-  /** For each slot, 1 if it is live and has a term of each of these readings. */
-  private slotsWithAll(readings: Reading[] = []): Uint8Array {
-    let marks = this.index.slots.isLive;
-    for (const { terms } of readings) {
-      const before = marks;
-      const after = new Uint8Array(before.length);
-      const keep = (slot: number): void => void (after[slot] = before[slot]!);
-      for (const term of terms) this.index.postings.forEach(term, keep);
-      marks = after;
-    }
-    return marks;
-  }
-
-  /** Visits the slots that match the word at hand, and clears them for the next. */
-  private takeStrengths(visit: (slot: number, strength: number) => void): void {
-    for (let at = 0; at < this.wordSlotCount; at++) {
-      const slot = this.wordSlots[at]!;
-      visit(slot, this.strengths[slot]!);
-      this.strengths[slot] = 0;
-    }
-    this.wordSlotCount = 0;
+    inName.fill(0);
+    elsewhere.fill(0);
   }
 }

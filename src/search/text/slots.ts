@@ -1,4 +1,5 @@
 import { withCapacity } from '../columns/typed-arrays.js';
+import { hasBit, wordsFor } from './bits.js';
 
 const MAX_NAME_LENGTH = 255;
 
@@ -11,7 +12,7 @@ export class Slots {
   size = 0;
   live = 0;
   ids = new Int32Array(0);
-  isLive = new Uint8Array(0);
+  liveBits = new Int32Array(0);
   /** In words. */
   nameLengths = new Uint8Array(0);
   otherLengths = new Int32Array(0);
@@ -24,13 +25,9 @@ export class Slots {
   private idCount = 0;
 
   get bytes(): number {
-    const { ids, isLive, nameLengths, otherLengths, skuHashes, order } = this;
-    const arrays = [ids, isLive, nameLengths, otherLengths, skuHashes, order];
+    const { ids, liveBits, nameLengths, otherLengths, skuHashes, order } = this;
+    const arrays = [ids, liveBits, nameLengths, otherLengths, skuHashes, order];
     return arrays.reduce((sum, array) => sum + array.byteLength, 0);
-  }
-
-  get byAscendingId(): Int32Array {
-    return this.order.subarray(0, this.idCount);
   }
 
   get meanNameLength(): number {
@@ -45,11 +42,13 @@ export class Slots {
   add(id: number, nameLength: number, otherLength: number, skuHash: number): number {
     this.remove(id);
     const slot = this.size++;
-    this.ids = withCapacity(this.ids, this.size);
-    this.isLive = withCapacity(this.isLive, this.size);
-    this.nameLengths = withCapacity(this.nameLengths, this.size);
-    this.otherLengths = withCapacity(this.otherLengths, this.size);
-    this.skuHashes = withCapacity(this.skuHashes, this.size);
+    if (this.size > this.ids.length) {
+      this.ids = withCapacity(this.ids, this.size);
+      this.liveBits = withCapacity(this.liveBits, wordsFor(this.ids.length));
+      this.nameLengths = withCapacity(this.nameLengths, this.size);
+      this.otherLengths = withCapacity(this.otherLengths, this.size);
+      this.skuHashes = withCapacity(this.skuHashes, this.size);
+    }
     this.ids[slot] = id;
     this.nameLengths[slot] = Math.min(nameLength, MAX_NAME_LENGTH);
     this.otherLengths[slot] = otherLength;
@@ -59,28 +58,32 @@ export class Slots {
     const place = this.placeOf(id);
     if (!this.hasIdAt(place, id)) {
       this.order = withCapacity(this.order, this.idCount + 1);
-      this.order.copyWithin(place + 1, place, this.idCount);
+      if (place < this.idCount) this.order.copyWithin(place + 1, place, this.idCount);
       this.idCount++;
     }
     this.order[place] = slot;
     return slot;
   }
 
+  isLive(slot: number): boolean {
+    return hasBit(this.liveBits, slot);
+  }
+
   has(id: number): boolean {
     const place = this.placeOf(id);
-    return this.hasIdAt(place, id) && this.isLive[this.order[place]!] === 1;
+    return this.hasIdAt(place, id) && this.isLive(this.order[place]!);
   }
 
   remove(id: number): void {
     const place = this.placeOf(id);
     if (!this.hasIdAt(place, id)) return;
     const slot = this.order[place]!;
-    if (this.isLive[slot]) this.setLive(slot, false);
+    if (this.isLive(slot)) this.setLive(slot, false);
   }
 
   private setLive(slot: number, isLive: boolean): void {
     const sign = isLive ? 1 : -1;
-    this.isLive[slot] = Number(isLive);
+    this.liveBits[slot >>> 5]! ^= 1 << slot;
     this.live += sign;
     this.totalNameLength += sign * this.nameLengths[slot]!;
     this.totalOtherLength += sign * this.otherLengths[slot]!;
@@ -94,6 +97,8 @@ export class Slots {
   private placeOf(id: number): number {
     let low = 0;
     let high = this.idCount;
+    // A build brings the ids in ascending order.
+    if (high === 0 || id > this.ids[this.order[high - 1]!]!) return high;
     while (low < high) {
       const middle = (low + high) >>> 1;
       if (this.ids[this.order[middle]!]! < id) low = middle + 1;

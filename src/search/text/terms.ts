@@ -1,4 +1,4 @@
-import { characterGrams, fold, joinWords, splitWords, type Word } from './words.js';
+import { characterGrams, fold, isPlainCode, joinWords, splitWords, type Word } from './words.js';
 
 /** Something under which a text is indexed. */
 export interface Term {
@@ -18,15 +18,14 @@ const MAX_IDENTIFIER_LENGTH = 255;
  * that no space divides: `WH-1000XM5` gives `wh`, `1000`, `xm`, `5`, `1000xm5` and `wh1000xm5`.
  * A script without spaces gives each character and each pair of neighbours.
  */
-export function termsOf(text: string, { isSku = false } = {}): Term[] {
-  const words = splitWords(text);
+export function termsOf(text: string, { isSku = false, words = splitWords(text) } = {}): Term[] {
   const terms: Term[] = [];
   let position = 0;
   const add = (term: string | undefined, start: number, end: number): void => {
     if (term !== undefined) terms.push({ text: term, position, start, end });
   };
   const addJoined = (from: number, to: number): void =>
-    add(joinWords(words.slice(from, to)), words[from]!.start, words[to - 1]!.end);
+    add(joinWords(words, from, to), words[from]!.start, words[to - 1]!.end);
 
   words.forEach((word, index) => {
     if (word.kind === 'unspaced') {
@@ -65,6 +64,7 @@ function endOf(words: Word[], index: number, continues: (word: Word) => boolean)
 
 /** The one term for a whole SKU or barcode, whatever its case, spaces and punctuation. */
 export function identifierTerm(identifier: string): string {
+  if (isPlainCode(identifier)) return identifier.replace(/[-_]/g, '').toLowerCase();
   const joined = splitWords(identifier)
     .map(({ text }) => text)
     .join('');

@@ -1,8 +1,11 @@
-import { Postings } from './postings.js';
+import { withCapacity } from '../columns/typed-arrays.js';
+import { hasBit, setBits, wordsFor } from './bits.js';
+import { Postings, Runs } from './postings.js';
 import type { ProductText } from './product-text.js';
 import { Slots } from './slots.js';
 import { hashOfText, NO_TERM, TermDictionary } from './term-dictionary.js';
-import { identifierTerm, termsOf } from './terms.js';
+import { TermNumbers, type NumberedTerms } from './term-numbers.js';
+import { identifierTerm } from './terms.js';
 import {
   IS_BARCODE,
   IS_SKU,
@@ -12,36 +15,40 @@ import {
   withOneMoreInName,
   type Usage,
 } from './usage.js';
-import { visibleText } from './visible-text.js';
+import { isLiteralName, MAX_TEXT_CHARS, visibleText } from './visible-text.js';
 import { isWord, Vocabulary } from './vocabulary.js';
-
-/** The terms of one text by their numbers, and the position of each. */
-interface NumberedTerms {
-  terms: number[];
-  positions: number[];
-  /** In words. */
-  length: number;
-}
 
 /** Past this, a product's further texts are left out, so that none holds up the server. */
 const MAX_PRODUCT_WORDS = 20_000;
 const MAX_RECENT_CHARS = 100_000;
 const TOLERATED_DEAD_SLOTS = 1000;
 
+/** For reads that are done with it before they return. */
+const runs = new Runs();
+
 const skuHash = (sku: string): number => hashOfText(sku.trim().toLowerCase());
 
 /** An inverted index: for each term, the products that have it. It knows nothing of PostgreSQL. */
 export class TextIndex {
   readonly slots = new Slots();
-  readonly dictionary = new TermDictionary();
+  readonly dictionary = new TermDictionary((term) => this.addToVocabulary(term));
   readonly vocabulary = new Vocabulary();
   readonly postings = new Postings();
+  private readonly numbers = new TermNumbers(this.dictionary);
   /** Variants repeat their parent's texts, and products each other's values. */
   private readonly recentTexts = new Map<string, NumberedTerms>();
   private recentChars = 0;
+  private lastParent = { sku: '', terms: this.numbers.ofSku('') };
+  /** One bit for each term, set if it is or was a product's SKU or barcode. */
+  private identifiers = new Int32Array(0);
+  /** While a product is put: its usage of each term, and the terms that it uses. */
+  private usages = new Uint16Array(0);
+  private usedTerms = new Int32Array(0);
+  private usedCount = 0;
 
   get bytes(): number {
-    return this.slots.bytes + this.dictionary.bytes + this.vocabulary.bytes + this.postings.bytes;
+    const { slots, dictionary, vocabulary, postings, usages } = this;
+    return slots.bytes + dictionary.bytes + vocabulary.bytes + postings.bytes + usages.byteLength;
   }
 
   /** Whether dead slots make up so much of it that it should be built again. */
@@ -52,46 +59,60 @@ export class TextIndex {
 
   /** Adds a product, or replaces it. */
   put({ id, skus, names, others, barcodes }: ProductText): void {
-    const usages = new Map<number, Usage>();
-    const nameLength = this.countNames(names, usages);
+    const nameLength = this.countNames(names);
 
-    let otherLength = 0;
-    const countElsewhere = ({ terms, length }: NumberedTerms): void => {
-      for (const term of terms) usages.set(term, withOneMoreElsewhere(usages.get(term) ?? 0));
-      otherLength += length;
-    };
-    for (const sku of skus) countElsewhere(this.numberTerms(sku, { isSku: true }));
+    const [sku = ''] = skus;
+    let otherLength = this.countElsewhere(this.numbers.ofSku(sku));
+    for (let level = 1; level < skus.length; level++)
+      otherLength += this.countElsewhere(this.termsOfParentSku(skus[level]!));
     for (const text of others) {
-      if (otherLength < MAX_PRODUCT_WORDS) countElsewhere(this.termsOfText(text));
+      if (otherLength < MAX_PRODUCT_WORDS)
+        otherLength += this.countElsewhere(this.termsOfText(text));
     }
 
-    const markIdentifier = (identifier: string, flag: Usage): void => {
-      const text = identifierTerm(identifier);
-      if (text === '') return;
-      const term = this.addTerm(text);
-      usages.set(term, (usages.get(term) ?? ONCE_ELSEWHERE) | flag);
-    };
-    const [sku = ''] = skus;
-    markIdentifier(sku, IS_SKU);
-    for (const barcode of barcodes) markIdentifier(barcode, IS_BARCODE);
+    this.markIdentifier(sku, IS_SKU);
+    for (const barcode of barcodes) this.markIdentifier(barcode, IS_BARCODE);
 
     const slot = this.slots.add(id, nameLength, otherLength, skuHash(sku));
-    usages.forEach((usage, term) => this.postings.append(term, slot, usage));
+    const { usages, usedTerms, usedCount, postings } = this;
+    for (let at = 0; at < usedCount; at++) {
+      const term = usedTerms[at]!;
+      postings.append(term, slot, usages[term]!);
+      usages[term] = 0;
+    }
+    this.usedCount = 0;
   }
 
   remove(id: number): void {
     this.slots.remove(id);
   }
 
+  /** Gives back the room that was kept for growing. */
+  trim(): void {
+    this.dictionary.trim();
+    this.postings.trim(this.dictionary.size);
+  }
+
+  /** Whether any product has the term. */
+  has(term: number): boolean {
+    const lastSlot = this.postings.lastSlotOf(term);
+    return lastSlot >= 0 && (this.slots.isLive(lastSlot) || this.count(term, 1) > 0);
+  }
+
   /** How many products have the term. Counting stops at `limit`. */
   count(term: number, limit = Infinity): number {
-    let count = 0;
-    if (term === NO_TERM) return count;
-    this.postings.forEach(term, (slot) => {
-      count += this.slots.isLive[slot]!;
-      return count < limit;
-    });
-    return count;
+    if (term === NO_TERM) return 0;
+    // So many runs are enough unless some of them are dead.
+    for (let maxRuns = limit; ; maxRuns *= 16) {
+      const { size, starts, ends } = this.postings.read([term], runs, maxRuns);
+      let count = 0;
+      for (let run = 0; run < size; run++) {
+        for (let slot = starts[run]!; slot < ends[run]!; slot++)
+          count += Number(this.slots.isLive(slot));
+        if (count >= limit) return limit;
+      }
+      if (size < maxRuns) return count;
+    }
   }
 
   /**
@@ -101,37 +122,85 @@ export class TextIndex {
   identifiedBy(q: string): number[] {
     const bySku: number[] = [];
     const byBarcode: number[] = [];
-    this.postings.forEach(this.dictionary.find(identifierTerm(q)), (slot, usage) => {
-      if (!this.slots.isLive[slot]) return;
-      if (usage & IS_SKU) bySku.push(slot);
-      if (usage & IS_BARCODE) byBarcode.push(slot);
-    });
+    const term = this.dictionary.find(identifierTerm(q));
+    // Most queries are plain words, whose long lists need not be read.
+    if (term === NO_TERM || !hasBit(this.identifiers, term)) return [];
+    const { size, starts, ends, usages } = this.postings.read([term], runs);
+    for (let run = 0; run < size; run++) {
+      for (let slot = starts[run]!; slot < ends[run]!; slot++) {
+        if (!this.slots.isLive(slot)) continue;
+        if (usages[run]! & IS_SKU) bySku.push(slot);
+        if (usages[run]! & IS_BARCODE) byBarcode.push(slot);
+      }
+    }
     const hash = skuHash(q);
     const asWritten = bySku.filter((slot) => this.slots.skuHashes[slot] === hash);
     return [...(asWritten.length > 0 ? asWritten : bySku), ...byBarcode];
   }
 
   /** A parent's name adds only the words that the name lacks so far. Gives the length of it all. */
-  private countNames(names: string[], usages: Map<number, Usage>): number {
+  private countNames(names: string[]): number {
     let nameLength = 0;
-    names.forEach((name, level) => {
-      const { terms, positions, length } = this.termsOfText(name);
+    for (let level = 0; level < names.length; level++) {
+      const name = names[level]!;
+      const { terms, positions, length } = isLiteralName(name)
+        ? this.numbers.ofText(name.slice(0, MAX_TEXT_CHARS))
+        : this.termsOfText(name);
+      this.makeRoomFor(terms.length);
       let isUsed = false;
-      terms.forEach((term, index) => {
-        const usage = usages.get(term) ?? 0;
-        if (level > 0 && timesInName(usage) > 0) return;
-        usages.set(term, withOneMoreInName(usage, nameLength + positions[index]!));
+      for (let at = 0; at < terms.length; at++) {
+        const usage = this.usageOf(terms[at]!);
+        if (level > 0 && timesInName(usage) > 0) continue;
+        this.usages[terms[at]!] = withOneMoreInName(usage, nameLength + positions[at]!);
         isUsed = true;
-      });
+      }
       if (isUsed) nameLength += length;
-    });
+    }
     return nameLength;
+  }
+
+  /** Gives the text's length. */
+  private countElsewhere({ terms, length }: NumberedTerms): number {
+    this.makeRoomFor(terms.length);
+    for (let at = 0; at < terms.length; at++)
+      this.usages[terms[at]!] = withOneMoreElsewhere(this.usageOf(terms[at]!));
+    return length;
+  }
+
+  private markIdentifier(identifier: string, flag: Usage): void {
+    const text = identifierTerm(identifier);
+    if (text === '') return;
+    const term = this.dictionary.add(text);
+    this.makeRoomFor(1);
+    this.usages[term] = (this.usageOf(term) || ONCE_ELSEWHERE) | flag;
+    setBits(this.identifiers, term, term + 1);
+  }
+
+  /** The usage so far of the product that is being put. The caller must raise one that is 0. */
+  private usageOf(term: number): Usage {
+    const usage = this.usages[term]!;
+    if (usage === 0) this.usedTerms[this.usedCount++] = term;
+    return usage;
+  }
+
+  private makeRoomFor(termCount: number): void {
+    if (this.dictionary.size > this.usages.length) {
+      this.usages = withCapacity(this.usages, this.dictionary.size);
+      this.identifiers = withCapacity(this.identifiers, wordsFor(this.usages.length));
+    }
+    if (this.usedCount + termCount > this.usedTerms.length)
+      this.usedTerms = withCapacity(this.usedTerms, this.usedCount + termCount);
+  }
+
+  private termsOfParentSku(sku: string): NumberedTerms {
+    if (sku !== this.lastParent.sku) this.lastParent = { sku, terms: this.numbers.ofSku(sku) };
+    return this.lastParent.terms;
   }
 
   private termsOfText(text: string): NumberedTerms {
     const known = this.recentTexts.get(text);
     if (known) return known;
-    const numbered = this.numberTerms(visibleText(text));
+    const numbered = this.numbers.ofText(visibleText(text));
     this.recentTexts.set(text, numbered);
     this.recentChars += text.length;
     if (this.recentChars > MAX_RECENT_CHARS) {
@@ -141,20 +210,8 @@ export class TextIndex {
     return numbered;
   }
 
-  private numberTerms(text: string, options?: { isSku: boolean }): NumberedTerms {
-    const terms = termsOf(text, options);
-    return {
-      terms: terms.map((term) => this.addTerm(term.text)),
-      positions: terms.map(({ position }) => position),
-      length: terms.at(-1)?.position ?? 0,
-    };
-  }
-
-  private addTerm(text: string): number {
-    const nextTerm = this.dictionary.size;
-    const term = this.dictionary.add(text);
-    // `text` may be a slice that keeps a whole description in memory. The dictionary's is a copy.
-    if (term === nextTerm && isWord(text)) this.vocabulary.add(this.dictionary.textOf(term));
-    return term;
+  private addToVocabulary(term: number): void {
+    const text = this.dictionary.textOf(term);
+    if (isWord(text)) this.vocabulary.add(text);
   }
 }

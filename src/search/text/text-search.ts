@@ -1,8 +1,10 @@
 import { Logger } from '@nestjs/common';
 import type { Database } from '../../database/database.js';
+import type { Arrival } from '../../database/moment.js';
 import { orAfter } from '../../database/pool.js';
 import { messageOf, Problem } from '../../problem.js';
 import type { TextScope } from './index-loader.js';
+import { givesWayTo, kindOf, MAX_INDEXES, supersedes, type IndexKind } from './precedence.js';
 import { LiveIndex } from './live-index.js';
 import type { TextMatch } from './match-text.js';
 
@@ -14,9 +16,6 @@ export interface TextSearchOptions {
   readTimeoutMs: number;
 }
 
-const MAX_INDEXES = 32;
-/** An index in use keeps its memory, or two locales would take turns at building theirs. */
-const IDLE_MS = 60_000;
 /** A build that failed is not tried again for this many times as long as it took. */
 const RETRY_FACTOR = 5;
 /** Posting lists have 32-bit addresses. */
@@ -32,23 +31,26 @@ const tooSmall = (): Problem =>
 const notReady = (): Problem =>
   new Problem('timeout', 'The index for best match is not ready yet. Try again shortly.');
 
-/** Whether the other is from before a change to the same storefront. */
-const supersedes = ({ scope: { storefront } }: LiveIndex, { scope: other }: LiveIndex): boolean =>
-  storefront?.code === other.storefront?.code && storefront?.key !== other.storefront?.key;
+const bytesOf = (indexes: readonly LiveIndex[]): number =>
+  indexes.reduce((sum, { bytes }) => sum + bytes, 0);
 
 /** Stops the work on an index that has been dropped meanwhile. */
 class IndexDropped extends Error {}
 
 /**
  * Best match. It keeps an index for the catalog and for each storefront, in each chain of locales
- * in which they read differently. It builds them one at a time when they are first needed, and
- * keeps them within their memory.
+ * in which they read differently. It builds them when they are first needed, and keeps them within
+ * their memory.
  */
 export class TextSearch {
   private readonly indexes = new Set<LiveIndex>();
-  private building: { index: LiveIndex; done: Promise<void> } | undefined;
-  /** The latest build that did not fit, and the memory that there was for it. */
-  private refusal = { until: 0, availableBytes: 0 };
+  /** One build of each kind at a time, so that the catalog's never wait for a storefront's. */
+  private readonly builds = new Map<IndexKind, { index: LiveIndex; done: Promise<void> }>();
+  /** By storefront, the latest build that did not fit, and the memory that there was for it. */
+  private readonly refusals = new Map<
+    string | undefined,
+    { until: number; availableBytes: number }
+  >();
   private nextReplacementAt = 0;
   private isStopped = false;
 
@@ -59,8 +61,7 @@ export class TextSearch {
 
   /** The memory that its indexes hold. */
   get bytes(): number {
-    const built = [...this.indexes].reduce((sum, index) => sum + index.bytes, 0);
-    return built + (this.building?.index.bytes ?? 0);
+    return bytesOf([...this.indexes, ...this.building]);
   }
 
   /** The matches of each text, all from one state of the index. */
@@ -68,6 +69,7 @@ export class TextSearch {
     texts: readonly string[],
     scope: TextScope,
     signal?: AbortSignal,
+    arrival = this.database.clock.arrive(),
   ): Promise<TextMatch[]> {
     signal?.throwIfAborted();
     const waiting = new AbortController();
@@ -77,7 +79,7 @@ export class TextSearch {
     });
     signal?.addEventListener('abort', giveUp);
     try {
-      const answer = Promise.race([this.search(texts, scope, waiting.signal), abandoned]);
+      const answer = Promise.race([this.search(texts, scope, waiting.signal, arrival), abandoned]);
       const match = await orAfter(this.options.readTimeoutMs, undefined, answer);
       signal?.throwIfAborted();
       if (!match) throw notReady();
@@ -88,17 +90,34 @@ export class TextSearch {
     }
   }
 
+  /** The indexes that searches have used. */
+  get indexesInUse(): Pick<LiveIndex, 'scope' | 'lastUsed'>[] {
+    return this.byLastUse().filter(({ isUsed }) => isUsed);
+  }
+
+  /** Builds an index that no search has asked for yet. */
+  async warm(scope: TextScope): Promise<void> {
+    const isThere = (): boolean => [...this.indexes].some((index) => index.serves(scope));
+    while (!isThere() && !this.isStopped && this.options.availableBytes() > 0)
+      await this.awaitBuild(scope);
+  }
+
   async stop(): Promise<void> {
     this.isStopped = true;
     this.indexes.clear();
     // A database that does not answer must not keep us from stopping.
-    await orAfter(1000, undefined, Promise.allSettled([this.building?.done]));
+    await orAfter(
+      1000,
+      undefined,
+      Promise.allSettled([...this.builds.values()].map(({ done }) => done)),
+    );
   }
 
   private async search(
     texts: readonly string[],
     scope: TextScope,
     signal: AbortSignal,
+    arrival: Arrival,
   ): Promise<TextMatch[]> {
     for (;;) {
       signal.throwIfAborted();
@@ -111,7 +130,7 @@ export class TextSearch {
       }
       try {
         this.makeRoom(index);
-        const result = await index.match(texts, scope, signal);
+        const result = await index.match(texts, scope, signal, arrival);
         if (result === 'lost') this.indexes.delete(index);
         if (typeof result === 'string') continue;
         if (index.needsReplacing) this.replace(index);
@@ -124,11 +143,12 @@ export class TextSearch {
 
   /** A build that is under way may turn out to serve this scope too, so that comes first. */
   private async awaitBuild(scope: TextScope): Promise<void> {
-    if (this.building) {
-      await Promise.allSettled([this.building.done]);
+    const running = this.builds.get(kindOf(scope));
+    if (running) {
+      await Promise.allSettled([running.done]);
       return;
     }
-    const { until, availableBytes } = this.refusal;
+    const { until = 0, availableBytes = 0 } = this.refusals.get(scope.storefront?.key) ?? {};
     const wouldFailAgain =
       performance.now() < until && this.options.availableBytes() <= availableBytes;
     if (wouldFailAgain) throw tooSmall();
@@ -137,7 +157,7 @@ export class TextSearch {
 
   /** The old index answers while the new one is built, if there is room for both. */
   private replace(old: LiveIndex): void {
-    if (this.building || !this.indexes.has(old)) return;
+    if (this.builds.has(kindOf(old.scope)) || !this.indexes.has(old)) return;
     if (performance.now() < this.nextReplacementAt) return;
     this.build(old.scope, old).catch((error: unknown) => {
       if (!this.isStopped) new Logger('Text').warn(`Building failed: ${messageOf(error)}`);
@@ -146,9 +166,7 @@ export class TextSearch {
 
   private build(scope: TextScope, replaced?: LiveIndex): Promise<void> {
     const startedAt = performance.now();
-    const index = new LiveIndex(this.database.direct, scope, (grown) =>
-      this.makeRoom(grown, replaced),
-    );
+    const index = new LiveIndex(this.database, scope, (grown) => this.makeRoom(grown, replaced));
     const run = async (): Promise<void> => {
       try {
         await index.build();
@@ -159,20 +177,29 @@ export class TextSearch {
         const until = now + RETRY_FACTOR * (now - startedAt);
         this.nextReplacementAt = until;
         if (error instanceof Problem && error.code === 'cache_too_small') {
-          this.refusal = { until, availableBytes: this.options.availableBytes() };
+          for (const [key, refusal] of this.refusals)
+            if (refusal.until < now) this.refusals.delete(key);
+          this.refusals.set(scope.storefront?.key, {
+            until,
+            availableBytes: this.options.availableBytes(),
+          });
         }
         throw error;
       } finally {
-        this.building = undefined;
+        this.builds.delete(kindOf(scope));
       }
     };
-    this.building = { index, done: run() };
-    return this.building.done;
+    const done = run();
+    this.builds.set(kindOf(scope), { index, done });
+    return done;
   }
 
   private add(index: LiveIndex): void {
     if (this.isStopped) return;
-    if (this.indexes.size >= MAX_INDEXES) this.indexes.delete(this.byLastUse()[0]!);
+    for (const other of this.indexes) if (supersedes(index, other)) this.indexes.delete(other);
+    const kind = kindOf(index.scope);
+    const ofKind = this.byLastUse().filter(({ scope }) => kindOf(scope) === kind);
+    if (ofKind.length >= MAX_INDEXES[kind]) this.indexes.delete(ofKind[0]!);
     index.lastUsed = performance.now();
     this.indexes.add(index);
   }
@@ -180,19 +207,25 @@ export class TextSearch {
   /** Drops what can be spared until all fits. If that is not enough, `grown` itself must go. */
   private makeRoom(grown: LiveIndex, replaced?: LiveIndex): void {
     if (this.isStopped) throw notReady();
-    if (!this.indexes.has(grown) && grown !== this.building?.index) throw new IndexDropped();
-    // A build never crowds out an index in use. It finds out for itself that it does not fit.
-    const ignoredBytes = this.indexes.has(grown) ? (this.building?.index.bytes ?? 0) : 0;
-    const fits = (): boolean => this.bytes - ignoredBytes <= this.options.availableBytes();
-    const isIdle = (index: LiveIndex): boolean => performance.now() - index.lastUsed > IDLE_MS;
-    const isSpare = (index: LiveIndex): boolean => isIdle(index) || supersedes(grown, index);
-    const spare = [...this.byLastUse().filter(isSpare), replaced];
+    const isBuilt = this.indexes.has(grown);
+    if (!isBuilt && !this.building.includes(grown)) throw new IndexDropped();
+    // A build that does not fit finds that out for itself, and the storefronts' first.
+    const counted = this.building.filter(
+      (index) => index === grown || (!isBuilt && kindOf(index.scope) === 'catalog'),
+    );
+    const fits = (): boolean =>
+      bytesOf([...this.indexes, ...counted]) <= this.options.availableBytes();
+    const spare = [...this.byLastUse().filter((index) => givesWayTo(index, grown)), replaced];
     for (const index of spare) {
       if (index && index !== grown && !fits()) this.indexes.delete(index);
     }
     if (fits() && grown.bytes <= MAX_INDEX_BYTES) return;
     // One that has grown through changes may well fit when it is built afresh.
     throw this.indexes.delete(grown) ? new IndexDropped() : tooSmall();
+  }
+
+  private get building(): LiveIndex[] {
+    return [...this.builds.values()].map(({ index }) => index);
   }
 
   private byLastUse(): LiveIndex[] {

@@ -10,7 +10,7 @@ import type { ProductRow } from './product-text.js';
 export interface TextBatch {
   ids: number[];
   rows: ProductRow[];
-  /** The size of the batch as JSON. */
+  /** About the size of its texts. */
   chars: number;
   /** For a storefront: those of `ids` that pass its `where`, each with one of its variants. */
   passing: [id: number, variantId: number | null][];
@@ -104,7 +104,7 @@ export async function readTexts(
     WITH RECURSIVE chosen AS (
       SELECT ${TEXT_COLUMNS} FROM "Product" WHERE ${condition}
     ), above (sku) AS (
-      SELECT parent FROM chosen
+      (SELECT parent FROM chosen EXCEPT SELECT sku FROM chosen)
       UNION
       SELECT (SELECT parent FROM "Product" WHERE sku = above.sku) FROM above
     ), product AS (
@@ -115,16 +115,35 @@ export async function readTexts(
       ) stored
     )
     SELECT (SELECT coalesce(json_agg(id ORDER BY id), '[]') FROM chosen) AS ids,
-      (SELECT coalesce(json_agg(product), '[]')::text FROM product) AS json,
-      ${verdicts ? passingSql(verdicts) : sql`'[]'::json`} AS passing`;
-  type Row = Pick<TextBatch, 'ids' | 'passing'> & { json: string };
-  const { json, ...batch } = await queryRow<Row>(runner, query);
-  return {
-    ...batch,
-    rows: JSON.parse(quoteLongIntegers(json)) as ProductRow[],
-    chars: json.length,
-  };
+      ${verdicts ? passingSql(verdicts) : sql`'[]'::json`} AS passing,
+      json_agg(id) AS id, json_agg(sku) AS sku, json_agg(name) AS name,
+      json_agg(description) AS description, json_agg(category) AS category,
+      json_agg(parent) AS parent,
+      string_agg(coalesce(properties::text, 'null'), ',') AS properties,
+      sum(octet_length(name) + coalesce(octet_length(description), 0))::float8 AS chars
+    FROM product`;
+  const { ids, passing, chars, properties, ...columns } = await queryRow<TextColumns>(
+    runner,
+    query,
+  );
+  if (properties === null) return { ids, passing, rows: [], chars: 1 };
+  const values = JSON.parse(quoteLongIntegers(`[${properties}]`)) as Json[];
+  const rows = values.map((value, at) => ({
+    id: columns.id[at]!,
+    sku: columns.sku[at]!,
+    name: columns.name[at]!,
+    description: columns.description[at] ?? null,
+    category: columns.category[at] ?? null,
+    parent: columns.parent[at] ?? null,
+    properties: value,
+  }));
+  return { ids, passing, rows, chars: chars + properties.length };
 }
+
+/** One list for each column is quicker to write and to parse than an object for each product. */
+type TextColumns = Pick<TextBatch, 'ids' | 'passing' | 'chars'> & {
+  [Field in Exclude<keyof ProductRow, 'properties'>]: ProductRow[Field][];
+} & { properties: string | null };
 
 /** A double would round a whole number of 16 digits or more, such as a shipping code. */
 function quoteLongIntegers(json: string): string {

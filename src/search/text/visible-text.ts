@@ -7,11 +7,12 @@ const URLS = /\b(?:(?:https?|ftp|gid):\/\/|www\.|mailto:|data:\w+\/)[^\s<>"]+/gi
 const FILE_ADDRESS = /^(?:\/\/\S+|\S+\.(?:jpe?g|png|gif|webp|avif|svg|pdf|mp4)(?:\?\S*)?)$/i;
 
 const HIDDEN_TAGS = new Set(['script', 'style', 'template', 'title']);
+const HIDING_TAG = new RegExp(`<(?:${[...HIDDEN_TAGS].join('|')})\\b`, 'i');
 /** These may stand inside a word. Any other tag divides two words. */
 const INLINE_TAGS = new Set('a b em font i mark small span strong sub u wbr'.split(' '));
 
 const MAX_SOURCE_CHARS = 300_000;
-const MAX_TEXT_CHARS = 50_000;
+export const MAX_TEXT_CHARS = 50_000;
 
 /** What a shopper would read of a stored text: no markup and no addresses. */
 export function visibleText(stored: string): string {
@@ -21,6 +22,9 @@ export function visibleText(stored: string): string {
   return text.replace(URLS, ' ').slice(0, MAX_TEXT_CHARS);
 }
 
+/** No one hides a part of a name, so a name with such a tag means it as it stands. */
+export const isLiteralName = (name: string): boolean => HIDING_TAG.test(name);
+
 /** The text that HTML shows, on one line. Any other text stays as it is. */
 export function plainText(stored: string): string {
   if (!MARKUP.test(stored)) return stored;
@@ -29,7 +33,7 @@ export function plainText(stored: string): string {
 
 /** Puts spaces in the place of tags and entities, so that every word stays where it is. */
 export function blankMarkup(text: string): string {
-  if (!MARKUP.test(text)) return text;
+  if (!MARKUP.test(text) || isLiteralName(text)) return text;
   return text.replace(/<[^<>]*>|&#?\w+;/g, (markup) => ' '.repeat(markup.length));
 }
 

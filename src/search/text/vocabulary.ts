@@ -2,8 +2,8 @@ import editDistance from 'damerau-levenshtein';
 import { withCapacity } from '../columns/typed-arrays.js';
 import type { Language } from './languages.js';
 
-/** A string's header and its place in an array. */
-const WORD_OVERHEAD_BYTES = 32;
+/** A string's header and its places in two arrays. */
+const WORD_OVERHEAD_BYTES = 40;
 /** Stemming may rewrite this many letters at the end of a stem, as in `chevaux` and `cheval`. */
 const REWRITTEN_LETTERS = 2;
 const MAX_ENDING = 7;
@@ -33,12 +33,14 @@ function hasAtMostBits(mask: number, count: number): boolean {
 /**
  * The terms that are made of letters, which are searched for the other forms of a word and for what
  * a misspelt one may have meant. The index holds words as they are written and not their stems, so
- * one index serves every language. Each search goes through all words, but a mask of their letters
- * rules out nearly all of them at the cost of one comparison.
+ * one index serves every language. The search for a typo goes through all words, but a mask of their
+ * letters rules out nearly all of them at the cost of one comparison.
  */
 export class Vocabulary {
   private readonly words: string[] = [];
   private masks = new Int32Array(0);
+  /** The indexes of the words that begin with each letter. */
+  private readonly byInitial = new Map<string, number[]>();
   private wordBytes = 0;
 
   get bytes(): number {
@@ -48,6 +50,9 @@ export class Vocabulary {
   add(word: string): void {
     this.masks = withCapacity(this.masks, this.words.length + 1);
     this.masks[this.words.length] = letterMask(word);
+    const sharingInitial = this.byInitial.get(word[0]!) ?? [];
+    this.byInitial.set(word[0]!, sharingInitial);
+    sharingInitial.push(this.words.length);
     this.words.push(word);
     this.wordBytes += WORD_OVERHEAD_BYTES + 2 * word.length;
   }
@@ -65,7 +70,12 @@ export class Vocabulary {
       const ending = `.{0,${stem.length - start.length + MAX_ENDING}}$`;
       const hasStem = (text: string): boolean => stemmer(language.respell(text)) === stem;
 
-      for (const candidate of this.matching(start, new RegExp(`^${pattern}${ending}`))) {
+      const sharingInitial = this.byInitial.get(start[0] ?? '') ?? [];
+      for (const candidate of this.matching(
+        start,
+        new RegExp(`^${pattern}${ending}`),
+        sharingInitial,
+      )) {
         if (hasStem(candidate)) forms.add(candidate);
       }
       if (!language.hasCompounds || stem.length < MIN_COMPOUND_PART) continue;
@@ -88,19 +98,32 @@ export class Vocabulary {
       if (!hasAtMostBits(other & ~mask, edits) || !hasAtMostBits(mask & ~other, edits)) continue;
       const candidate = words[index]!;
       if (Math.abs(candidate.length - word.length) > edits) continue;
+      if (edits === 1 && !mayBeOneEditApart(word, candidate)) continue;
       if (editDistance(word, candidate).steps <= edits) found.push(candidate);
     }
     return found;
   }
 
   /** The words that have all the letters of `text`, and match the pattern. */
-  private matching(text: string, pattern: RegExp): string[] {
+  private matching(text: string, pattern: RegExp, among?: readonly number[]): string[] {
     const { words, masks } = this;
     const mask = letterMask(text);
     const found: string[] = [];
-    for (let index = 0; index < words.length; index++) {
+    for (let at = 0; at < (among ?? words).length; at++) {
+      const index = among ? among[at]! : at;
       if ((masks[index]! & mask) === mask && pattern.test(words[index]!)) found.push(words[index]!);
     }
     return found;
   }
+}
+
+/** One edit touches at most two neighbouring letters, so all others agree from one end or both. */
+function mayBeOneEditApart(a: string, b: string): boolean {
+  const shorter = Math.min(a.length, b.length);
+  let head = 0;
+  while (head < shorter && a.charCodeAt(head) === b.charCodeAt(head)) head++;
+  let tail = 0;
+  while (tail < shorter && a.charCodeAt(a.length - 1 - tail) === b.charCodeAt(b.length - 1 - tail))
+    tail++;
+  return head + tail >= Math.max(a.length, b.length) - 2;
 }

@@ -78,8 +78,47 @@ const foldNumber = (text: string): string =>
     .replace(/(?<!^0),(?=\d{3}(?!\d))/g, '')
     .replaceAll(',', '.');
 
-/** Splits a product's text or a query into words. Letters and digits never share a word. */
-export function splitWords(text: string): Word[] {
+export const isUnit = (word: string): boolean => UNITS.has(word);
+
+/** Letters and digits with single hyphens or underscores between them, as most SKUs are. */
+export const isPlainCode = (text: string): boolean =>
+  text.length <= MAX_WORD_LENGTH && /^[A-Za-z0-9]+(?:[-_][A-Za-z0-9]+)*$/.test(text);
+
+/**
+ * Splits a product's text or a query into words. Letters and digits never share a word.
+ * `followsNumber` is for a part of a text, and says that the word before that part was a number.
+ */
+export function splitWords(text: string, followsNumber = false): Word[] {
+  return (isPlainCode(text) ? splitPlainCode : splitAnyText)(text, followsNumber);
+}
+
+/** Every product has a SKU of its own, and this is several times as quick as the pattern. */
+function splitPlainCode(code: string, followsNumber: boolean): Word[] {
+  const lowerCase = code.toLowerCase();
+  const kindAt = (at: number): Word['kind'] | undefined => {
+    const character = lowerCase.charCodeAt(at);
+    if (character >= 0x61) return 'letters';
+    return character >= 0x30 && character <= 0x39 ? 'number' : undefined;
+  };
+  const words: Word[] = [];
+  let follows: Word['follows'] = 'space';
+  let isAfterNumber = followsNumber;
+  for (let start = 0; start < code.length;) {
+    const kind = kindAt(start)!;
+    let end = start + 1;
+    while (end < code.length && kindAt(end) === kind) end++;
+    const text = lowerCase.slice(start, end);
+    const unit = isAfterNumber ? UNITS.get(text) : undefined;
+    words.push({ text, kind, start, end, follows, unit });
+
+    isAfterNumber = kind === 'number';
+    follows = end < code.length && kindAt(end) ? 'nothing' : 'punctuation';
+    start = follows === 'nothing' ? end : end + 1;
+  }
+  return words;
+}
+
+export function splitAnyText(text: string, followsNumber: boolean): Word[] {
   const words: Word[] = [];
   for (const { 0: written, 1: number, 2: letters, index: start } of text.matchAll(WORD)) {
     const end = start + written.length;
@@ -96,7 +135,8 @@ export function splitWords(text: string): Word[] {
       end,
       follows: gapAfter(previous, start, text),
     };
-    if (letters && previous?.kind === 'number') word.unit = UNITS.get(word.text);
+    const isAfterNumber = previous ? previous.kind === 'number' : followsNumber;
+    if (letters && isAfterNumber) word.unit = UNITS.get(word.text);
     if (word.text !== '') words.push(word);
   }
   return words;
@@ -110,9 +150,14 @@ function gapAfter(previous: Word | undefined, start: number, text: string): Word
 }
 
 /** The words written as one, or undefined where that would mislead: `1-2` is not `12`. */
-export function joinWords(words: readonly Word[]): string | undefined {
-  const joined = words.map(({ text }) => text).join('');
-  const isShortNumber = joined.length < 5 && words.every(({ kind }) => kind === 'number');
+export function joinWords(words: readonly Word[], from = 0, to = words.length): string | undefined {
+  let joined = '';
+  let isNumber = true;
+  for (let at = from; at < to; at++) {
+    joined += words[at]!.text;
+    isNumber &&= words[at]!.kind === 'number';
+  }
+  const isShortNumber = isNumber && joined.length < 5;
   return isShortNumber || joined.length > MAX_WORD_LENGTH ? undefined : joined;
 }
 

@@ -1,0 +1,7 @@
+import { Injectable } from '@nestjs/common';
+
+/** What `warmup/` tells the health routes. */
+@Injectable()
+export class Warmth {
+  isWarm = false;
+}
