@@ -59,6 +59,20 @@ export interface ChangeCount extends LogPosition {
 
 export type ChangeBatch = ChangeCount & ProductBatch;
 
+/**
+ * Joins the arrays of a batch into one text. JSON never holds it unescaped. As a `text[]` they
+ * would be unquoted a character at a time, which took over 15 s for five columns of a million products.
+ */
+const SEPARATOR = '\u0001';
+
+async function queryBatch<Batch extends ProductBatch>(
+  runner: SqlRunner,
+  query: Sql,
+): Promise<Batch> {
+  const row = await queryRow<Omit<Batch, 'values'> & { values: string }>(runner, query);
+  return { ...row, values: row.values === '' ? [] : row.values.split(SEPARATOR) } as Batch;
+}
+
 const valueName = (index: number): Sql => identifier(`value_${index}`);
 
 /**
@@ -80,7 +94,7 @@ function batchSql(values: readonly ProductValue[], from: Sql, rest: Sql): Sql {
   return sql`
     SELECT coalesce(json_agg(id), '[]') AS ids,
       coalesce(json_agg(stamp), '[]') AS stamps,
-      ARRAY[${arrays.length === 0 ? sql`` : commaList(arrays)}]::text[] AS values
+      concat_ws(${SEPARATOR}::text, ${commaList([sql`NULL`, ...arrays])}) AS values
     FROM (SELECT ${commaList(selected)} FROM ${from} ${viewJoins(values)} ${rest}) batch`;
 }
 
@@ -158,7 +172,7 @@ export function readChanges(
     WITH ${relations}
     SELECT ${LOG_POSITION}, ${count} AS count, batch.*
     FROM (${batchSql(values, changedProducts, sql`OFFSET 0`)}) batch`;
-  return queryRow(runner, query);
+  return queryBatch(runner, query);
 }
 
 /** The next `count` products in the order of their ids. */
@@ -171,5 +185,5 @@ export function readProducts(
   const products = sql`
     "Product" product CROSS JOIN LATERAL (SELECT product.id AS "productId") chosen`;
   const next = sql`WHERE product.id > ${afterId}::bigint ORDER BY product.id LIMIT ${count}::int`;
-  return queryRow(runner, batchSql(values, products, next));
+  return queryBatch(runner, batchSql(values, products, next));
 }

@@ -5,6 +5,7 @@ import type { ColumnSource } from './column-source.js';
 import { Dictionary, KIND } from './dictionary.js';
 import type { Families } from './families.js';
 import { withCapacity } from './typed-arrays.js';
+import { ValueBits } from './value-bits.js';
 
 const MAX_VALUE_BYTES = 16_384;
 
@@ -20,11 +21,15 @@ export const valueOrPlaceholder = (value: Sql): Sql => sql`CASE
   ELSE ${value}
 END`;
 
+/** As narrow as the dictionary allows, since a search is mostly a wait for memory. */
+export type Codes = Uint8Array | Uint16Array | Int32Array;
+
 /** The values of one path or field, for all products. */
 export class CachedColumn {
   readonly dictionary = new Dictionary();
   /** For each slot of the store, the dictionary code of that product's value. */
-  codes: Int32Array;
+  codes: Codes;
+  readonly valueBits = new ValueBits();
   lastUsed = performance.now();
   /** False until a search has found it in the store. */
   isUsed = false;
@@ -42,7 +47,7 @@ export class CachedColumn {
     /** True while only the searches of storefronts have used it. */
     public isGuest: boolean,
   ) {
-    this.codes = new Int32Array(capacity);
+    this.codes = new Uint8Array(capacity);
   }
 
   markUsed(byStorefront: boolean): void {
@@ -52,21 +57,38 @@ export class CachedColumn {
   }
 
   get bytes(): number {
-    return this.codes.byteLength + this.dictionary.bytes + (this.families?.bytes ?? 0);
+    const { codes, dictionary, valueBits, families } = this;
+    return codes.byteLength + dictionary.bytes + valueBits.bytes + (families?.bytes ?? 0);
   }
 
   /** `json` is an array with a `valueOrPlaceholder` for each of `slots`. `NO_SLOT` is skipped. */
   write(slots: readonly number[], json: string, slotCount: number): void {
+    if (slotCount > this.codes.length) this.valueBits.clear();
     this.codes = withCapacity(this.codes, slotCount);
     if (hasInexactNumber(json)) this.isExact = false;
     const values = JSON.parse(json) as Json[];
+    // Variants mostly repeat the value of the product before them.
+    let lastValue: Json | undefined;
+    let lastCode = 0;
     slots.forEach((slot, index) => {
       if (slot < 0) return;
-      const code = this.encode(values[index] as Json);
-      if (code !== this.codes[slot]) this.families?.changedSlots.push(slot);
-      this.codes[slot] = code;
+      const value = values[index] as Json;
+      if (value !== lastValue) lastCode = this.encode(value);
+      lastValue = value;
+      this.setCode(slot, lastCode);
     });
     if (this.families?.isFarBehind) this.families = undefined;
+  }
+
+  setCode(slot: number, code: number): void {
+    const former = this.codes[slot]!;
+    if (code === former) return;
+    if (code > 0xffff && !(this.codes instanceof Int32Array))
+      this.codes = new Int32Array(this.codes);
+    if (code > 0xff && this.codes instanceof Uint8Array) this.codes = new Uint16Array(this.codes);
+    this.codes[slot] = code;
+    this.valueBits.move(slot, former, code);
+    this.families?.changedSlots.push(slot);
   }
 
   private encode(value: Json): number {

@@ -96,6 +96,7 @@ export function candidateSlots(
   relevanceBySlot = withCapacity(relevanceBySlot, store.size);
   const bySlot = relevanceBySlot;
   const { ids: idOfSlot, stamps, size } = store;
+  const hasDeleted = store.deletedCount > 0;
   let count = 0;
   // Ids mostly ascend without gaps, so a slot is first sought as far from its id as the last was.
   let offset = 0;
@@ -107,7 +108,7 @@ export function candidateSlots(
       offset = slot - id;
     }
     // The text index may have found a product that has been deleted since.
-    if (slot === NO_SLOT || stamps[slot] === DELETED) continue;
+    if (slot === NO_SLOT || (hasDeleted && stamps[slot] === DELETED)) continue;
     bySlot[slot] = relevance[at]!;
     into[count++] = slot;
   }

@@ -27,7 +27,7 @@ export class ColumnStore {
   /** By the key of their source. */
   readonly columns = new Map<string, CachedColumn>();
 
-  private deletedCount = 0;
+  deletedCount = 0;
   /** The ids of this many slots ascend, so a binary search finds them and they need no map. */
   private sortedCount = 0;
   /** The slots after those, by id. They begin when a product commits after one with a higher id. */
@@ -86,7 +86,7 @@ export class ColumnStore {
     columns.forEach((column, index) => {
       column.write(slots, values[index] ?? '[]', this.size);
       for (const slot of slots) {
-        if (this.stamps[slot] === DELETED) column.codes[slot] = KIND.deleted;
+        if (this.stamps[slot] === DELETED) column.setCode(slot, KIND.deleted);
       }
     });
   }

@@ -63,9 +63,8 @@ export function compute(
   const filters = query.where.filter(isInColumns);
   const facetFilters = filters.filter((filter) => isLeftOutByAny(query.facets, filter));
   const commonFilters = filters.filter((filter) => !facetFilters.includes(filter));
-  let common = scanner.narrow(start, commonFilters);
-  if (view.storefront)
-    common = scanner.whereTrue(common, store.column(passingSource(view, view.storefront)));
+  const shown = view.storefront && store.column(passingSource(view, view.storefront));
+  let common = scanner.narrow(start, commonFilters, shown);
   if (families && testsOffers(query)) {
     const slots = scanner.slots(common);
     common = scanner.collect(slots.length, (into) => families.keepOffers(slots, into));

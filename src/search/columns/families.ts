@@ -30,7 +30,9 @@ export class Families {
       if (dictionary.kinds[code] !== KIND.number) continue;
       slotOfCode[code] = store.slotOf(dictionary.numbers[code]!);
     }
-    this.parentSlots = codes.subarray(0, store.size).map((code) => slotOfCode[code]!);
+    this.parentSlots = new Int32Array(codes.subarray(0, store.size)).map(
+      (code) => slotOfCode[code]!,
+    );
     this.styleSlots = findStyles(this.parentSlots);
     this.variantCounts = new Int32Array(store.size);
     for (const parent of this.parentSlots) {

@@ -1,17 +1,43 @@
 import { foldFilter } from '../../query/filter/filter.js';
 import type { ResolvedCondition, ResolvedFilter } from '../../query/sql/resolve-filter.js';
 import type { View } from '../../query/view.js';
-import type { CachedColumn } from './cached-column.js';
+import { intersect, listBits, unite, wordsFor } from './bits.js';
+import type { CachedColumn, Codes } from './cached-column.js';
 import { conditionSource } from './column-plan.js';
 import { DELETED, type ColumnStore } from './column-store.js';
 import { KIND } from './dictionary.js';
 import { passingCodes } from './truth-tables.js';
+import { MAX_CODES_OF_CONDITION } from './value-bits.js';
 
 /** A list of slots. Undefined stands for all products, which need not be written out. */
 export type Selection = Int32Array | undefined;
 
 /** A compiled filter. It returns those of the given slots that pass. */
 type Narrow = (from: Selection) => Int32Array;
+
+/** A condition on one column, as the table of the codes that pass. */
+interface Test {
+  column: CachedColumn;
+  passing: Uint8Array;
+}
+
+const isCondition = (filter: ResolvedFilter): filter is ResolvedCondition =>
+  !['and', 'or', 'not'].includes(filter.kind);
+
+function onlyTrue({ dictionary }: CachedColumn): Uint8Array {
+  const passing = new Uint8Array(dictionary.size);
+  passing[KIND.true] = 1;
+  return passing;
+}
+
+/** The codes that pass, or undefined if they are too many for `ValueBits`. */
+function fewCodesOf({ passing }: Test): number[] | undefined {
+  const codes: number[] = [];
+  for (let code = passing.indexOf(1); code >= 0; code = passing.indexOf(1, code + 1)) {
+    if (codes.push(code) > MAX_CODES_OF_CONDITION) return undefined;
+  }
+  return codes;
+}
 
 /** A table is as long as its dictionary, so a search keeps only a few of them for reuse. */
 const MAX_KEPT_TABLES = 8;
@@ -60,9 +86,21 @@ export class Scanner {
     arena.reset();
   }
 
-  narrow(from: Selection, filters: readonly ResolvedFilter[]): Selection {
-    let selection = from;
-    for (const filter of filters) selection = this.compile(filter)(selection);
+  /** `flag` is a column that must be true as well. */
+  narrow(from: Selection, filters: readonly ResolvedFilter[], flag?: CachedColumn): Selection {
+    const tests: Test[] = flag ? [{ column: flag, passing: onlyTrue(flag) }] : [];
+    const junctions: ResolvedFilter[] = [];
+    const sortOut = (filter: ResolvedFilter): void => {
+      if (filter.kind === 'and') filter.filters.forEach(sortOut);
+      else if (isCondition(filter)) tests.push(this.testOf(filter, false));
+      else junctions.push(filter);
+    };
+    filters.forEach(sortOut);
+
+    const byBits = from ? [] : tests.filter((test) => fewCodesOf(test));
+    let selection = byBits.length > 0 ? this.passingByBits(byBits) : from;
+    for (const test of tests) if (!byBits.includes(test)) selection = this.scan(selection, test);
+    for (const junction of junctions) selection = this.compile(junction)(selection);
     return selection;
   }
 
@@ -70,12 +108,6 @@ export class Scanner {
   collect(length: number, write: (into: Int32Array) => number): Int32Array {
     const into = arena.reserve(length);
     return arena.commit(into, write(into));
-  }
-
-  whereTrue(from: Selection, { codes, dictionary }: CachedColumn): Int32Array {
-    const passing = new Uint8Array(dictionary.size);
-    passing[KIND.true] = 1;
-    return this.scan(from, codes, passing);
   }
 
   /** The selection as a list, even if it stands for all products. */
@@ -87,24 +119,37 @@ export class Scanner {
 
   private compile(filter: ResolvedFilter): Narrow {
     return foldFilter<ResolvedCondition, Narrow>(filter, {
-      leaf: (condition, negated) => (from) => this.passingCondition(from, condition, negated),
+      leaf: (condition, negated) => (from) => this.scan(from, this.testOf(condition, negated)),
       and: (parts) => (from) => this.passingAll(from, parts),
       or: (parts) => (from) => this.passingAny(from, parts),
     });
   }
 
-  private passingCondition(
-    from: Selection,
-    condition: ResolvedCondition,
-    negated: boolean,
-  ): Int32Array {
-    const { codes, dictionary } = this.store.column(conditionSource(condition), this.view);
-    const passing = this.tables.get(condition) ?? passingCodes(condition, negated, dictionary);
+  private testOf(condition: ResolvedCondition, negated: boolean): Test {
+    const column = this.store.column(conditionSource(condition), this.view);
+    const passing =
+      this.tables.get(condition) ?? passingCodes(condition, negated, column.dictionary);
     if (this.tables.size < MAX_KEPT_TABLES) this.tables.set(condition, passing);
-    return this.scan(from, codes, passing);
+    return { column, passing };
   }
 
-  private scan(from: Selection, codes: Int32Array, passing: Uint8Array): Int32Array {
+  /** The slots of the whole store that pass all these tests, each of which few codes pass. */
+  private passingByBits(tests: readonly Test[]): Int32Array {
+    const words = wordsFor(this.store.size);
+    const passingAll = this.collect(words, () => words).fill(-1);
+    const passingOne = this.collect(words, () => words);
+    let count = 0;
+    for (const test of tests) {
+      const { valueBits, codes, dictionary } = test.column;
+      passingOne.fill(0);
+      for (const bits of valueBits.setsOf(fewCodesOf(test)!, codes, dictionary.size))
+        unite(passingOne, bits);
+      count = intersect(passingAll, passingOne);
+    }
+    return this.collect(count, (into) => listBits(passingAll, into).length);
+  }
+
+  private scan(from: Selection, { column: { codes }, passing }: Test): Int32Array {
     if (!from) return this.collect(this.store.size, (into) => scanAll(codes, passing, into));
     return this.collect(from.length, (into) => scanSome(codes, passing, from, into));
   }
@@ -127,7 +172,7 @@ export class Scanner {
 // slot passes and by 0 if it does not, so that the next slot overwrites it. An `if` in their place
 // would be mispredicted up to half of the time.
 
-function scanAll(codes: Int32Array, passing: Uint8Array, into: Int32Array): number {
+function scanAll(codes: Codes, passing: Uint8Array, into: Int32Array): number {
   let count = 0;
   for (let slot = 0; slot < into.length; slot++) {
     into[count] = slot;
@@ -136,12 +181,7 @@ function scanAll(codes: Int32Array, passing: Uint8Array, into: Int32Array): numb
   return count;
 }
 
-function scanSome(
-  codes: Int32Array,
-  passing: Uint8Array,
-  from: Int32Array,
-  into: Int32Array,
-): number {
+function scanSome(codes: Codes, passing: Uint8Array, from: Int32Array, into: Int32Array): number {
   let count = 0;
   for (let at = 0; at < from.length; at++) {
     const slot = from[at]!;

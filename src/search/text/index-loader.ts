@@ -18,7 +18,7 @@ import {
 
 const BELOW_ALL_IDS = -(2 ** 32);
 const FIRST_BATCH_ROWS = 100;
-const MAX_BATCH_ROWS = 2000;
+const MAX_BATCH_ROWS = 1000;
 const TARGET_BATCH_CHARS = 1_000_000;
 const LOCALE_BYTES = 100;
 const CATEGORY_BYTES = 200;
@@ -70,7 +70,6 @@ export class IndexLoader {
       const putting = setImmediate().then(() => this.put(present));
       [batch] = await Promise.all([next, putting]);
     }
-    this.index.trim();
   }
 
   /** Loads one batch of the pending products again. */

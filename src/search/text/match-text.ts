@@ -1,5 +1,5 @@
 import { EXACT_RANK } from '../../query/query.js';
-import { setBits } from './bits.js';
+import { setBits } from '../columns/bits.js';
 import { interpret, type Interpretation } from './interpret.js';
 import { languageOf } from './languages.js';
 import { Matches } from './matches.js';

@@ -1,4 +1,4 @@
-import { intersect, setBits, unite, wordsFor, type Bits } from './bits.js';
+import { intersect, setBits, unite, wordsFor, type Bits } from '../columns/bits.js';
 import type { Reading } from './interpret.js';
 import type { TextIndex } from './text-index.js';
 import type { Workspace } from './workspace.js';
@@ -66,7 +66,7 @@ export class Matches {
   }
 
   private addTerms(bits: Bits, terms: readonly number[]): void {
-    const { size, starts, ends } = this.index.postings.read(terms, this.workspace.runs);
+    const { size, starts, ends } = this.workspace.postingsOf(terms, this.index.postings);
     for (let run = 0; run < size; run++) setBits(bits, starts[run]!, ends[run]!);
   }
 

@@ -1,11 +1,13 @@
 import { MAX_INT32 } from '../../limits.js';
-import { trimmed, withCapacity } from '../columns/typed-arrays.js';
+import { withCapacity, withDoubledRoom } from '../columns/typed-arrays.js';
 import { ONCE_ELSEWHERE, type Usage } from './usage.js';
 
 /** The sizes of a list's first blocks. All later ones have the last size. */
 const BLOCK_BYTES = [16, 16, 32, 32, 64, 64, 128, 128, 256];
 const LAST_LEVEL = BLOCK_BYTES.length - 1;
 const LINK_BYTES = 4;
+/** Its head, its tail, its last slot and its last usage. */
+const BYTES_OF_TERM = 14;
 
 /** A posting with the usual usage, `ONCE_ELSEWHERE`. */
 const PLAIN = 0;
@@ -64,17 +66,18 @@ export class Postings {
   /** 0 for an empty list. */
   private lastUsages = new Uint16Array(0);
 
-  get bytes(): number {
-    return this.pool.byteLength + 3 * this.heads.byteLength + this.lastUsages.byteLength;
+  /** Those in use, given how many term numbers there are. */
+  bytesFor(terms: number): number {
+    return this.used + BYTES_OF_TERM * terms;
   }
 
   /** `slot` must be higher than any that the term has. */
   append(term: number, slot: number, usage: Usage): void {
     if (term >= this.heads.length) {
-      this.heads = withCapacity(this.heads, term + 1);
-      this.tails = withCapacity(this.tails, term + 1);
-      this.lastSlots = withCapacity(this.lastSlots, term + 1);
-      this.lastUsages = withCapacity(this.lastUsages, term + 1);
+      this.heads = withDoubledRoom(this.heads, term + 1);
+      this.tails = withDoubledRoom(this.tails, term + 1);
+      this.lastSlots = withDoubledRoom(this.lastSlots, term + 1);
+      this.lastUsages = withDoubledRoom(this.lastUsages, term + 1);
     }
     const lastSlot = this.lastSlots[term]!;
     const lastUsage = this.lastUsages[term]! & ~ENDS_IN_RUN;
@@ -113,15 +116,6 @@ export class Postings {
   /** The slot that was appended last, or -1. */
   lastSlotOf(term: number): number {
     return this.lastUsages[term] ? this.lastSlots[term]! : -1;
-  }
-
-  /** Gives back the room that was kept for growing. */
-  trim(terms: number): void {
-    this.pool = trimmed(this.pool, this.used);
-    this.heads = trimmed(this.heads, terms);
-    this.tails = trimmed(this.tails, terms);
-    this.lastSlots = trimmed(this.lastSlots, terms);
-    this.lastUsages = trimmed(this.lastUsages, terms);
   }
 
   /** One loop over the bytes, which gathers an integer in `value` and then acts on it. */
@@ -192,7 +186,7 @@ export class Postings {
   private allocateBlock(level: number): number {
     const block = this.used;
     this.used += BLOCK_BYTES[level]!;
-    if (this.used > this.pool.length) this.pool = withCapacity(this.pool, this.used);
+    if (this.used > this.pool.length) this.pool = withDoubledRoom(this.pool, this.used);
     this.pool[this.used - LINK_BYTES] = level + 1;
     return block;
   }

@@ -1,4 +1,4 @@
-import { hasBit, intersect, listBits, type Bits } from './bits.js';
+import { accumulateBits, countBits, hasBit, listBits, type Bits } from '../columns/bits.js';
 import type { Reading } from './interpret.js';
 import type { Matches } from './matches.js';
 import type { TextIndex } from './text-index.js';
@@ -27,8 +27,8 @@ export class Scores {
   readonly totals: Float32Array;
   readonly matchedWords: Uint8Array;
 
-  /** By slot. It means nothing for a slot that is not `found`. */
-  private readonly places: Int32Array;
+  /** For each word of `found`, how many bits are set before it. */
+  private readonly countsBefore: Int32Array;
   /** For the reading at hand. */
   private readonly inName: Uint16Array;
   private readonly elsewhere: Uint16Array;
@@ -44,11 +44,10 @@ export class Scores {
     private readonly matches: Matches,
     private readonly found: Bits,
   ) {
-    const slots = listBits(found, workspace.dirty('slots', Int32Array, index.slots.size));
-    const places = workspace.dirty('places', Int32Array, index.slots.size);
-    for (let place = 0; place < slots.length; place++) places[slots[place]!] = place;
+    this.countsBefore = workspace.dirty('countsBefore', Int32Array, found.length);
+    const count = accumulateBits(found, this.countsBefore);
+    const slots = listBits(found, workspace.dirty('slots', Int32Array, count));
     this.slots = slots;
-    this.places = places;
     this.totals = workspace.zeros('totals', Float32Array, slots.length);
     this.matchedWords = workspace.zeros('matchedWords', Uint8Array, slots.length);
     this.inName = workspace.zeros('inName', Uint16Array, slots.length);
@@ -58,8 +57,11 @@ export class Scores {
     this.previousPositions = workspace.zeros('previousPositions', Uint8Array, slots.length);
   }
 
+  /** How many of the found slots are below this one. For one of them, that is its place. */
   placeOf(slot: number): number {
-    return this.places[slot]!;
+    const word = slot >>> 5;
+    if (word === this.found.length) return this.slots.length;
+    return this.countsBefore[word]! + countBits(this.found[word]! & ~(-1 << slot));
   }
 
   /** Words must be added in the order of the query. */
@@ -93,25 +95,26 @@ export class Scores {
   }
 
   private addReading({ terms, weight, needs }: Reading): void {
-    const eligible = needs ? this.matches.withEach(needs) : this.found;
-    if (needs) intersect(eligible, this.found);
+    const eligible = needs && this.matches.withEach(needs);
     if (this.countOccurrences(terms, eligible)) this.raiseStrengths(weight);
   }
 
-  /** Fills `inName`, `elsewhere` and `positions`. False if no eligible product has a term. */
-  private countOccurrences(terms: readonly number[], eligible: Bits): boolean {
-    const { places, inName, elsewhere, positions } = this;
-    const { size, starts, ends, usages } = this.index.postings.read(terms, this.workspace.runs);
+  /**
+   * Fills `inName`, `elsewhere` and `positions`. False if no found product has a term. The found
+   * slots of a run have neighbouring places, so only its two ends are looked up.
+   */
+  private countOccurrences(terms: readonly number[], eligible: Bits | undefined): boolean {
+    const { slots, inName, elsewhere, positions } = this;
+    const { size, starts, ends, usages } = this.workspace.postingsOf(terms, this.index.postings);
     let hasAny = false;
     for (let run = 0; run < size; run++) {
       const usage = usages[run]!;
-      const end = ends[run]!;
-      for (let slot = starts[run]!; slot < end; slot++) {
-        if (!hasBit(eligible, slot)) continue;
+      const position = positionInName(usage);
+      const end = this.placeOf(ends[run]!);
+      for (let place = this.placeOf(starts[run]!); place < end; place++) {
+        if (eligible && !hasBit(eligible, slots[place]!)) continue;
         hasAny = true;
-        const place = places[slot]!;
         elsewhere[place]! += timesElsewhere(usage);
-        const position = positionInName(usage);
         if (position === 0) continue;
         inName[place]! += timesInName(usage);
         positions[place] = Math.min(position, positions[place]! || position);

@@ -1,7 +1,8 @@
 import { withCapacity } from '../columns/typed-arrays.js';
-import { hasBit, wordsFor } from './bits.js';
+import { hasBit, wordsFor } from '../columns/bits.js';
 
 const MAX_NAME_LENGTH = 255;
+const MAX_OTHER_LENGTH = 65_535;
 
 /**
  * Numbers the products of an index. Posting lists only grow at their end, so a product that changes
@@ -15,7 +16,7 @@ export class Slots {
   liveBits = new Int32Array(0);
   /** In words. */
   nameLengths = new Uint8Array(0);
-  otherLengths = new Int32Array(0);
+  otherLengths = new Uint16Array(0);
   /** Tells apart the SKUs that differ only in their punctuation. */
   skuHashes = new Int32Array(0);
   private totalNameLength = 0;
@@ -51,7 +52,7 @@ export class Slots {
     }
     this.ids[slot] = id;
     this.nameLengths[slot] = Math.min(nameLength, MAX_NAME_LENGTH);
-    this.otherLengths[slot] = otherLength;
+    this.otherLengths[slot] = Math.min(otherLength, MAX_OTHER_LENGTH);
     this.skuHashes[slot] = skuHash;
     this.setLive(slot, true);
 

@@ -1,11 +1,16 @@
-import { trimmed, withCapacity } from '../columns/typed-arrays.js';
+import { withDoubledRoom } from '../columns/typed-arrays.js';
+import { PrefixChains } from './prefix-chains.js';
 
 export const NO_TERM = -1;
 
 const MAX_TERM_BYTES = 1024;
-/** What V8 spends on a small Map, and on each entry. */
-const MAP_BYTES = 250;
-const MAP_ENTRY_BYTES = 48;
+const LENGTH_BYTES = 2;
+const TERMS_IN_BLOCK = 1024;
+const TEXT_BLOCK_BYTES = 8192;
+/** A cell holds some more bits of the hash below the term's number, which spare most comparisons. */
+const TAG_BITS = 5;
+const TAG_MASK = 2 ** TAG_BITS - 1;
+const EMPTY = -1;
 const encoded = Buffer.alloc(MAX_TERM_BYTES);
 
 /** FNV-1a. */
@@ -14,6 +19,8 @@ function hashOf(bytes: Uint8Array, start: number, end: number): number {
   for (let at = start; at < end; at++) hash = Math.imul(hash ^ bytes[at]!, 0x01000193);
   return hash ^ (hash >>> 15);
 }
+
+const tagOf = (hash: number): number => hash >>> (32 - TAG_BITS);
 
 /** Puts a term into `encoded` as UTF-8, and gives its length. */
 function encode(term: string): number {
@@ -29,146 +36,165 @@ function encode(term: string): number {
 
 export const hashOfText = (text: string): number => hashOf(encoded, 0, encode(text));
 
+/** The terms of one class, with their hash table and the blocks that they are filling. */
+class Lane {
+  table = new Int32Array(256).fill(EMPTY);
+  count = 0;
+  /** The first number of each of its blocks. */
+  readonly blocks: number[] = [];
+  textAt = 0;
+  textEnd = 0;
+
+  idAt(index: number): number {
+    return this.blocks[Math.floor(index / TERMS_IN_BLOCK)]! + (index % TERMS_IN_BLOCK);
+  }
+}
+
 /**
- * Numbers the terms from 0. Every SKU and barcode is a term, so there may be millions, and a `Map`
- * of strings would take several times the memory. The terms stand one after another as UTF-8, and
- * a hash table with linear probing finds them. For the search by prefix, the terms that share their
- * first three bytes form a chain.
+ * Gives each term a number. Every SKU and barcode is a term, so there may be millions, and a `Map`
+ * of strings would take several times the memory. The terms stand one after another as UTF-8, each
+ * behind its length, and a hash table with linear probing finds them.
+ *
+ * Words are few and come up all the time, while terms with a digit are many and mostly come up
+ * once. So the two have a table each, and take their numbers and their room in blocks of their own.
+ * Whatever is indexed by a word's number then lies close together, and stays in the CPU's cache.
  */
 export class TermDictionary {
+  /** Every term's number is below this. */
   size = 0;
   private text = new Uint8Array(0);
-  /** Term `n` runs from `offsets[n]` to `offsets[n + 1]`. */
-  private offsets = new Int32Array(1);
-  private table = new Int32Array(256).fill(NO_TERM);
-  /** By the first two bytes and then by the third, the latest term. A missing byte counts as 0. */
-  private readonly chains = new Map<number, Map<number, number>>();
-  private chainCount = 0;
-  /** For each term, the one before it in its chain. */
-  private links = new Int32Array(0);
+  private textBytes = 0;
+  /** By term, where its bytes begin. */
+  private starts = new Int32Array(0);
+  private readonly words = new Lane();
+  private readonly codes = new Lane();
+  private readonly chains = new PrefixChains();
 
-  /** `onNew` is called for each new term that does not hold a digit. */
-  constructor(private readonly onNew: (term: number) => void = () => undefined) {}
+  /** `onNewWord` is called for each new term that does not hold a digit. */
+  constructor(private readonly onNewWord: (term: number) => void = () => undefined) {}
 
   get bytes(): number {
-    const { text, offsets, table, links } = this;
-    const chainBytes = this.chains.size * MAP_BYTES + this.chainCount * MAP_ENTRY_BYTES;
-    return text.byteLength + offsets.byteLength + table.byteLength + links.byteLength + chainBytes;
+    const tableBytes = this.words.table.byteLength + this.codes.table.byteLength;
+    return this.textBytes + 4 * this.size + tableBytes + this.chains.bytes;
   }
 
   find(term: string): number {
-    return this.table[this.cellFor(encode(term))]!;
+    const length = encode(term);
+    const { table } = this.laneFor(length);
+    // An empty cell gives `NO_TERM`.
+    return table[this.cellFor(table, length, hashOf(encoded, 0, length))]! >> TAG_BITS;
   }
 
   /** The term's number, which is new if the term is. */
   add(term: string): number {
-    return this.addEncoded(encode(term));
+    const length = encode(term);
+    return this.addEncoded(this.laneFor(length), length);
   }
 
-  /** Like `add` in lower case, for a part of a text that has only ASCII letters and digits. */
+  /** Like `add` in lower case, for a part of a text that is all ASCII letters or all digits. */
   addPlain(text: string, start: number, end: number): number {
     // Digits have this bit already.
     for (let at = start; at < end; at++) encoded[at - start] = text.charCodeAt(at) | 0x20;
-    return this.addEncoded(end - start);
+    return this.addEncoded(this.laneFor(1), end - start);
   }
 
   textOf(id: number): string {
-    return Buffer.from(this.text.buffer).toString('utf8', this.offsets[id], this.offsets[id + 1]);
+    const start = this.starts[id]!;
+    return Buffer.from(this.text.buffer).toString('utf8', start, start + this.lengthAt(start));
   }
 
   /** The terms that begin with `prefix` and go on. */
   extending(prefix: string): number[] {
     const length = encode(prefix);
-    const found: number[] = [];
-    for (const latest of this.chainsFor(length)) {
-      for (let id = latest; id !== NO_TERM; id = this.links[id]!) {
-        if (this.lengthOf(id) > length && this.startsWithEncoded(id, length)) found.push(id);
-      }
-    }
-    return found;
-  }
-
-  /** Gives back the room that was kept for growing. */
-  trim(): void {
-    this.text = trimmed(this.text, this.offsets[this.size]!);
-    this.offsets = trimmed(this.offsets, this.size + 1);
-    this.links = trimmed(this.links, this.size);
-  }
-
-  private addEncoded(length: number): number {
-    const cell = this.cellFor(length);
-    if (this.table[cell] !== NO_TERM) return this.table[cell]!;
-
-    const id = this.size++;
-    const start = this.offsets[id]!;
-    if (start + length > this.text.length) this.text = withCapacity(this.text, start + length);
-    if (id + 2 > this.offsets.length) this.offsets = withCapacity(this.offsets, id + 2);
-    let hasDigit = false;
-    for (let at = 0; at < length; at++) {
-      const byte = encoded[at]!;
-      this.text[start + at] = byte;
-      hasDigit ||= byte >= 0x30 && byte <= 0x39;
-    }
-    this.offsets[id + 1] = start + length;
-    this.table[cell] = id;
-    this.addToChain(id, length);
-    if (this.size > this.table.length * 0.7) this.growTable();
-    if (!hasDigit) this.onNew(id);
-    return id;
-  }
-
-  private addToChain(id: number, length: number): void {
-    const firstTwo = (encoded[0]! << 8) | (length > 1 ? encoded[1]! : 0);
-    const third = length > 2 ? encoded[2]! : 0;
-    let byThird = this.chains.get(firstTwo);
-    if (!byThird) this.chains.set(firstTwo, (byThird = new Map<number, number>()));
-    const previous = byThird.get(third);
-    if (previous === undefined) this.chainCount++;
-    if (id >= this.links.length) this.links = withCapacity(this.links, id + 1);
-    this.links[id] = previous ?? NO_TERM;
-    byThird.set(third, id);
-  }
-
-  /** The latest term of each chain that may hold terms with the prefix in `encoded`. */
-  private chainsFor(length: number): number[] {
-    const seconds = length > 1 ? [encoded[1]!] : [...Array(256).keys()];
-    return seconds.flatMap((second) => {
-      const byThird = this.chains.get((encoded[0]! << 8) | second);
-      if (!byThird) return [];
-      return length > 2 ? (byThird.get(encoded[2]!) ?? []) : [...byThird.values()];
+    return this.chains.find(encoded, length, (id) => {
+      const start = this.starts[id]!;
+      return this.lengthAt(start) > length && this.hasEncodedAt(start, length);
     });
   }
 
-  private lengthOf(id: number): number {
-    return this.offsets[id + 1]! - this.offsets[id]!;
+  private laneFor(length: number): Lane {
+    for (let at = 0; at < length; at++) {
+      if (encoded[at]! >= 0x30 && encoded[at]! <= 0x39) return this.codes;
+    }
+    return this.words;
   }
 
-  private startsWithEncoded(id: number, length: number): boolean {
-    const start = this.offsets[id]!;
+  private addEncoded(lane: Lane, length: number): number {
+    const hash = hashOf(encoded, 0, length);
+    const cell = this.cellFor(lane.table, length, hash);
+    const known = lane.table[cell]!;
+    if (known !== EMPTY) return known >> TAG_BITS;
+
+    const id = this.takeNumber(lane);
+    this.starts[id] = this.storeEncoded(lane, length);
+    lane.table[cell] = (id << TAG_BITS) | tagOf(hash);
+    this.chains.add(id, encoded, length);
+    if (lane.count > lane.table.length * 0.75) this.growTable(lane);
+    if (lane === this.words) this.onNewWord(id);
+    return id;
+  }
+
+  private takeNumber(lane: Lane): number {
+    if (lane.count % TERMS_IN_BLOCK === 0) {
+      lane.blocks.push(this.size);
+      this.size += TERMS_IN_BLOCK;
+      this.starts = withDoubledRoom(this.starts, this.size);
+    }
+    return lane.idAt(lane.count++);
+  }
+
+  /** Gives the place where the bytes begin. */
+  private storeEncoded(lane: Lane, length: number): number {
+    if (lane.textAt + LENGTH_BYTES + length > lane.textEnd) {
+      lane.textAt = this.textBytes;
+      this.textBytes += TEXT_BLOCK_BYTES;
+      lane.textEnd = this.textBytes;
+      this.text = withDoubledRoom(this.text, this.textBytes);
+    }
+    const { text } = this;
+    const start = lane.textAt + LENGTH_BYTES;
+    text[start - 2] = length;
+    text[start - 1] = length >> 8;
+    for (let at = 0; at < length; at++) text[start + at] = encoded[at]!;
+    lane.textAt = start + length;
+    return start;
+  }
+
+  private lengthAt(start: number): number {
+    return this.text[start - 2]! | (this.text[start - 1]! << 8);
+  }
+
+  private hasEncodedAt(start: number, length: number): boolean {
+    const { text } = this;
     for (let at = 0; at < length; at++) {
-      if (this.text[start + at] !== encoded[at]) return false;
+      if (text[start + at] !== encoded[at]) return false;
     }
     return true;
   }
 
   /** The cell that has the term in `encoded`, or the free one where it belongs. */
-  private cellFor(length: number): number {
-    const mask = this.table.length - 1;
-    for (let cell = hashOf(encoded, 0, length) & mask; ; cell = (cell + 1) & mask) {
-      const id = this.table[cell]!;
-      if (id === NO_TERM) return cell;
-      if (this.lengthOf(id) === length && this.startsWithEncoded(id, length)) return cell;
+  private cellFor(table: Int32Array, length: number, hash: number): number {
+    const mask = table.length - 1;
+    for (let cell = hash & mask; ; cell = (cell + 1) & mask) {
+      const entry = table[cell]!;
+      if (entry === EMPTY) return cell;
+      if ((entry & TAG_MASK) !== tagOf(hash)) continue;
+      const start = this.starts[entry >> TAG_BITS]!;
+      if (this.lengthAt(start) === length && this.hasEncodedAt(start, length)) return cell;
     }
   }
 
-  private growTable(): void {
-    const table = new Int32Array(this.table.length * 2).fill(NO_TERM);
+  private growTable(lane: Lane): void {
+    const table = new Int32Array(lane.table.length * 2).fill(EMPTY);
     const mask = table.length - 1;
-    for (let id = 0; id < this.size; id++) {
-      let cell = hashOf(this.text, this.offsets[id]!, this.offsets[id + 1]!) & mask;
-      while (table[cell] !== NO_TERM) cell = (cell + 1) & mask;
-      table[cell] = id;
+    for (let index = 0; index < lane.count; index++) {
+      const id = lane.idAt(index);
+      const start = this.starts[id]!;
+      const hash = hashOf(this.text, start, start + this.lengthAt(start));
+      let cell = hash & mask;
+      while (table[cell] !== EMPTY) cell = (cell + 1) & mask;
+      table[cell] = (id << TAG_BITS) | tagOf(hash);
     }
-    this.table = table;
+    lane.table = table;
   }
 }

@@ -1,7 +1,8 @@
-import { withCapacity } from '../columns/typed-arrays.js';
-import { hasBit, setBits, wordsFor } from './bits.js';
+import { withCapacity, withDoubledRoom } from '../columns/typed-arrays.js';
+import { hasBit, setBits, wordsFor } from '../columns/bits.js';
 import { Postings, Runs } from './postings.js';
 import type { ProductText } from './product-text.js';
+import { RecentTexts } from './recent-texts.js';
 import { Slots } from './slots.js';
 import { hashOfText, NO_TERM, TermDictionary } from './term-dictionary.js';
 import { TermNumbers, type NumberedTerms } from './term-numbers.js';
@@ -20,7 +21,6 @@ import { isWord, Vocabulary } from './vocabulary.js';
 
 /** Past this, a product's further texts are left out, so that none holds up the server. */
 const MAX_PRODUCT_WORDS = 20_000;
-const MAX_RECENT_CHARS = 100_000;
 const TOLERATED_DEAD_SLOTS = 1000;
 
 /** For reads that are done with it before they return. */
@@ -35,10 +35,11 @@ export class TextIndex {
   readonly vocabulary = new Vocabulary();
   readonly postings = new Postings();
   private readonly numbers = new TermNumbers(this.dictionary);
-  /** Variants repeat their parent's texts, and products each other's values. */
-  private readonly recentTexts = new Map<string, NumberedTerms>();
-  private recentChars = 0;
-  private lastParent = { sku: '', terms: this.numbers.ofSku('') };
+  private readonly names = new RecentTexts((name) =>
+    this.numbers.ofText(isLiteralName(name) ? name.slice(0, MAX_TEXT_CHARS) : visibleText(name)),
+  );
+  private readonly others = new RecentTexts((text) => this.numbers.ofText(visibleText(text)));
+  private readonly skus = new RecentTexts((sku) => this.numbers.ofSku(sku));
   /** One bit for each term, set if it is or was a product's SKU or barcode. */
   private identifiers = new Int32Array(0);
   /** While a product is put: its usage of each term, and the terms that it uses. */
@@ -48,7 +49,8 @@ export class TextIndex {
 
   get bytes(): number {
     const { slots, dictionary, vocabulary, postings, usages } = this;
-    return slots.bytes + dictionary.bytes + vocabulary.bytes + postings.bytes + usages.byteLength;
+    const byTerm = postings.bytesFor(dictionary.size) + usages.BYTES_PER_ELEMENT * dictionary.size;
+    return slots.bytes + dictionary.bytes + vocabulary.bytes + byTerm;
   }
 
   /** Whether dead slots make up so much of it that it should be built again. */
@@ -62,13 +64,11 @@ export class TextIndex {
     const nameLength = this.countNames(names);
 
     const [sku = ''] = skus;
-    let otherLength = this.countElsewhere(this.numbers.ofSku(sku));
-    for (let level = 1; level < skus.length; level++)
-      otherLength += this.countElsewhere(this.termsOfParentSku(skus[level]!));
-    for (const text of others) {
-      if (otherLength < MAX_PRODUCT_WORDS)
-        otherLength += this.countElsewhere(this.termsOfText(text));
-    }
+    let otherLength = 0;
+    for (let level = 0; level < skus.length; level++)
+      otherLength += this.countElsewhere(this.skus.termsOf(skus[level]!, level));
+    for (let at = 0; at < others.length && otherLength < MAX_PRODUCT_WORDS; at++)
+      otherLength += this.countElsewhere(this.others.termsOf(others[at]!, at));
 
     this.markIdentifier(sku, IS_SKU);
     for (const barcode of barcodes) this.markIdentifier(barcode, IS_BARCODE);
@@ -85,12 +85,6 @@ export class TextIndex {
 
   remove(id: number): void {
     this.slots.remove(id);
-  }
-
-  /** Gives back the room that was kept for growing. */
-  trim(): void {
-    this.dictionary.trim();
-    this.postings.trim(this.dictionary.size);
   }
 
   /** Whether any product has the term. */
@@ -142,10 +136,7 @@ export class TextIndex {
   private countNames(names: string[]): number {
     let nameLength = 0;
     for (let level = 0; level < names.length; level++) {
-      const name = names[level]!;
-      const { terms, positions, length } = isLiteralName(name)
-        ? this.numbers.ofText(name.slice(0, MAX_TEXT_CHARS))
-        : this.termsOfText(name);
+      const { terms, positions, length } = this.names.termsOf(names[level]!, level);
       this.makeRoomFor(terms.length);
       let isUsed = false;
       for (let at = 0; at < terms.length; at++) {
@@ -185,29 +176,11 @@ export class TextIndex {
 
   private makeRoomFor(termCount: number): void {
     if (this.dictionary.size > this.usages.length) {
-      this.usages = withCapacity(this.usages, this.dictionary.size);
+      this.usages = withDoubledRoom(this.usages, this.dictionary.size);
       this.identifiers = withCapacity(this.identifiers, wordsFor(this.usages.length));
     }
     if (this.usedCount + termCount > this.usedTerms.length)
       this.usedTerms = withCapacity(this.usedTerms, this.usedCount + termCount);
-  }
-
-  private termsOfParentSku(sku: string): NumberedTerms {
-    if (sku !== this.lastParent.sku) this.lastParent = { sku, terms: this.numbers.ofSku(sku) };
-    return this.lastParent.terms;
-  }
-
-  private termsOfText(text: string): NumberedTerms {
-    const known = this.recentTexts.get(text);
-    if (known) return known;
-    const numbered = this.numbers.ofText(visibleText(text));
-    this.recentTexts.set(text, numbered);
-    this.recentChars += text.length;
-    if (this.recentChars > MAX_RECENT_CHARS) {
-      this.recentTexts.clear();
-      this.recentChars = 0;
-    }
-    return numbered;
   }
 
   private addToVocabulary(term: number): void {

@@ -34,6 +34,9 @@ const notReady = (): Problem =>
 const bytesOf = (indexes: readonly LiveIndex[]): number =>
   indexes.reduce((sum, { bytes }) => sum + bytes, 0);
 
+/** Every search ends with it, and making an error for each would cost a stack trace. */
+const GIVEN_UP = new Error('Nobody waits for this search any more.');
+
 /** Stops the work on an index that has been dropped meanwhile. */
 class IndexDropped extends Error {}
 
@@ -73,7 +76,7 @@ export class TextSearch {
   ): Promise<TextMatch[]> {
     signal?.throwIfAborted();
     const waiting = new AbortController();
-    const giveUp = (): void => waiting.abort();
+    const giveUp = (): void => waiting.abort(GIVEN_UP);
     const abandoned = new Promise<undefined>((resolve) => {
       waiting.signal.addEventListener('abort', () => resolve(undefined));
     });

@@ -1,9 +1,10 @@
-import { Runs } from './postings.js';
+import { Runs, type Postings } from './postings.js';
 
 type Items = Uint8Array | Uint16Array | Int32Array | Float32Array;
 
 /** Searches of different indexes may overlap, but seldom more than this many. */
 const MAX_KEPT = 2;
+const MAX_KEPT_READINGS = 4;
 
 /**
  * The arrays that one search works in. They are kept for the next search, since getting megabytes
@@ -11,7 +12,9 @@ const MAX_KEPT = 2;
  */
 export class Workspace {
   private static readonly free: Workspace[] = [];
-  readonly runs = new Runs();
+  /** Postings that this search has read, by their terms, and room to read into. */
+  private readonly runsOfTerms = new Map<readonly number[], Runs>();
+  private readonly rooms: Runs[] = [];
   private readonly arrays = new Map<string, Items>();
 
   static async use<T>(work: (workspace: Workspace) => Promise<T>): Promise<T> {
@@ -19,8 +22,19 @@ export class Workspace {
     try {
       return await work(workspace);
     } finally {
+      workspace.runsOfTerms.clear();
       if (Workspace.free.length < MAX_KEPT) Workspace.free.push(workspace);
     }
+  }
+
+  /** A search goes through its words twice, so the postings of the first few are read only once. */
+  postingsOf(terms: readonly number[], postings: Postings): Runs {
+    const known = this.runsOfTerms.get(terms);
+    if (known) return known;
+    const room = this.runsOfTerms.size;
+    const runs = (this.rooms[room] ??= new Runs());
+    if (room < MAX_KEPT_READINGS) this.runsOfTerms.set(terms, runs);
+    return postings.read(terms, runs);
   }
 
   /** The array of this name, with whatever its last user left in it. */

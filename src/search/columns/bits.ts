@@ -23,7 +23,7 @@ export function setBits(bits: Bits, start: number, end: number): void {
 }
 
 /** Adds neighbouring bits, then pairs, then nibbles, and sums the four bytes by multiplying. */
-function countBits(word: number): number {
+export function countBits(word: number): number {
   const pairs = word - ((word >>> 1) & 0x55555555);
   const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
   return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
@@ -54,4 +54,14 @@ export function listBits(bits: Bits, into: Int32Array): Int32Array {
     }
   }
   return into.subarray(0, count);
+}
+
+/** Writes for each word how many bits are set before it, and gives the number of all. */
+export function accumulateBits(bits: Bits, countsBefore: Int32Array): number {
+  let count = 0;
+  for (let word = 0; word < bits.length; word++) {
+    countsBefore[word] = count;
+    if (bits[word] !== 0) count += countBits(bits[word]!);
+  }
+  return count;
 }
