@@ -2,7 +2,7 @@ import { strictEqual } from 'node:assert';
 import { run } from './load.js';
 import { requestsPerSecond, timed, type Result } from './measure.js';
 import { Server } from './server.js';
-import { patchOne } from './workloads.js';
+import { patchAny, sampleOf } from './writes.js';
 
 /**
  * What an operator sizes a machine by: the disk, single writes, and work on the whole catalog. It
@@ -15,6 +15,7 @@ export async function* capacity(url: string, size: number): AsyncGenerator<Resul
   )) as [{ mb: number }];
   yield { work: 'Database on disk, with edges', unit: 'MB', ours: { median: mb } };
 
+  const sample = await sampleOf(url, size);
   const server = await Server.shelfmark({ DATABASE_URL: url });
   const forAll = async (work: string, task: () => Promise<void>): Promise<Result> => ({
     work,
@@ -30,7 +31,7 @@ export async function* capacity(url: string, size: number): AsyncGenerator<Resul
     yield {
       work: 'Patch one product',
       unit: '/s',
-      ours: { median: await requestsPerSecond(5, () => patchOne(server, size)) },
+      ours: { median: await requestsPerSecond({ seconds: 5 }, () => patchAny(server, sample)) },
     };
     for (const format of ['jsonl', 'csv'])
       yield await forAll(`Export as ${format}`, () => server.download('/exports', { format }));

@@ -82,6 +82,12 @@ export const gtinOf = (n: number): string => (4_000_000_000_000 + 7919 * n).toSt
 export const categoriesOf = (department: Department): string[] =>
   KINDS[department].map((kind) => `${department}-${kind}`);
 
+/** A department, and two of the commoner colours. */
+export function shopper(dice: Dice): [Department, string[]] {
+  const first = dice.between(0, 5);
+  return [dice.among(DEPARTMENTS), [COLORS[first], COLORS[first + dice.between(1, 5)]] as string[]];
+}
+
 export const CATEGORIES = DEPARTMENTS.flatMap((parent) => [
   { code: parent },
   ...categoriesOf(parent).map((code) => ({ code, parent })),

@@ -9,10 +9,17 @@ import { copyLine } from '../src/database/session.js';
 import { CATEGORIES, products, relationships, type BenchProduct } from './catalog.js';
 import { timed, type Result } from './measure.js';
 import { Server } from './server.js';
+import { shopProducts, STOREFRONT } from './shop-catalog.js';
 
 export interface Bench {
   size: number;
+  /** The names of the workloads to run. */
+  chosen: string[];
+  /** Removed after the run. */
   folder: string;
+  /** Stays with `--keep`. */
+  dataFolder: string;
+  urlOf(name: string): string;
   /** The URL of a new, empty database. */
   createDatabase(name: string): Promise<string>;
 }
@@ -40,7 +47,7 @@ function csvLine({ sku, name, category, properties }: BenchProduct): string {
 
 const jsonLine = (row: object): string => `${JSON.stringify(row)}\n`;
 
-async function writeFile<Row>(
+export async function writeRows<Row>(
   path: string,
   rows: Iterable<Row>,
   toLine: (row: Row) => string,
@@ -97,7 +104,7 @@ async function importFile(
 async function copyRate(bench: Bench): Promise<number> {
   const toLine = ({ sku, name, category, properties }: BenchProduct): string =>
     copyLine([sku, name, category, properties && JSON.stringify(properties)]);
-  const path = await writeFile(join(bench.folder, 'rows'), products(bench.size), toLine);
+  const path = await writeRows(join(bench.folder, 'rows'), products(bench.size), toLine);
   const url = await bench.createDatabase('scratch');
   await (await prepare(url)).stop();
   const client = await connect(url);
@@ -124,7 +131,7 @@ export async function* load(bench: Bench, url: string, compare: boolean): AsyncG
     yield { work: `${work}, peak memory`, unit: 'MB', ours: { median: peak } };
   }
   if (compare) {
-    await writeFile(path, products(size), csvLine, `sku,name,category,${CSV_PATHS.join(',')}\n`);
+    await writeRows(path, products(size), csvLine, `sku,name,category,${CSV_PATHS.join(',')}\n`);
     yield* results(
       'W7 import CSV',
       await importFile(await bench.createDatabase('scratch'), path, size),
@@ -133,8 +140,15 @@ export async function* load(bench: Bench, url: string, compare: boolean): AsyncG
   }
   yield* results(
     'W7 import JSON Lines',
-    await importFile(url, await writeFile(path, products(size), jsonLine), size),
+    await importFile(url, await writeRows(path, products(size), jsonLine), size),
   );
-  const [rate] = await importFile(url, await writeFile(path, relationships(size), jsonLine));
+  const [rate] = await importFile(url, await writeRows(path, relationships(size), jsonLine));
   yield { work: 'W8 import the edges', unit: '/s', ours: { median: rate } };
+}
+
+/** The storefront comes last, so a database that has one is complete. */
+export async function loadShop({ folder, size }: Bench, url: string): Promise<void> {
+  await importFile(url, await writeRows(join(folder, 'rows'), shopProducts(size), jsonLine), size);
+  const server = await prepare(url);
+  await server.call('PUT', '/storefronts/shop', STOREFRONT).finally(() => server.stop());
 }

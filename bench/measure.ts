@@ -1,18 +1,27 @@
 import { deepStrictEqual } from 'node:assert';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Answer } from './server.js';
 
-export interface Timing {
-  cold: number;
+/** How long any wait may last before the run fails. */
+const PATIENCE_MS = 15 * 60_000;
+
+/** What was measured of one side. */
+export interface Figures {
   median: number;
-  p95: number;
+  p95?: number;
+  cold?: number;
+  /** The median of the answers' totals. */
+  matches?: number;
+  /** `median` is a single measurement. */
+  isOnce?: boolean;
 }
 
 /** One line of the results. */
 export interface Result {
   work: string;
-  unit: 'ms' | '/s' | 'MB';
-  ours: Partial<Timing> & { median: number };
-  baseline?: Partial<Timing> & { median: number };
+  unit: 'ms' | 's' | '/s' | 'MB';
+  ours: Figures;
+  baseline?: Figures;
 }
 
 export async function timed<T>(
@@ -23,30 +32,77 @@ export async function timed<T>(
   return [performance.now() - start, result];
 }
 
-/** Over 16 connections. */
+/** Tries until `attempt` gives something other than false, and gives that. */
+export async function until<T>(
+  state: string,
+  attempt: () => Promise<T | false>,
+  pauseMs = 100,
+): Promise<T> {
+  for (const end = performance.now() + PATIENCE_MS; performance.now() < end; await sleep(pauseMs)) {
+    const outcome = await attempt();
+    if (outcome !== false) return outcome;
+  }
+  throw new Error(`Gave up waiting until ${state}.`);
+}
+
+/** It ends after `seconds` or `requests`, whichever comes first. */
+export interface Load {
+  seconds: number;
+  requests?: number;
+  connections?: number;
+}
+
 export async function requestsPerSecond(
-  seconds: number,
+  { seconds, requests = Infinity, connections = 16 }: Load,
   send: () => Promise<unknown>,
 ): Promise<number> {
   const end = performance.now() + 1000 * seconds;
   let count = 0;
   const connection = async (): Promise<void> => {
-    for (; performance.now() < end; count++) await send();
+    for (; performance.now() < end && count < requests; count++) await send();
   };
-  await Promise.all(Array.from({ length: 16 }, connection));
-  return count / seconds;
+  const [time] = await timed(() => Promise.all(Array.from({ length: connections }, connection)));
+  return (1000 * count) / time;
 }
 
-export function summarize([cold = NaN, ...times]: number[]): Timing {
-  const sorted = times.toSorted((a, b) => a - b);
-  const at = (share: number): number => sorted[Math.ceil(share * sorted.length) - 1] ?? NaN;
-  return { cold, median: at(0.5), p95: at(0.95) };
+function percentile(values: number[], share: number): number {
+  return values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1] ?? NaN;
+}
+
+/** The median of each side's rates. Taking turns spreads the machine's drift over both. */
+export async function inTurn(
+  work: string,
+  turns: number,
+  ours: () => Promise<number>,
+  baseline?: () => Promise<number>,
+): Promise<Result> {
+  const ourRates = [];
+  const theirRates = [];
+  for (let turn = 0; turn < turns; turn++) {
+    ourRates.push(await ours());
+    if (baseline) theirRates.push(await baseline());
+  }
+  return {
+    work,
+    unit: '/s',
+    ours: { median: percentile(ourRates, 0.5) },
+    baseline: baseline && { median: percentile(theirRates, 0.5) },
+  };
+}
+
+/** The first time is the cold one, and counts for neither the median nor the p95. */
+export function summarize([cold, ...times]: number[]): Figures & { p95: number } {
+  const isOnce = times.length === 1;
+  const p95 = isOnce ? NaN : percentile(times, 0.95);
+  return { cold, median: percentile(times, 0.5), p95, isOnce };
 }
 
 /** One request, as each server is asked it. */
 export interface Round {
   ours(): Promise<Answer>;
-  baseline(): Promise<Answer>;
+  baseline?: () => Promise<Answer>;
+  /** The part of the answers that must be equal. By default, that is all that both give. */
+  agreeOn?: (answer: Answer) => unknown;
   after?(): Promise<unknown>;
 }
 
@@ -63,8 +119,19 @@ export interface Schedule {
   turns: number;
   /** Our server, being quicker, is asked this many times in each turn. */
   requestsInTurn: number;
-  /** Runs after the cold request. */
+  /** No turn begins later than this after the warm-up. */
+  seconds?: number;
+  /** Runs after our cold request. */
   settle?(): Promise<void>;
+  /** Runs after both cold requests. */
+  warmUp?(): Promise<void>;
+}
+
+type Sample = [milliseconds: number, answer: Answer];
+
+function figuresOf(samples: Sample[]): Figures {
+  const totals = samples.flatMap(([, { total }]) => total ?? []);
+  return { ...summarize(samples.map(([time]) => time)), matches: percentile(totals, 0.5) };
 }
 
 /** Asks both servers in turn, each time with new operands, and fails if their answers differ. */
@@ -73,20 +140,32 @@ export async function compare(
   nextRound: () => Round,
   schedule: Schedule,
 ): Promise<Result> {
-  const ours: number[] = [];
-  const baseline: number[] = [];
-  for (let turn = 0; turn <= schedule.turns; turn++) {
-    for (let left = turn === 0 ? 1 : schedule.requestsInTurn; left > 0; left--) {
-      const round = nextRound();
-      const [time, answer] = await timed(() => round.ours());
-      ours.push(time);
-      await round.after?.();
-      if (left > 1) continue;
-      if (turn === 0) await schedule.settle?.();
-      const [baselineTime, expected] = await timed(() => round.baseline());
-      baseline.push(baselineTime);
-      deepStrictEqual(essence(answer), essence(expected));
-    }
+  const ours: Sample[] = [];
+  const theirs: Sample[] = [];
+  async function askOurs(): Promise<[Round, Answer]> {
+    const round = nextRound();
+    const sample = await timed(() => round.ours());
+    ours.push(sample);
+    await round.after?.();
+    return [round, sample[1]];
   }
-  return { work, unit: 'ms', ours: summarize(ours), baseline: summarize(baseline) };
+  async function askBaseline({ baseline, agreeOn = essence }: Round, ourAnswer: Answer) {
+    if (!baseline) return;
+    const sample = await timed(baseline);
+    theirs.push(sample);
+    deepStrictEqual({ [work]: agreeOn(ourAnswer) }, { [work]: agreeOn(sample[1]) });
+  }
+
+  const cold = await askOurs();
+  await schedule.settle?.();
+  await askBaseline(...cold);
+  await schedule.warmUp?.();
+
+  const end = performance.now() + 1000 * (schedule.seconds ?? Infinity);
+  for (let turn = 0; turn < schedule.turns && performance.now() < end; turn++) {
+    for (let request = 1; request < schedule.requestsInTurn; request++) await askOurs();
+    await askBaseline(...(await askOurs()));
+  }
+  const baseline = theirs.length > 0 ? figuresOf(theirs) : undefined;
+  return { work, unit: 'ms', ours: figuresOf(ours), baseline };
 }

@@ -1,4 +1,5 @@
-import type { Result } from './measure.js';
+import type { Figures, Result } from './measure.js';
+import { verdictOn } from './targets.js';
 
 const figure = (value: number | undefined): string =>
   value === undefined || Number.isNaN(value)
@@ -11,44 +12,67 @@ const figure = (value: number | undefined): string =>
       );
 
 /** How many times better than the baseline. */
-export const ratioOf = ({ unit, ours, baseline }: Result): number | undefined =>
-  baseline && (unit === 'ms' ? baseline.median / ours.median : ours.median / baseline.median);
+const ratioOf = ({ unit, ours, baseline }: Result): number | undefined =>
+  baseline && (unit === '/s' ? ours.median / baseline.median : baseline.median / ours.median);
 
 const NOT_MEASURED = 'n/a';
 
-export const TABLE_HEAD =
-  '| Work | Median | p95 | Cold | Baseline | Its p95 | Ratio |\n' +
-  '| --- | --: | --: | --: | --: | --: | --: |';
+const toLine = (cells: string[]): string => `| ${cells.join(' | ')} |`;
 
-export function tableRow(result: Result): string {
-  const { work, unit, ours, baseline } = result;
-  const withUnit = (value: number | undefined): string => {
-    const text = figure(value);
-    if (text === '') return NOT_MEASURED;
-    return unit === '/s' ? `${text}/s` : `${text} ${unit}`;
-  };
-  const values = [ours.median, ours.p95, ours.cold, baseline?.median, baseline?.p95];
-  const ratio = figure(ratioOf(result));
-  const cells = [work, ...values.map(withUnit), ratio ? `${ratio}×` : NOT_MEASURED];
-  return `| ${cells.join(' | ')} |`;
+/** Without a peer, the table has no columns for one. */
+export function tableHead(peer: string | undefined): string {
+  const theirs = peer ? [peer, 'Its p95', 'Its cold', 'Its matches', 'Ratio'] : [];
+  const numeric = ['Median', 'p95', 'Cold', 'Matches', ...theirs];
+  const alignments = ['---', ...numeric.map(() => '--:'), '---'];
+  return `${toLine(['Work', ...numeric, 'Target'])}\n${toLine(alignments)}`;
 }
 
-/** Median times beside the baseline's, on a logarithmic scale. */
-export function drawChart(size: number, results: Result[]): string {
-  const rows = results.filter(({ unit, work }) => unit === 'ms' && !work.includes('against'));
+function cell(value: number | undefined, suffix = ''): string {
+  const text = figure(value);
+  return text === '' ? NOT_MEASURED : text + suffix;
+}
+
+function cellsOf(unit: Result['unit'], figures: Partial<Figures> = {}): string[] {
+  const { median, p95, cold, matches, isOnce } = figures;
+  const suffix = unit === '/s' ? unit : ` ${unit}`;
+  const first = cell(median, isOnce ? `${suffix}, once` : suffix);
+  return [first, cell(p95, suffix), cell(cold, suffix), cell(matches)];
+}
+
+export function tableRow(result: Result, peer: string | undefined): string {
+  const { work, unit, ours, baseline } = result;
+  const theirs = peer ? [...cellsOf(unit, baseline), cell(ratioOf(result), '×')] : [];
+  // A row that is compared with something else still shows that figure.
+  const other = !peer && baseline ? ` (${cellsOf(unit, baseline)[0]})` : '';
+  const verdict = verdictOn(result) ?? NOT_MEASURED;
+  return toLine([work + other, ...cellsOf(unit, ours), ...theirs, verdict]);
+}
+
+export const isCharted = ({ unit, work }: Result): boolean =>
+  unit === 'ms' && !work.includes('against');
+
+/** Median times beside the peer's, on a logarithmic scale. */
+export function drawChart(size: number, results: Result[], peer: string | undefined): string {
+  const rows = results.filter(isCharted);
   const left = 190;
   const top = 60;
   const rowHeight = 40;
-  const decadeWidth = 105;
+  const width = 470;
+  // The axis runs from the power of ten below the shortest time to the longest time.
+  const times = rows.flatMap(({ ours, baseline = ours }) => [ours.median, baseline.median]);
+  const first = Math.floor(Math.log10(Math.min(...times) / 1.1));
+  const last = Math.log10(Math.max(...times));
+  const ticks = Array.from({ length: Math.floor(last - first) + 1 }, (_, n) => 10 ** (first + n));
   const x = (milliseconds: number): number =>
-    Math.round(left + decadeWidth * Math.log10(Math.max(1.05, milliseconds)));
+    Math.round(left + (width * (Math.log10(milliseconds) - first)) / (last - first));
   const bottom = top + rows.length * rowHeight;
   const text = (at: number, y: number, content: string, anchor = 'start'): string =>
     `<text x="${at}" y="${y}" text-anchor="${anchor}">${content}</text>`;
   const rect = (at: number, y: number, width: number, height: number, color: string): string =>
     `<rect x="${at}" y="${y}" width="${width}" height="${height}" fill="${color}"/>`;
-  const bar = (y: number, value: number, color: string): string =>
-    rect(left, y, x(value) - left, 14, color) + text(x(value) + 6, y + 11, `${figure(value)} ms`);
+  const bar = (y: number, { median, isOnce }: Figures, color: string): string =>
+    rect(left, y, x(median) - left, 14, color) +
+    text(x(median) + 6, y + 11, cellsOf('ms', { median, isOnce })[0]!);
   const legend = (at: number, color: string, label: string): string =>
     rect(at, 38, 10, 10, color) + text(at + 15, 47, label);
   const gridLine = (tick: number): string =>
@@ -56,21 +80,21 @@ export function drawChart(size: number, results: Result[]): string {
     text(x(tick), bottom + 16, `${figure(tick)} ms`, 'middle');
   const ourColor = '#1f6f5c';
   const theirColor = '#b9b4a8';
-  const title = `Median time over HTTP, ${figure(size)} products (logarithmic)`;
+  const title = `Median time, ${figure(size)} products (logarithmic)`;
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 760 ${bottom + 30}" ` +
       'font-family="sans-serif" font-size="12" fill="#222">',
     '<rect width="100%" height="100%" fill="#fff"/>',
     `<text x="16" y="26" font-size="15" font-weight="bold">${title}</text>`,
     legend(left, ourColor, 'Shelfmark'),
-    legend(left + 100, theirColor, 'Plain Nest and Prisma'),
-    ...[1, 10, 100, 1000, 10_000].map(gridLine),
+    peer ? legend(left + 100, theirColor, peer) : '',
+    ...ticks.map(gridLine),
     ...rows.map(({ work, ours, baseline }, index) => {
       const y = top + index * rowHeight + 4;
       return (
         text(left - 10, y + 19, work, 'end') +
-        bar(y, ours.median, ourColor) +
-        bar(y + 16, baseline?.median ?? 0, theirColor)
+        bar(y, ours, ourColor) +
+        (baseline ? bar(y + 16, baseline, theirColor) : '')
       );
     }),
     '</svg>\n',

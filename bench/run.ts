@@ -1,20 +1,51 @@
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
-import { cpus, tmpdir, totalmem } from 'node:os';
+import { constants, cpus, tmpdir, totalmem } from 'node:os';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { EmbeddedDatabase } from '../src/database/embedded/embedded-database.js';
 import { capacity } from './capacity.js';
 import { load, run, type Bench } from './load.js';
 import type { Result } from './measure.js';
+import { stopAll } from './programs.js';
 import { reportRelevance } from './relevance.js';
-import { drawChart, TABLE_HEAD, tableRow } from './report.js';
+import { drawChart, isCharted, tableHead, tableRow } from './report.js';
 import { Server } from './server.js';
+import { measureShop, SHOP_WORKLOADS } from './shop-workloads.js';
+import { Sphinx } from './sphinx.js';
 import { WORKLOADS } from './workloads.js';
+
+/** A catalog with its workloads, and what Shelfmark is compared with on it. */
+interface Comparison {
+  catalog: string;
+  peer: string | undefined;
+  workloads: string[];
+  /** Added to the name of the chart's file. */
+  chartSuffix: string;
+  measure(bench: Bench): AsyncGenerator<Result>;
+}
+
+const COMPARISONS: Comparison[] = [
+  {
+    catalog: 'products',
+    peer: 'Plain Nest and Prisma',
+    workloads: [...Object.keys(WORKLOADS), 'W7', 'capacity'].sort(),
+    chartSuffix: '',
+    measure: measureCatalog,
+  },
+  {
+    catalog: 'products of a shop',
+    peer: Sphinx.isInstalled() ? 'Sphinx' : undefined,
+    workloads: SHOP_WORKLOADS,
+    chartSuffix: '-sphinx',
+    measure: measureShop,
+  },
+];
+const ALL = COMPARISONS.flatMap(({ workloads }) => workloads);
 
 const { values: flags } = parseArgs({
   options: {
     sizes: { type: 'string', default: '100000,1000000' },
-    only: { type: 'string', default: 'W1,W2,W3,W4,W5,W6,W7,W8,W9,capacity' },
+    only: { type: 'string', default: ALL.join() },
     keep: { type: 'string' },
     chart: { type: 'string' },
     relevance: { type: 'string', multiple: true },
@@ -29,17 +60,29 @@ const sizes = flags.sizes.split(',').map(Number);
 if (!sizes.every((size) => size >= 60_000))
   throw new Error('--sizes must be numbers of 60000 or more, to hold the assembly.');
 const chosen = flags.only.split(',');
+const unknown = chosen.find((work) => !ALL.includes(work));
+if (unknown !== undefined)
+  throw new Error(`--only names "${unknown}", which is not one of ${ALL.join(', ')}.`);
 
 const folder = await mkdtemp(join(tmpdir(), 'shelfmark-bench-'));
-const postgres = await EmbeddedDatabase.open(resolve(flags.keep ?? join(folder, 'data')));
+const dataFolder = resolve(flags.keep ?? join(folder, 'data'));
+const postgres = await EmbeddedDatabase.open(dataFolder);
 const urlOf = (name: string): string =>
   Object.assign(new URL(postgres.url), { pathname: name }).href;
 
-async function cleanUp(): Promise<void> {
-  await postgres.close();
-  await rm(folder, { recursive: true });
+let cleaning: Promise<void> | undefined;
+
+/** A signal makes the run fail too, and so this is called twice. */
+function cleanUp(): Promise<void> {
+  cleaning ??= stopAll()
+    .then(() => postgres.close())
+    .then(() => rm(folder, { recursive: true }));
+  return cleaning;
 }
-process.once('SIGINT', () => void cleanUp().finally(() => process.exit(130)));
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const)
+  process.on(signal, () => {
+    void cleanUp().finally(() => process.exit(128 + constants.signals[signal]));
+  });
 
 async function createDatabase(name: string): Promise<string> {
   await run(postgres.url, `DROP DATABASE IF EXISTS ${name} WITH (FORCE)`);
@@ -47,7 +90,7 @@ async function createDatabase(name: string): Promise<string> {
   return urlOf(name);
 }
 
-async function* measure(bench: Bench): AsyncGenerator<Result> {
+async function* measureCatalog(bench: Bench): AsyncGenerator<Result> {
   const name = `catalog_${bench.size}`;
   const url = urlOf(name);
   const isLoaded =
@@ -66,6 +109,24 @@ async function* measure(bench: Bench): AsyncGenerator<Result> {
   if (chosen.includes('capacity')) yield* capacity(url, bench.size);
 }
 
+async function report(comparison: Comparison, size: number): Promise<void> {
+  const { catalog, peer, workloads, chartSuffix } = comparison;
+  const own = chosen.filter((work) => workloads.includes(work));
+  if (own.length === 0) return;
+
+  console.log(`\n### ${size.toLocaleString('en-US')} ${catalog}\n\n${tableHead(peer)}`);
+  const bench = { size, chosen: own, folder, dataFolder, urlOf, createDatabase };
+  const results: Result[] = [];
+  for await (const result of comparison.measure(bench)) {
+    results.push(result);
+    console.log(tableRow(result, peer));
+  }
+  if (flags.chart && results.some(isCharted)) {
+    const path = flags.chart.replace(/(\.svg)?$/, `${chartSuffix}$1`);
+    await writeFile(path, drawChart(size, results, peer));
+  }
+}
+
 try {
   const [{ server_version: version }] = (await run(postgres.url, 'SHOW server_version')) as [
     { server_version: string },
@@ -74,15 +135,8 @@ try {
     `${cpus().length} cores of ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, ` +
       `Node ${process.version}, PostgreSQL ${version}`,
   );
-  for (const size of sizes) {
-    console.log(`\n### ${size.toLocaleString('en-US')} products\n\n${TABLE_HEAD}`);
-    const results: Result[] = [];
-    for await (const result of measure({ size, folder, createDatabase })) {
-      results.push(result);
-      console.log(tableRow(result));
-    }
-    if (flags.chart) await writeFile(flags.chart, drawChart(size, results));
-  }
+  console.log('The targets are set for 1,000,000 products.');
+  for (const size of sizes) for (const comparison of COMPARISONS) await report(comparison, size);
 } finally {
   await cleanUp();
 }

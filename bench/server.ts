@@ -1,8 +1,8 @@
-import { spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { Agent, request, type IncomingMessage } from 'node:http';
 import { Readable } from 'node:stream';
+import { launch, stop, type Child } from './programs.js';
 
 export interface Answer {
   items?: { sku?: string; product?: { sku: string } }[];
@@ -15,12 +15,27 @@ export interface Answer {
   count?: number;
 }
 
+/** An answer that is no success. */
+export class Refusal extends Error {
+  /** Of a problem in Shelfmark's format. */
+  readonly code: string | undefined;
+
+  constructor(
+    request: string,
+    readonly status: number,
+    text: string,
+  ) {
+    super(`${request} answered ${status}: ${text}`);
+    this.code = /"code":"(\w+)"/.exec(text)?.[1];
+  }
+}
+
 /** A server in a process of its own, on loopback. */
 export class Server {
   private readonly agent = new Agent({ keepAlive: true });
 
   private constructor(
-    private readonly child: ChildProcess,
+    private readonly child: Child,
     readonly origin: string,
   ) {}
 
@@ -35,15 +50,7 @@ export class Server {
   }
 
   static async start(args: string[], env: Record<string, string>): Promise<Server> {
-    const child = spawn(process.execPath, args, {
-      env: { ...process.env, ...env },
-      stdio: ['ignore', 'pipe', 'inherit'],
-    });
-    const kill = (): void => {
-      child.kill();
-    };
-    process.once('exit', kill);
-    child.once('exit', () => process.off('exit', kill));
+    const child = launch(process.execPath, args, env);
     const origin = await new Promise<string>((resolve, reject) => {
       child.once('exit', () => reject(new Error(`${args[0]} did not start.`)));
       child.stdout.on('data', function listen(text: Buffer) {
@@ -55,12 +62,24 @@ export class Server {
     return new Server(child, origin);
   }
 
-  async call(
+  async call(method: string, path: string, body?: unknown, type?: string): Promise<Answer> {
+    return JSON.parse((await this.send(method, path, body, type)) || '{}') as Answer;
+  }
+
+  /** The value of one series, named with its labels. */
+  async metric(series: string): Promise<number> {
+    const lines = (await this.send('GET', '/metrics')).split('\n');
+    const line = lines.find((each) => each.startsWith(`${series} `));
+    if (!line) throw new Error(`The server has no metric ${series}.`);
+    return Number(line.slice(series.length));
+  }
+
+  private async send(
     method: string,
     path: string,
     body?: unknown,
     type = 'application/json',
-  ): Promise<Answer> {
+  ): Promise<string> {
     const outgoing = request(this.origin + path, {
       method,
       agent: this.agent,
@@ -74,9 +93,9 @@ export class Server {
       text += chunk;
     });
     await once(response, 'end');
-    if ((response.statusCode ?? 0) >= 300)
-      throw new Error(`${method} ${path} answered ${response.statusCode}: ${text}`);
-    return JSON.parse(text || '{}') as Answer;
+    const { statusCode = 0 } = response;
+    if (statusCode >= 300) throw new Refusal(`${method} ${path}`, statusCode, text);
+    return text;
   }
 
   /** Reads an answer to its end without keeping it. */
@@ -105,7 +124,6 @@ export class Server {
 
   async stop(): Promise<void> {
     this.agent.destroy();
-    this.child.kill();
-    await once(this.child, 'exit');
+    await stop(this.child);
   }
 }

@@ -4,17 +4,17 @@ import { bareListing } from './bare-loop.js';
 import {
   categoriesOf,
   COLORS,
-  DEPARTMENTS,
   Dice,
   gtinOf,
   layerWidth,
   MATERIALS,
+  shopper,
   skuOf,
   STYLES,
-  type Department,
 } from './catalog.js';
 import {
   compare,
+  inTurn,
   requestsPerSecond,
   summarize,
   timed,
@@ -23,6 +23,7 @@ import {
   type Schedule,
 } from './measure.js';
 import { Server } from './server.js';
+import { patchAny, sampleOf, underWrites } from './writes.js';
 
 export interface Servers {
   size: number;
@@ -45,12 +46,7 @@ const equalities = (values: Record<string, string>): Question => [
   values,
 ];
 
-function shopper(): [Department, string[]] {
-  const first = dice.between(0, 5);
-  return [dice.among(DEPARTMENTS), [COLORS[first], COLORS[first + dice.between(1, 5)]] as string[]];
-}
-
-const listing = ([department, colors] = shopper()): Question => [
+const listing = ([department, colors] = shopper(dice)): Question => [
   {
     where: { category: { under: department }, AND: [on('color', { in: colors })] },
     orderBy: [{ path: ['price'] }],
@@ -92,39 +88,15 @@ function compareSearches(
   });
 }
 
-export function patchOne(server: Server, size: number): Promise<unknown> {
-  const patch = { properties: { stock: dice.between(1, 1e9) } };
-  return server.call(
-    'PATCH',
-    `/products/${skuOf(dice.between(0, size - 1))}`,
-    patch,
-    'application/merge-patch+json',
-  );
-}
-
-async function listingTimes(server: Server, seconds: number): Promise<number[]> {
-  const times = [];
-  for (const end = performance.now() + 1000 * seconds; performance.now() < end; await sleep(20)) {
-    times.push((await timed(() => server.call('POST', '/search', listing()[0])))[0]);
-  }
-  return times;
-}
-
 export const WORKLOADS: Record<string, (servers: Servers) => AsyncGenerator<Result>> = {
   async *W1({ ours, baseline, size }) {
     const readOne = (server: Server): Promise<unknown> =>
       server.call('GET', `/products/${skuOf(dice.between(0, size - 1))}`);
-    const rates: [number[], number[]] = [[], []];
-    for (let turn = 0; turn < 4; turn++) {
-      rates[0].push(await requestsPerSecond(3, () => readOne(ours)));
-      rates[1].push(await requestsPerSecond(3, () => readOne(baseline)));
-    }
-    yield {
-      work: 'W1 one product by SKU',
-      unit: '/s',
-      ours: { median: summarize(rates[0]).median },
-      baseline: { median: summarize(rates[1]).median },
-    };
+    const rateOf = (server: Server) => () =>
+      requestsPerSecond({ seconds: 3 }, () => readOne(server));
+    // The first turn only warms both servers up.
+    for (const server of [ours, baseline]) await rateOf(server)();
+    yield await inTurn('W1 one product by SKU', 3, rateOf(ours), rateOf(baseline));
   },
 
   async *W2(servers) {
@@ -151,7 +123,7 @@ export const WORKLOADS: Record<string, (servers: Servers) => AsyncGenerator<Resu
     const loop = bareListing(servers.size);
     const times = [];
     for (let round = 0; round < 50; round++) {
-      const choice = shopper();
+      const choice = shopper(dice);
       const [time, total] = await timed(() => loop(...choice));
       strictEqual(total, (await servers.ours.call('POST', '/search', listing(choice)[0])).total);
       times.push(time);
@@ -201,22 +173,14 @@ export const WORKLOADS: Record<string, (servers: Servers) => AsyncGenerator<Resu
     yield await compare('W8 cycle check', addEdge, schedule);
   },
 
-  async *W9({ ours, size }) {
+  async *W9({ ours, url, size }) {
     await settle(ours, listing());
-    const quiet = summarize(await listingTimes(ours, 10));
-    const writes: Promise<unknown>[] = [];
-    const start = performance.now();
-    const writer = setInterval(() => {
-      while (writes.length < (performance.now() - start) / 10) writes.push(patchOne(ours, size));
-    }, 5);
-    await listingTimes(ours, 3);
-    const busy = summarize(await listingTimes(ours, 10).finally(() => clearInterval(writer)));
-    await Promise.all(writes);
-    yield {
-      work: 'W9 p95 of W4 under 100 writes/s, against quiet',
-      unit: 'ms',
-      ours: { median: busy.p95 },
-      baseline: { median: quiet.p95 },
-    };
+    const sample = await sampleOf(url, size);
+    yield await underWrites(
+      'W9 p95 of W4 under 100 writes/s, against quiet',
+      10,
+      () => ours.call('POST', '/search', listing()[0]),
+      () => patchAny(ours, sample),
+    );
   },
 };
