@@ -2,6 +2,9 @@ export const LIMITS = {
   /** A request body, one product, one imported row. */
   documentBytes: 2 * 1024 ** 2,
   importBytes: 2 * 1024 ** 3,
+  /** An embedded database that is idle gives back its write-ahead log if it has more than this. */
+  idleLogBytes: 128 * 1024 ** 2,
+  logCheckIntervalMs: 3000,
   nesting: 32,
   codeLength: 200,
   conditions: 200,

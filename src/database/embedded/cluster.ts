@@ -16,6 +16,7 @@ import { tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
 import { canReach, findPrograms, unprivilegedAccount } from './binaries.js';
 import { hasRunningServer } from './postmaster.js';
+import { removeRecycledSegments } from './write-ahead-log.js';
 
 export const SUPERUSER = 'shelfmark';
 const MAJOR_VERSION = '18';
@@ -71,6 +72,8 @@ export class Cluster {
    */
   async start(port: number): Promise<void> {
     await this.forgetDeadServer();
+    // It only saves space, so it must not stop the start.
+    await removeRecycledSegments(this.folder).catch(() => undefined);
     const settings = Object.entries({ port, ...tuning() }).map(
       ([name, value]) => `-c ${name}=${value}`,
     );
@@ -160,6 +163,8 @@ function tuning(): Record<string, string | number> {
     work_mem: share(1 / 256, 4, 64),
     maintenance_work_mem: share(1 / 32, 64, 512),
     max_wal_size: '4GB',
+    // So that the log shrinks again after an import: see write-ahead-log.ts.
+    wal_recycle: 'off',
     random_page_cost: 1.1,
     // A container's /dev/shm is often 64 MB, too small for parallel queries.
     ...(process.platform === 'linux' && { dynamic_shared_memory_type: 'sysv' }),

@@ -11,6 +11,7 @@ import type { CatalogSettings } from '../../settings.js';
 import { connect } from '../connection.js';
 import { isDiskFull, isOutOfSpace, openDataDirs } from '../../disk-full.js';
 import { Cluster, SUPERUSER } from './cluster.js';
+import { checkpointAfterBursts } from './write-ahead-log.js';
 
 interface Address {
   port: number;
@@ -76,6 +77,8 @@ export class EmbeddedDatabase {
     ]);
     if (rowCount === 0) await lease.query(`CREATE DATABASE ${DATABASE}`);
     this.lease = lease.once('end', () => void this.rejoin());
+    // It fails when the lease ends, and the next lease starts it again.
+    checkpointAfterBursts(lease).catch(() => undefined);
     this.url = urlOf(address, DATABASE);
   }
 
