@@ -135,6 +135,14 @@ export function databaseProblem(error: unknown): Problem | undefined {
   return undefined;
 }
 
+/**
+ * Whether a transaction that ended in this error is sure to have been rolled back. When the server
+ * or the connection fails, a COMMIT may have gone through all the same.
+ */
+export const isRefusal = (error: unknown): boolean =>
+  error instanceof Problem ||
+  (serverError(error) !== undefined && databaseProblem(error)?.code !== 'database_unavailable');
+
 export const unavailable = (): Problem =>
   isEmbeddedDiskFull()
     ? databaseDiskFull()

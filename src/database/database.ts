@@ -12,7 +12,7 @@ import { inSession, type Session } from './session.js';
 import type { SqlRunner } from './sql.js';
 import type { Transaction } from './transaction.js';
 import { runInContext, unwrapOutcome, type WriteContext } from './write-context.js';
-import { Writer } from './writer.js';
+import { Writer, type Transact } from './writer.js';
 
 export type { Transaction };
 
@@ -49,7 +49,7 @@ export class Database {
     this.replica = replicaUrl
       ? new Replica(new Endpoint(replicaUrl, options), this.primary)
       : undefined;
-    this.writer = new Writer(this.primary, options);
+    this.writer = new Writer(options);
     this.bulkRunner = new BulkRunner(databaseUrl, this.direct, options);
     this.snapshotPool = createPool(databaseUrl, options.poolSize);
     this.readTimeoutMs = options.readTimeoutMs;
@@ -90,9 +90,22 @@ export class Database {
   }
 
   /** All or nothing. `work` runs again after a deadlock, and may do so after meeting a lock. */
-  async write<T>(work: (tx: Transaction) => Promise<T>, context: WriteContext = {}): Promise<T> {
-    const inContext = (tx: Transaction) => runInContext(tx, context, () => work(tx));
-    return unwrapOutcome(await retrying(() => this.writer.write(inContext)));
+  write<T>(work: (tx: Transaction) => Promise<T>, context: WriteContext = {}): Promise<T> {
+    return this.writeWith((inside) => this.primary.write(inside), work, context);
+  }
+
+  /**
+   * Like `write`, for frequent work that is all SQL, and whose best plans are the same for any
+   * values. Over 16 connections it took ungrouped patches from about 320 a second to 500.
+   */
+  writePrepared<T>(work: (tx: SqlRunner) => Promise<T>, context: WriteContext = {}): Promise<T> {
+    return this.writeWith((inside) => this.primary.writePrepared(inside), work, context);
+  }
+
+  /** Like `writePrepared`, but it throws when it meets a lock, and never runs `work` again. */
+  async tryWrite<T>(work: (tx: SqlRunner) => Promise<T>, context: WriteContext): Promise<T> {
+    const inContext = (tx: SqlRunner) => runInContext(tx, context, () => work(tx));
+    return unwrapOutcome(await this.primary.writePrepared(inContext));
   }
 
   /** Like `write`, for work that has no time limit. */
@@ -125,6 +138,15 @@ export class Database {
     // A server that does not answer must not keep us from stopping.
     await orAfter<unknown>(5000, undefined, closed);
     await this.afterClosing?.();
+  }
+
+  private async writeWith<Tx extends SqlRunner, T>(
+    transact: Transact<Tx>,
+    work: (tx: Tx) => Promise<T>,
+    context: WriteContext,
+  ): Promise<T> {
+    const inContext = (tx: Tx) => runInContext(tx, context, () => work(tx));
+    return unwrapOutcome(await retrying(() => this.writer.write(transact, inContext)));
   }
 
   private route<T>(read: (endpoint: Endpoint) => Promise<T>): Promise<T> {

@@ -1,5 +1,6 @@
 import { PrismaPg } from '@prisma/adapter-pg';
 import type pg from 'pg';
+import { MAX_INT32 } from '../limits.js';
 import { CONNECT_TIMEOUT_MS, type Connection } from './connection.js';
 import { PrismaClient } from './generated/client.js';
 import { asConnection, createPool } from './pool.js';
@@ -47,10 +48,7 @@ export class Endpoint {
     this.pool.on('remove', (client) => this.connections.delete(asConnection(client)));
     this.prisma = new PrismaClient({ adapter: new PrismaPg(this.pool, { schema }) });
     this.direct = runnerOn(this.pool);
-    this.prepared = {
-      query: async <Row>(statement: Sql) => (await this.runPrepared(statement)).rows as Row[],
-      execute: async (statement) => (await this.runPrepared(statement)).rowCount ?? 0,
-    };
+    this.prepared = runnerOf((statement) => this.runPrepared(statement));
   }
 
   read<T>(work: (tx: Transaction) => Promise<T>, signal?: AbortSignal): Promise<T> {
@@ -71,6 +69,31 @@ export class Endpoint {
       return await hangingUpOnAbort(asConnection(client), signal, () => work(runnerOn(client)));
     } finally {
       client.release();
+    }
+  }
+
+  write<T>(work: (tx: Transaction) => Promise<T>): Promise<T> {
+    return this.prisma.$transaction((prisma) => work(new Transaction(prisma)), {
+      maxWait: CONNECT_TIMEOUT_MS,
+      timeout: MAX_INT32,
+    });
+  }
+
+  /** Like `write`, with plain `pg`, and with every statement prepared. */
+  async writePrepared<T>(work: (tx: SqlRunner) => Promise<T>): Promise<T> {
+    const client = await this.pool.connect();
+    const { statements } = asConnection(client);
+    let isBroken = false;
+    try {
+      await client.query('BEGIN');
+      const result = await work(runnerOf((statement) => statements.run(statement)));
+      await client.query('COMMIT');
+      return result;
+    } catch (error) {
+      await client.query('ROLLBACK').catch(() => (isBroken = true));
+      throw error;
+    } finally {
+      client.release(isBroken);
     }
   }
 
@@ -101,10 +124,13 @@ export class Endpoint {
   }
 }
 
-const runnerOn = (target: pg.Pool | pg.ClientBase): SqlRunner => ({
-  query: async <Row>({ text, values }: Sql) => (await target.query(text, values)).rows as Row[],
-  execute: async ({ text, values }) => (await target.query(text, values)).rowCount ?? 0,
+const runnerOf = (run: (statement: Sql) => Promise<pg.QueryResult>): SqlRunner => ({
+  query: async <Row>(statement: Sql) => (await run(statement)).rows as Row[],
+  execute: async (statement) => (await run(statement)).rowCount ?? 0,
 });
+
+const runnerOn = (target: pg.Pool | pg.ClientBase): SqlRunner =>
+  runnerOf(({ text, values }) => target.query(text, values));
 
 function addOpeningSettings({ connection: wire }: Connection): void {
   const send = wire.query.bind(wire);

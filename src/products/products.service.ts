@@ -7,21 +7,22 @@ import { sql } from '../database/sql.js';
 import { explainInUse } from '../database/tree-nodes.js';
 import type { WriteContext } from '../database/write-context.js';
 import { checkPreconditions, type Preconditions } from '../validation/preconditions.js';
-import type { Json } from '../json/json.js';
 import { codeFault } from '../json/text.js';
 import { toJson } from '../json/parse-json.js';
 import { invalid, notFound } from '../problem.js';
 import { checkProducts } from './check-product.js';
 import { deleteProducts } from './delete-products.js';
 import { etagOf } from './etag.js';
-import { applyPatch, EXACT_COLUMNS, storePatched, type ExactRow } from './patches/apply-patch.js';
+import { lockExistingProduct, lockProduct } from './lock-product.js';
+import { applyPatch, fromExact, replaceFields } from './patches/apply-patch.js';
 import {
   jsonPatchSchema,
   mergePatchSchema,
   type JsonPatch,
   type MergePatch,
 } from './patches/patch.schema.js';
-import { fromJsonPatch, fromMergePatch, type ProductPatch } from './patches/product-patch.js';
+import { PatchWriter } from './patches/patch-writer.js';
+import { fromJsonPatch, fromMergePatch } from './patches/product-patch.js';
 import {
   parseProduct,
   parseProductFields,
@@ -39,7 +40,11 @@ export type WriteOptions = Preconditions & WriteContext;
 
 @Injectable()
 export class ProductsService {
-  constructor(private readonly database: Database) {}
+  private readonly patches: PatchWriter;
+
+  constructor(private readonly database: Database) {
+    this.patches = new PatchWriter(database);
+  }
 
   async get(sku: string, { view = STORED_VIEW }: ReadContext = {}): Promise<Product> {
     const statement = sql`
@@ -68,10 +73,10 @@ export class ProductsService {
     return this.database.write(async (tx) => {
       // There may be no row to lock yet. Of two PUTs that would create it, the second replaces.
       await tx.execute(sql`SELECT pg_advisory_xact_lock(hashtextextended(${sku}, 0))`);
-      const row = await lock(tx, sku);
+      const row = await lockProduct(tx, sku);
       const current = row && fromExact(row);
       checkPreconditions('product', sku, current && etagOf(current), options);
-      if (current) return { product: await update(tx, current, content), created: false };
+      if (current) return { product: await replace(tx, current.id, content), created: false };
       if (content.sku !== sku)
         throw invalid('/sku', 'must be the SKU in the URL, since there is no product to rename');
       return { product: await insert(tx, content), created: true };
@@ -85,7 +90,7 @@ export class ProductsService {
     options: WriteOptions = {},
   ): Promise<Product> {
     const fields = parseProductFields(toJson(body));
-    return this.change(sku, options, (tx, row) => update(tx, fromExact(row), fields));
+    return this.patches.write(sku, options, (row) => replaceFields(row, fields));
   }
 
   /** RFC 7396. */
@@ -94,7 +99,8 @@ export class ProductsService {
     body: TypedBody<Given, MergePatch>,
     options: WriteOptions = {},
   ): Promise<Product> {
-    return this.edit(sku, fromMergePatch(parseWith(mergePatchSchema, toJson(body))), options);
+    const patch = fromMergePatch(parseWith(mergePatchSchema, toJson(body)));
+    return this.patches.write(sku, options, (row) => applyPatch(row, patch));
   }
 
   /** RFC 6902. */
@@ -103,59 +109,25 @@ export class ProductsService {
     body: TypedBody<Given, JsonPatch>,
     options: WriteOptions = {},
   ): Promise<Product> {
-    return this.edit(sku, fromJsonPatch(parseWith(jsonPatchSchema, toJson(body)), ''), options);
+    const patch = fromJsonPatch(parseWith(jsonPatchSchema, toJson(body)), '');
+    return this.patches.write(sku, options, (row) => applyPatch(row, patch));
   }
 
   async delete(
     sku: string,
     { cascade = false, ...options }: WriteOptions & { cascade?: boolean } = {},
   ): Promise<void> {
-    await this.change(sku, options, async (tx) => {
+    await this.database.write(async (tx) => {
+      await lockExistingProduct(tx, sku, options);
       await deleteProducts(tx, sql`product.sku = ${sku}`, cascade).catch(
         explainInUse(
           `The product "${sku}" has variants or relationships. ` +
             'Remove them first, or add ?cascade=true.',
         ),
       );
-    });
-  }
-
-  private edit(sku: string, patch: ProductPatch, options: WriteOptions): Promise<Product> {
-    return this.change(sku, options, async (tx, row) => {
-      const patched = applyPatch(row, patch);
-      if (!patched) return fromExact(row);
-      await checkProducts(tx, [patched.content]);
-      const [stored] = await storePatched(tx, [patched], true).catch(
-        explainWriteError(patched.content.sku),
-      );
-      return fromExact(stored ?? row);
-    });
-  }
-
-  /** The row stays locked from the read to the write, so concurrent changes build on each other. */
-  private change<T>(
-    sku: string,
-    options: WriteOptions,
-    work: (tx: Transaction, row: ExactRow) => Promise<T>,
-  ): Promise<T> {
-    return this.database.write(async (tx) => {
-      const row = await lock(tx, sku);
-      if (!row) throw notFound('product', sku);
-      checkPreconditions('product', sku, etagOf(toProduct(row)), options);
-      return work(tx, row);
     }, options);
   }
 }
-
-async function lock(tx: Transaction, sku: string): Promise<ExactRow | undefined> {
-  const [row] = await tx.query<ExactRow>(
-    sql`SELECT ${EXACT_COLUMNS} FROM "Product" product WHERE sku = ${sku} FOR NO KEY UPDATE`,
-  );
-  return row;
-}
-
-const fromExact = (row: ExactRow): Product =>
-  toProduct({ ...row, properties: JSON.parse(row.properties ?? 'null') as Json });
 
 async function insert(tx: Transaction, content: ProductContent): Promise<Product> {
   await checkProducts(tx, [content]);
@@ -164,29 +136,18 @@ async function insert(tx: Transaction, content: ProductContent): Promise<Product
   );
 }
 
-async function update(
-  tx: Transaction,
-  current: Product,
-  fields: Partial<ProductContent>,
-): Promise<Product> {
-  const next = { ...current, ...fields };
-  await checkProducts(tx, [next]);
+async function replace(tx: Transaction, id: number, content: ProductContent): Promise<Product> {
+  await checkProducts(tx, [content]);
   return toProduct(
     await tx.prisma.product
-      .update({ where: { id: current.id }, data: toData(fields) })
-      .catch(explainWriteError(next.sku)),
+      .update({ where: { id }, data: toData(content) })
+      .catch(explainWriteError(content.sku)),
   );
 }
 
-/** Undefined leaves the column as it is. */
-function toData<Fields extends Partial<ProductContent>>({
-  properties,
-  propertiesNull = 'DbNull',
-  ...fields
-}: Fields) {
+function toData({ properties, propertiesNull = 'DbNull', ...fields }: ProductContent) {
   return {
     ...fields,
-    properties:
-      properties === null ? Prisma[propertiesNull] : properties && asPrismaJson(properties),
+    properties: properties === null ? Prisma[propertiesNull] : asPrismaJson(properties),
   };
 }

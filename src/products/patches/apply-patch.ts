@@ -2,7 +2,13 @@ import { commaList, identifier, sql, type Sql, type SqlRunner } from '../../data
 import { parseExactly, stringifyExactly } from '../../json/exact-json.js';
 import type { Json, JsonObject } from '../../json/json.js';
 import { invalid } from '../../problem.js';
-import { CONTENT_FIELDS, PRODUCT_FIELDS, type ProductContent } from '../../query/product-fields.js';
+import {
+  CONTENT_FIELDS,
+  PRODUCT_FIELDS,
+  type Product,
+  type ContentField,
+  type ProductContent,
+} from '../../query/product-fields.js';
 import { columnOf, columnTypeOf, toProduct, type ProductRow } from '../../query/product-row.js';
 import { emptyContent, parseProductFields } from '../../query/product.dto.js';
 import { parseWith } from '../../validation/parse-with.js';
@@ -18,13 +24,16 @@ export const EXACT_COLUMNS = commaList(
   ),
 );
 
+export const fromExact = (row: ExactRow): Product =>
+  toProduct({ ...row, properties: JSON.parse(row.properties ?? 'null') as Json });
+
 export interface Patched {
   id: number;
   content: ProductContent;
   /** What to store in `properties`. */
   propertiesText: string | null;
+  changedFields: ContentField[];
   changesSku: boolean;
-  changesParent: boolean;
 }
 
 /** Undefined when the patch changes nothing. Only the fields that it changes are validated. */
@@ -56,15 +65,31 @@ export function applyPatch(row: ExactRow, patch: ProductPatch): Patched | undefi
   }
 
   const { propertiesNull, ...fields } = parseProductFields(changes);
-  const changesOthers = Object.keys(fields).some((field) => field !== 'properties');
-  if (propertiesText === row.properties && !changesOthers) return undefined;
+  const changedFields = CONTENT_FIELDS.filter((field) =>
+    field === 'properties' ? propertiesText !== row.properties : field in fields,
+  );
+  if (changedFields.length === 0) return undefined;
   const content = { ...unchanged, ...fields } as ProductContent;
   return {
     id: row.id,
     content,
     propertiesText,
+    changedFields,
     changesSku: content.sku !== row.sku,
-    changesParent: content.parent !== row.parent,
+  };
+}
+
+/** What a body of plain fields makes of a product: each named field is replaced whole. */
+export function replaceFields(row: ExactRow, fields: Partial<ProductContent>): Patched {
+  const content = { ...fromExact(row), ...fields };
+  const isDbNull = content.properties === null && fields.propertiesNull !== 'JsonNull';
+  const givenText = isDbNull ? null : JSON.stringify(content.properties);
+  return {
+    id: row.id,
+    content,
+    propertiesText: 'properties' in fields ? givenText : row.properties,
+    changedFields: CONTENT_FIELDS.filter((field) => field in fields),
+    changesSku: content.sku !== row.sku,
   };
 }
 
@@ -80,14 +105,14 @@ export async function storePatched(
 
 /** Patched products as a relation called `new`. */
 export function asRecords(products: readonly Patched[]): Sql {
-  const rows = products.map(({ id, content, propertiesText, changesParent }) => ({
+  const rows = products.map(({ id, content, propertiesText, changedFields }) => ({
     ...content,
     id,
     properties: propertiesText,
-    changesParent,
+    changedFields,
   }));
   return sql`json_to_recordset(${JSON.stringify(rows)}::json)
-    new (id int, ${RECORD_COLUMNS}, "changesParent" boolean)`;
+    new (id int, ${RECORD_COLUMNS}, "changedFields" text[])`;
 }
 
 /** `properties` travels as text, which tells JSON null from SQL NULL. */
@@ -99,14 +124,14 @@ const RECORD_COLUMNS = commaList(
 );
 
 /**
- * A parent that the patch left alone is not written back, since it may have been renamed after the
- * product was read.
+ * A field that the patch left alone is not written back. A parent, for one, may have been renamed
+ * after the product was read.
  */
 const ASSIGNMENTS = commaList(
-  CONTENT_FIELDS.map((field) =>
-    field === 'parent'
-      ? sql`parent = CASE WHEN new."changesParent" THEN new.parent ELSE product.parent END`
-      : sql`${identifier(field)} = new.${identifier(field)}::${columnTypeOf(field)}`,
+  CONTENT_FIELDS.map(
+    (field) => sql`
+      ${identifier(field)} = CASE WHEN ${field}::text = ANY (new."changedFields")
+        THEN new.${identifier(field)}::${columnTypeOf(field)} ELSE ${columnOf(field)} END`,
   ),
 );
 
