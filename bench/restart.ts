@@ -55,7 +55,8 @@ export async function timeStart(url: string): Promise<{ atSpeed: number; warm: n
   const storedColumns = await run(
     url,
     `SELECT DISTINCT part #> '{column,reads}' FROM "CachePart"
-    WHERE part ? 'column' AND part -> 'inherits' = 'false' AND part #> '{column,reads,special}' IS NULL`,
+    WHERE part ? 'column' AND part -> 'inherits' = 'false'
+      AND part #> '{column,reads,special}' IS NULL`,
   );
   if (storedColumns.length === 0) throw new Error('The database remembers no columns.');
 

@@ -30,8 +30,8 @@ const CONSONANTS = 'bdfgklmnprstvz';
 const VOWELS = 'aeiou';
 const SYLLABLES = CONSONANTS.length * VOWELS.length;
 
-const GERMAN_COLORS = `schwarz weiß grau blau rot grün braun sandfarben silbern rosa gelb orangerot
-  lila golden marineblau petrol`.split(/\s+/);
+const GERMAN_COLORS = `schwarz weiß grau blau rot grün braun sandfarben silbern rosa gelb
+  orangerot lila golden marineblau petrol`.split(/\s+/);
 
 export const germanOf = (color: string): string => GERMAN_COLORS[COLORS.indexOf(color)] as string;
 

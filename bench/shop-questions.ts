@@ -35,7 +35,7 @@ function wordsOfDescription(dice: Dice, count: number): string {
   return words.slice(start, start + count).join(' ');
 }
 
-/** Swaps two letters. No word of the catalog has two vowels or two consonants in a row there. */
+/** Swaps two letters. Consonants and vowels take turns in the made-up words, so it is none. */
 function misspell(word: string, dice: Dice): string {
   const at = dice.between(1, word.length - 2);
   return word.slice(0, at) + word.charAt(at + 1) + word.charAt(at) + word.slice(at + 2);

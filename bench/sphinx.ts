@@ -44,7 +44,8 @@ function whereOf({ shelf, words, isUnfinished }: Question): string {
   if (words) return `WHERE MATCH('${words}${isUnfinished ? '*' : ''}')`;
   if (!shelf) return '';
   const colors = shelf.colors.map((color) => codeOf(COLORS, color));
-  return `WHERE department = ${codeOf(DEPARTMENTS, shelf.department)} AND color IN (${colors.join()})`;
+  const department = codeOf(DEPARTMENTS, shelf.department);
+  return `WHERE department = ${department} AND color IN (${colors.join()})`;
 }
 
 /**
