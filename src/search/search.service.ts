@@ -62,6 +62,7 @@ export class SearchService {
       return best ? { ...query, q: undefined, best } : query;
     });
     const answers = await this.answer(queries, arrival, reader);
+    for (const match of new Set(matches.values())) match.release();
 
     const found: Found<Stored>[] = [];
     for (const [index, query] of queries.entries()) {

@@ -44,6 +44,25 @@ export function unite(bits: Bits, other: Bits): void {
   for (let word = 0; word < bits.length; word++) bits[word]! |= other[word]!;
 }
 
+/**
+ * Keeps the bits that at least one of the sets has. It takes four sets in each pass, since a pass
+ * costs more than a further set in it. `room` is overwritten.
+ */
+export function keepInAny(bits: Bits, sets: readonly Bits[], room: Bits): void {
+  let union = sets[0] ?? room.fill(0);
+  let next = 1;
+  const take = (): Bits => sets[next++] ?? union;
+  while (sets.length - next > 3) {
+    const [a, b, c, d] = [union, take(), take(), take()];
+    for (let word = 0; word < bits.length; word++)
+      room[word] = a[word]! | b[word]! | c[word]! | d[word]!;
+    union = room;
+  }
+  const [a, b, c, d] = [union, take(), take(), take()];
+  for (let word = 0; word < bits.length; word++)
+    bits[word]! &= a[word]! | b[word]! | c[word]! | d[word]!;
+}
+
 /** Writes the slots into `into` in ascending order, and gives the part that it has filled. */
 export function listBits(bits: Bits, into: Int32Array): Int32Array {
   let count = 0;

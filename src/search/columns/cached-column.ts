@@ -1,6 +1,7 @@
 import { sql, type Sql } from '../../database/sql.js';
 import { hasInexactNumber } from '../../json/exact-json.js';
 import { isJsonObject, type Json } from '../../json/json.js';
+import { BlockBounds } from './block-bounds.js';
 import type { ColumnSource } from './column-source.js';
 import { Dictionary, KIND } from './dictionary.js';
 import type { Families } from './families.js';
@@ -30,6 +31,9 @@ export class CachedColumn {
   /** For each slot of the store, the dictionary code of that product's value. */
   codes: Codes;
   readonly valueBits = new ValueBits();
+  /** For each code, how many slots have it. That of deleted products means nothing. */
+  counts = new Int32Array(0);
+  private bounds: BlockBounds | undefined;
   lastUsed = performance.now();
   /** False until a search has found it in the store. */
   isUsed = false;
@@ -57,14 +61,24 @@ export class CachedColumn {
   }
 
   get bytes(): number {
-    const { codes, dictionary, valueBits, families } = this;
-    return codes.byteLength + dictionary.bytes + valueBits.bytes + (families?.bytes ?? 0);
+    const { codes, counts, dictionary, valueBits, bounds, families } = this;
+    const derivedBytes = valueBits.bytes + (bounds?.bytes ?? 0) + (families?.bytes ?? 0);
+    return codes.byteLength + counts.byteLength + dictionary.bytes + derivedBytes;
+  }
+
+  /** They are worked out for the first search that sorts by this column. */
+  get blockBounds(): BlockBounds {
+    this.bounds ??= new BlockBounds(this.codes, this.dictionary);
+    return this.bounds;
   }
 
   /** `json` is an array with a `valueOrPlaceholder` for each of `slots`. `NO_SLOT` is skipped. */
   write(slots: readonly number[], json: string, slotCount: number): void {
-    if (slotCount > this.codes.length) this.valueBits.clear();
-    this.codes = withCapacity(this.codes, slotCount);
+    if (slotCount > this.codes.length) {
+      this.codes = withCapacity(this.codes, slotCount);
+      this.valueBits.clear();
+      this.bounds = undefined;
+    }
     if (hasInexactNumber(json)) this.isExact = false;
     const values = JSON.parse(json) as Json[];
     // Variants mostly repeat the value of the product before them.
@@ -87,6 +101,10 @@ export class CachedColumn {
       this.codes = new Int32Array(this.codes);
     if (code > 0xff && this.codes instanceof Uint8Array) this.codes = new Uint16Array(this.codes);
     this.codes[slot] = code;
+    if (code >= this.counts.length) this.counts = withCapacity(this.counts, code + 1);
+    this.counts[former]!--;
+    this.counts[code]!++;
+    this.bounds?.include(slot, code);
     this.valueBits.move(slot, former, code);
     this.families?.changedSlots.push(slot);
   }

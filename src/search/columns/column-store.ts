@@ -28,6 +28,9 @@ export class ColumnStore {
   readonly columns = new Map<string, CachedColumn>();
 
   deletedCount = 0;
+  /** Of those that are not deleted. Undefined when a product has come or gone since. */
+  private listedSlots: Int32Array | undefined;
+  private listRoom = new Int32Array(0);
   /** The ids of this many slots ascend, so a binary search finds them and they need no map. */
   private sortedCount = 0;
   /** The slots after those, by id. They begin when a product commits after one with a higher id. */
@@ -42,7 +45,13 @@ export class ColumnStore {
   }
 
   get bytesWithoutColumns(): number {
-    return this.ids.byteLength + this.stamps.byteLength + MAP_ENTRY_BYTES * this.unsortedSlots.size;
+    const { ids, stamps, listRoom } = this;
+    return (
+      ids.byteLength +
+      stamps.byteLength +
+      listRoom.byteLength +
+      MAP_ENTRY_BYTES * this.unsortedSlots.size
+    );
   }
 
   get bytes(): number {
@@ -54,6 +63,19 @@ export class ColumnStore {
   /** Whether so many slots are deleted or out of order that a rebuild would pay. */
   get needsCompaction(): boolean {
     return this.deletedCount + this.unsortedSlots.size > 10_000 + this.size / 4;
+  }
+
+  /** The slots of all products. It must not be changed, or kept across an `await`. */
+  get allSlots(): Int32Array {
+    if (this.listedSlots) return this.listedSlots;
+    const room = withCapacity(this.listRoom, this.size);
+    let count = 0;
+    for (let slot = 0; slot < this.size; slot++) {
+      if (this.stamps[slot] !== DELETED) room[count++] = slot;
+    }
+    this.listRoom = room;
+    this.listedSlots = room.subarray(0, count);
+    return this.listedSlots;
   }
 
   /** For a column that the caller has already found to be there. */
@@ -98,6 +120,7 @@ export class ColumnStore {
       if (stamp === DELETED) return NO_SLOT;
       slot = this.addSlot(id);
     }
+    if ((this.stamps[slot] === DELETED) !== (stamp === DELETED)) this.listedSlots = undefined;
     if (this.stamps[slot] === DELETED) this.deletedCount--;
     if (stamp === DELETED) this.deletedCount++;
     this.stamps[slot] = stamp;
@@ -109,6 +132,7 @@ export class ColumnStore {
     if (this.continuesSortedIds(id)) this.sortedCount++;
     else this.unsortedSlots.set(id, slot);
     this.size++;
+    this.listedSlots = undefined;
     if (this.size > this.ids.length) {
       this.ids = withCapacity(this.ids, this.size);
       this.stamps = withCapacity(this.stamps, this.size);

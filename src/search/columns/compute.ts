@@ -83,7 +83,9 @@ export function compute(
   const count = (facet: Facet): FacetResult => {
     const kept = facetFilters.filter((filter) => !leavesOut(facet, filter));
     const column = store.column(facetSource(facet), view);
-    return countFacet(facet, column, slotsPassing(kept), styles?.styleSlots, trees);
+    const slots = slotsPassing(kept);
+    const isAll = common === undefined && kept.length === 0;
+    return countFacet(facet, column, { slots, isAll }, styles?.styleSlots, trees);
   };
 
   const matching = slotsPassing(facetFilters);

@@ -119,14 +119,17 @@ export function isAfterCursor(orderings: Ordering[], slot: number, cursor: Place
 // The two hot loops of a sort. Nearly every slot is turned away by its first key alone.
 
 function seekInColumn(
-  { codes, dictionary: { kinds, numbers } }: CachedColumn,
+  { codes, dictionary: { kinds, numbers }, blockBounds }: CachedColumn,
   groups: Int8Array,
   sign: number,
   { slots, at, step, cutoff }: Seek,
 ): number {
   const { group: cutoffGroup, value: cutoffValue } = cutoff;
+  const bestOfBlock = sign > 0 ? blockBounds.lowest : blockBounds.highest;
+  const blockCutoff = cutoffGroup === groups[KIND.number] ? cutoffValue : Infinity;
   let next = at;
   for (; next >= 0 && next < slots.length; next += step) {
+    if (sign * bestOfBlock[slots[next]! >>> 5]! > blockCutoff) continue;
     const code = codes[slots[next]!]!;
     const group = groups[kinds[code]!]!;
     if (group < cutoffGroup) break;

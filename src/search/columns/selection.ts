@@ -1,10 +1,10 @@
 import { foldFilter } from '../../query/filter/filter.js';
 import type { ResolvedCondition, ResolvedFilter } from '../../query/sql/resolve-filter.js';
 import type { View } from '../../query/view.js';
-import { intersect, listBits, unite, wordsFor } from './bits.js';
+import { keepInAny, listBits, wordsFor } from './bits.js';
 import type { CachedColumn, Codes } from './cached-column.js';
 import { conditionSource } from './column-plan.js';
-import { DELETED, type ColumnStore } from './column-store.js';
+import type { ColumnStore } from './column-store.js';
 import { KIND } from './dictionary.js';
 import { passingCodes } from './truth-tables.js';
 import { MAX_CODES_OF_CONDITION } from './value-bits.js';
@@ -112,9 +112,7 @@ export class Scanner {
 
   /** The selection as a list, even if it stands for all products. */
   slots(selection: Selection): Int32Array {
-    if (selection) return selection;
-    const { size, stamps } = this.store;
-    return this.collect(size, (into) => listUndeleted(stamps, into));
+    return selection ?? this.store.allSlots;
   }
 
   private compile(filter: ResolvedFilter): Narrow {
@@ -137,16 +135,16 @@ export class Scanner {
   private passingByBits(tests: readonly Test[]): Int32Array {
     const words = wordsFor(this.store.size);
     const passingAll = this.collect(words, () => words).fill(-1);
-    const passingOne = this.collect(words, () => words);
-    let count = 0;
     for (const test of tests) {
       const { valueBits, codes, dictionary } = test.column;
-      passingOne.fill(0);
-      for (const bits of valueBits.setsOf(fewCodesOf(test)!, codes, dictionary.size))
-        unite(passingOne, bits);
-      count = intersect(passingAll, passingOne);
+      const sets = valueBits.setsOf(fewCodesOf(test)!, codes, dictionary.size);
+      keepInAny(
+        passingAll,
+        sets,
+        this.collect(words, () => words),
+      );
     }
-    return this.collect(count, (into) => listBits(passingAll, into).length);
+    return this.collect(this.store.size, (into) => listBits(passingAll, into).length);
   }
 
   private scan(from: Selection, { column: { codes }, passing }: Test): Int32Array {
@@ -187,14 +185,6 @@ function scanSome(codes: Codes, passing: Uint8Array, from: Int32Array, into: Int
     const slot = from[at]!;
     into[count] = slot;
     count += passing[codes[slot]!]!;
-  }
-  return count;
-}
-
-function listUndeleted(stamps: Int32Array, into: Int32Array): number {
-  let count = 0;
-  for (let slot = 0; slot < into.length; slot++) {
-    if (stamps[slot] !== DELETED) into[count++] = slot;
   }
   return count;
 }

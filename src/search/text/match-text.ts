@@ -1,5 +1,6 @@
 import { EXACT_RANK } from '../../query/query.js';
-import { setBits } from '../columns/bits.js';
+import { setBits, unite } from '../columns/bits.js';
+import { borrowList, giveBack } from './hit-lists.js';
 import { interpret, type Interpretation } from './interpret.js';
 import { languageOf } from './languages.js';
 import { Matches } from './matches.js';
@@ -21,6 +22,8 @@ export interface TextMatch {
   report: { words: 'all' | 'some'; corrections: Record<string, string[]>; catchingUp?: true };
   /** Start and end, in UTF-16 units, of the matched words in a name. */
   highlight(name: string): [number, number][];
+  /** Lets another search use the memory of `ids` and `ranks`. Call it at most once. */
+  release(): void;
 }
 
 const WORST_RANK = 2 ** 30;
@@ -43,6 +46,7 @@ export async function matchText(
     ranks,
     report: { words: hasAll ? 'all' : 'some', corrections: Object.fromEntries(query.corrections) },
     highlight: highlighter(index, query),
+    release: () => [ids, ranks].forEach(giveBack),
   };
 }
 
@@ -61,7 +65,11 @@ async function rank(
     rarities.push(matches.addWord(word));
   }
   const hasAll = words.length === 0 || matches.countWithAll > 0 || identified.length > 0;
-  const found = hasAll ? matches.withAll : matches.withAny;
+  const found = matches.withAll;
+  for (const word of hasAll ? [] : words) {
+    if (pacer.isDue) await pacer.pause();
+    unite(found, matches.find(word).bits);
+  }
   for (const slot of identified) setBits(found, slot, slot + 1);
 
   const scores = new Scores(index, workspace, matches, found);
@@ -85,8 +93,8 @@ function toRanks(
   idOfSlot: Int32Array,
   wordCount: number,
 ): Pick<TextMatch, 'ids' | 'ranks'> {
-  const ids = new Int32Array(slots.length);
-  const ranks = new Int32Array(slots.length);
+  const ids = borrowList(slots.length);
+  const ranks = borrowList(slots.length);
   const ranksPerWord = RANKS_PER_POINT / Math.max(wordCount, 1);
   for (let place = 0; place < slots.length; place++) {
     const gain = Math.floor(totals[place]! * matchedWords[place]! * ranksPerWord + 0.5);

@@ -5,11 +5,10 @@ import type { Workspace } from './workspace.js';
 
 /**
  * Finds which products match the words of a query, before any is scored. It keeps those that have
- * all the words so far, and those that have any, as sets of bits.
+ * all the words so far as a set of bits.
  */
 export class Matches {
   readonly withAll: Bits;
-  readonly withAny: Bits;
   /** How many products `withAll` holds. */
   countWithAll = 0;
   private hasWords = false;
@@ -19,16 +18,14 @@ export class Matches {
     private readonly workspace: Workspace,
   ) {
     this.withAll = this.emptySet('withAll');
-    this.withAny = this.emptySet('withAny');
   }
 
   /** Gives the word's rarity. */
   addWord(readings: Reading[]): number {
-    const { bits, rarity } = this.find(readings);
+    const { bits, count, rarity } = this.find(readings);
     if (!this.hasWords) this.withAll.set(bits);
+    this.countWithAll = this.hasWords ? intersect(this.withAll, bits) : count;
     this.hasWords = true;
-    this.countWithAll = intersect(this.withAll, bits);
-    unite(this.withAny, bits);
     return rarity;
   }
 
@@ -36,7 +33,7 @@ export class Matches {
    * The products that have a word, and its inverse document frequency. That comes from counting the
    * live products, so dead slots never show in a score.
    */
-  find(readings: Reading[]): { bits: Bits; rarity: number } {
+  find(readings: Reading[]): { bits: Bits; count: number; rarity: number } {
     const { liveBits, live } = this.index.slots;
     const bits = this.emptySet('word');
     const addAll = (some: Reading[]): number => {
@@ -45,8 +42,9 @@ export class Matches {
     };
     const strictCount = addAll(readings.filter(({ isLoose }) => !isLoose));
     const wholeCount = addAll(readings.filter(({ isLoose }) => isLoose));
-    const count = strictCount || wholeCount;
-    return { bits, rarity: Math.log(1 + (live - count + 0.5) / (count + 0.5)) };
+    const holders = strictCount || wholeCount;
+    const rarity = Math.log(1 + (live - holders + 0.5) / (holders + 0.5));
+    return { bits, count: wholeCount || strictCount, rarity };
   }
 
   /** The products that have a term of each of these readings. */

@@ -17,6 +17,9 @@ function sharedStart(stem: string): string {
   return stem.slice(0, Math.max(minLength, stem.length - REWRITTEN_LETTERS));
 }
 
+/** The first two letters, or only the first if respelling may drop the second. */
+const initialsOf = (word: string): string => word.slice(0, /^[aou]/.test(word) ? 1 : 2);
+
 /** One bit for each letter that the word has. Letters 32 apart share a bit. */
 function letterMask(word: string): number {
   let mask = 0;
@@ -39,7 +42,7 @@ function hasAtMostBits(mask: number, count: number): boolean {
 export class Vocabulary {
   private readonly words: string[] = [];
   private masks = new Int32Array(0);
-  /** The indexes of the words that begin with each letter. */
+  /** The indexes of the words, by their `initialsOf`. */
   private readonly byInitial = new Map<string, number[]>();
   private wordBytes = 0;
 
@@ -50,8 +53,8 @@ export class Vocabulary {
   add(word: string): void {
     this.masks = withCapacity(this.masks, this.words.length + 1);
     this.masks[this.words.length] = letterMask(word);
-    const sharingInitial = this.byInitial.get(word[0]!) ?? [];
-    this.byInitial.set(word[0]!, sharingInitial);
+    const sharingInitial = this.byInitial.get(initialsOf(word)) ?? [];
+    this.byInitial.set(initialsOf(word), sharingInitial);
     sharingInitial.push(this.words.length);
     this.words.push(word);
     this.wordBytes += WORD_OVERHEAD_BYTES + 2 * word.length;
@@ -70,7 +73,8 @@ export class Vocabulary {
       const ending = `.{0,${stem.length - start.length + MAX_ENDING}}$`;
       const hasStem = (text: string): boolean => stemmer(language.respell(text)) === stem;
 
-      const sharingInitial = this.byInitial.get(start[0] ?? '') ?? [];
+      const sharingInitial =
+        start.length < 2 ? undefined : (this.byInitial.get(initialsOf(start)) ?? []);
       for (const candidate of this.matching(
         start,
         new RegExp(`^${pattern}${ending}`),
