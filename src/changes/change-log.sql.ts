@@ -1,5 +1,5 @@
 import type { Database } from '../database/database.js';
-import { sql, type Sql, type SqlRunner } from '../database/sql.js';
+import { constant, sql, type Sql, type SqlRunner } from '../database/sql.js';
 
 /**
  * A PostgreSQL snapshot as text: `xmin:xmax:running,…`. Transactions with an id below `xmin` had
@@ -27,20 +27,23 @@ export const committedIn = (snapshot: Sql): Sql =>
  * through the index on `txid`, and `limit` applies to each transaction of the first set and to the
  * second set as a whole. The conditions on the current snapshot change no result. They save going
  * through the invisible rows of a large import that is still running.
+ *
+ * The subqueries hide the snapshot from the planner. It then keeps one plan for a prepared
+ * statement, where planning each catch-up anew took 2 ms.
  */
 export function changesSince(snapshot: Snapshot, limit: number | null = null): Sql {
   return sql`(
     (
-      SELECT change.* FROM unnest(${runningIn(snapshot)}::bigint[]) ran (txid), LATERAL (
+      SELECT change.* FROM unnest((SELECT ${runningIn(snapshot)}::bigint[])) ran (txid), LATERAL (
         SELECT seq, "productId" FROM "ProductChange"
-        WHERE txid = ran.txid ORDER BY txid LIMIT ${limit}::int
+        WHERE txid = ran.txid ORDER BY txid LIMIT ${constant(limit)}
       ) change
       WHERE ${committedIn(CURRENT_SNAPSHOT)}
     ) UNION ALL (
       SELECT seq, "productId" FROM "ProductChange"
-      WHERE txid >= ${xmaxOf(snapshot)}::bigint
+      WHERE txid >= (SELECT ${xmaxOf(snapshot)}::bigint)
         AND txid < pg_snapshot_xmax(pg_current_snapshot())::text::bigint
-      ORDER BY txid LIMIT ${limit}::int
+      ORDER BY txid LIMIT ${constant(limit)}
     )
   )`;
 }

@@ -13,6 +13,9 @@ export interface SqlRunner {
 /** A name that our own code chose. Users' text is always a parameter. */
 export const identifier = (name: string): Sql => Prisma.raw(`"${name.replaceAll('"', '""')}"`);
 
+/** A number of our own, written into the text, so that a prepared statement's plan can rely on it. */
+export const constant = (value: number | null): Sql => Prisma.raw(`${value ?? 'NULL'}::int`);
+
 export const commaList = (parts: Sql[]): Sql => Prisma.join(parts, ', ');
 export const sqlAnd = (parts: Sql[]): Sql =>
   parts.length === 0 ? sql`TRUE` : Prisma.join(parts, ' AND ', '(', ')');

@@ -1,9 +1,10 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Database } from '../../database/database.js';
 import { PORTION_BYTES } from '../../database/listing.js';
-import type { Arrival, Moment } from '../../database/moment.js';
+import type { Arrival } from '../../database/moment.js';
 import type { RowReader } from '../../database/row-reader.js';
 import type { Sql, SqlRunner } from '../../database/sql.js';
+import { leavesOf } from '../../query/filter/filter.js';
 import type { Query } from '../../query/query.js';
 import { resolveQuery, type ResolvedQuery } from '../../query/sql/resolve-filter.js';
 import type { EngineAnswer } from '../engine.js';
@@ -86,6 +87,11 @@ export async function answerFromColumns<Stored>(
   if (!plans.every((plan) => isReady(maintainer, plan) && isWorthIt(plan))) return undefined;
 
   const runner = primaryRunner(database, reader.signal);
+  // A walk may be long, so it must be possible to cancel it.
+  const lookupsFor = ({ query }: Plan): SqlRunner =>
+    query.where.flatMap(leavesOf).some(({ kind }) => kind === 'related')
+      ? runner
+      : database.prepared;
   const readAnswers = async (all: Computed[]): Promise<EngineAnswer<Stored>[] | undefined> => {
     const answers: EngineAnswer<Stored>[] = [];
     for (const [index, { query, sources }] of plans.entries()) {
@@ -103,7 +109,8 @@ export async function answerFromColumns<Stored>(
     const { at, moment: readMoment } = attempt === 0 ? arrival : database.clock.arrive();
     const moment = await readMoment();
     const jobs: Job[] = [];
-    for (const plan of plans) jobs.push(await prepare(runner, moment, plan));
+    for (const plan of plans)
+      jobs.push(await prepare(runner, moment.remembering(lookupsFor(plan)), plan));
     const computed = await catchUpAndCompute(maintainer, live, jobs, { at, moment }, reader.signal);
     // Only SQL can send very large facets in portions.
     if (!computed || facetChars(computed) > PORTION_BYTES) return undefined;
@@ -113,8 +120,7 @@ export async function answerFromColumns<Stored>(
   return undefined;
 }
 
-async function prepare(runner: SqlRunner, moment: Moment, plan: Plan): Promise<Job> {
-  const lookups = moment.remembering(runner);
+async function prepare(runner: SqlRunner, lookups: SqlRunner, plan: Plan): Promise<Job> {
   const resolved = await resolveQuery(lookups, plan.query);
   const trees = await readTrees(lookups, resolved.facets);
   const sqlPart = sqlPartOf(resolved);

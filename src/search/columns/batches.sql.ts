@@ -3,6 +3,7 @@ import { Prisma } from '../../database/generated/client.js';
 import type { Moment } from '../../database/moment.js';
 import {
   commaList,
+  constant,
   identifier,
   queryRow,
   sql,
@@ -127,15 +128,6 @@ export function readPosition(runner: SqlRunner): Promise<LogPosition & { product
   return queryRow(runner, sql`SELECT ${LOG_POSITION}, (${estimate}) AS products`);
 }
 
-export function countChanges(
-  runner: SqlRunner,
-  since: readonly Snapshot[],
-  limit: number,
-): Promise<ChangeCount> {
-  const count = sql`SELECT count(*)::int FROM (${changesSinceAny(since, limit)}) change`;
-  return queryRow(runner, sql`SELECT ${LOG_POSITION}, (${count}) AS count`);
-}
-
 /**
  * Reads the products that have changed since any of the snapshots, or none if there are more
  * changes than `limit`. The log only says which products to read; their values come from the table.
@@ -154,7 +146,7 @@ export function readChanges(
   let relations = sql`change AS MATERIALIZED (${changesSinceAny(since, limit)})`;
   if (values.some((value) => value.followsParents)) {
     relations = sql`${relations}, affected AS MATERIALIZED (
-      SELECT id FROM ${withVariants(logged)} family LIMIT ${limit + 1}::int)`;
+      SELECT id FROM ${withVariants(logged)} family LIMIT ${constant(limit + 1)})`;
     affected = sql`affected`;
     count = sql`greatest(${count}, (SELECT count(*)::int FROM affected))`;
   }
@@ -163,7 +155,7 @@ export function readChanges(
   // once, and not again wherever `valueOrPlaceholder` names it.
   const changedProducts = sql`
     (
-      SELECT id AS "productId" FROM ${affected} ids WHERE ${count} <= ${limit}::int ORDER BY 1
+      SELECT id AS "productId" FROM ${affected} ids WHERE ${count} <= ${constant(limit)} ORDER BY 1
     ) chosen
     LEFT JOIN LATERAL (
       SELECT * FROM "Product" WHERE id = chosen."productId" OFFSET 0

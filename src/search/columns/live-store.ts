@@ -3,10 +3,8 @@ import type { Moment } from '../../database/moment.js';
 import { orAfter } from '../../database/pool.js';
 import type { SqlRunner } from '../../database/sql.js';
 import {
-  countChanges,
   isAt,
   readChanges,
-  type ChangeBatch,
   type ChangeCount,
   type LogPosition,
   type ProductBatch,
@@ -40,7 +38,6 @@ export type CatchUpResult =
   | { state: 'lost' };
 
 const CURRENT: CatchUpResult = { state: 'current' };
-const NO_PRODUCTS: ProductBatch = { ids: [], stamps: [], values: [] };
 
 /**
  * A store, and the only way to move it forward in the change log.
@@ -100,30 +97,19 @@ export class LiveStore {
     const starts = [store.position, ...alsoSince];
     const snapshots = starts.map(({ snapshot }) => snapshot);
 
-    // The writes may have been to other tables, and this much smaller statement says so.
-    const counted = await countChanges(runner, snapshots, maxChanges);
     const columns = [...store.columns.values(), ...newColumns];
-    let failure = await this.findFailure(starts, counted, maxChanges);
+    const values = [...columns.map((column) => column.source), ...extraValues];
+    const changed = await readChanges(runner, snapshots, values, maxChanges);
+    const failure = await this.findFailure(starts, changed, maxChanges);
     if (failure) return failure;
+    // Even without changes, this gives the new columns an entry for every slot.
+    store.apply(changed, columns);
 
-    let changed: ChangeBatch | undefined;
-    if (counted.count > 0) {
-      const values = [...columns.map((column) => column.source), ...extraValues];
-      changed = await readChanges(runner, snapshots, values, maxChanges);
-      // This statement has a later snapshot than the count, so the checks are due again.
-      failure = await this.findFailure(starts, changed, maxChanges);
-      if (failure) return failure;
-      store.apply(changed, columns);
-    } else {
-      // This only gives the new columns an entry for every slot.
-      store.apply(NO_PRODUCTS, newColumns);
-    }
-
-    const { snapshot, identity, prunings, prunedTxid } = changed ?? counted;
+    const { snapshot, identity, prunings, prunedTxid } = changed;
     store.position = { snapshot, identity, prunings, prunedTxid };
     this.checkedAt = startedAt;
     for (const column of newColumns) store.columns.set(column.source.key, column);
-    return { state: 'current', changed };
+    return changed.count > 0 ? { state: 'current', changed } : CURRENT;
   }
 
   /** Why the log cannot bring what was read at `starts` up to date, or undefined if it can. */
