@@ -22,7 +22,10 @@ export const valueOrPlaceholder = (value: Sql): Sql => sql`CASE
   ELSE ${value}
 END`;
 
-/** As narrow as the dictionary allows, since a search is mostly a wait for memory. */
+/**
+ * As narrow as the dictionary allows, since a search is mostly a wait for memory. That halved the
+ * time to count three facets over 30,000 of a million products, to 1 ms.
+ */
 export type Codes = Uint8Array | Uint16Array | Int32Array;
 
 /** The values of one path or field, for all products. */

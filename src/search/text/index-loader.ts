@@ -123,7 +123,8 @@ export class IndexLoader {
   private async put(batch: TextBatch, asked = batch.ids): Promise<void> {
     const { offers } = this;
     const pacer = new Pacer();
-    const rows = offers ? batch.rows.map((row) => offers.withoutHiddenKeys(row)) : batch.rows;
+    const stored = batch.parseRows();
+    const rows = offers ? stored.map((row) => offers.withoutHiddenKeys(row)) : stored;
     const byId = new Map(rows.map((row) => [row.id, row]));
     const bySku = new Map(rows.map((row) => [row.sku, row]));
     for (const id of batch.ids) this.noteLocales(byId.get(id)!.properties);

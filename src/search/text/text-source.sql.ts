@@ -9,7 +9,8 @@ import type { ProductRow } from './product-text.js';
 /** Some products, and all their parents. */
 export interface TextBatch {
   ids: number[];
-  rows: ProductRow[];
+  /** Parsing is left for later, so that PostgreSQL can start on the next batch first. */
+  parseRows: () => ProductRow[];
   /** About the size of its texts. */
   chars: number;
   /** For a storefront: those of `ids` that pass its `where`, each with one of its variants. */
@@ -126,18 +127,19 @@ export async function readTexts(
     runner,
     query,
   );
-  if (properties === null) return { ids, passing, rows: [], chars: 1 };
-  const values = JSON.parse(quoteLongIntegers(`[${properties}]`)) as Json[];
-  const rows = values.map((value, at) => ({
-    id: columns.id[at]!,
-    sku: columns.sku[at]!,
-    name: columns.name[at]!,
-    description: columns.description[at] ?? null,
-    category: columns.category[at] ?? null,
-    parent: columns.parent[at] ?? null,
-    properties: value,
-  }));
-  return { ids, passing, rows, chars: chars + properties.length };
+  const parseRows = (): ProductRow[] => {
+    const values = JSON.parse(quoteLongIntegers(`[${properties ?? ''}]`)) as Json[];
+    return values.map((value, at) => ({
+      id: columns.id[at]!,
+      sku: columns.sku[at]!,
+      name: columns.name[at]!,
+      description: columns.description[at] ?? null,
+      category: columns.category[at] ?? null,
+      parent: columns.parent[at] ?? null,
+      properties: value,
+    }));
+  };
+  return { ids, passing, parseRows, chars: properties === null ? 1 : chars + properties.length };
 }
 
 /** One list for each column is quicker to write and to parse than an object for each product. */
