@@ -51,7 +51,7 @@ async function scoreSet(folder: string): Promise<string> {
     const ideal = discountedGain([...gains.values()].sort((a, b) => b - a));
     if (ideal === 0) continue;
     const { ids, ranks } = await matchText(index, q, []);
-    const order = [...ids.keys()].sort((a, b) => ranks[a]! - ranks[b]! || a - b);
+    const order = [...ids.keys()].sort((a, b) => ranks![a]! - ranks![b]! || a - b);
     scores.push(discountedGain(order.map((at) => gains.get(skus[ids[at]!]!) ?? 0)) / ideal);
     if (ids.length === 0) unanswered++;
   }

@@ -51,7 +51,7 @@ const insertMugs = (count: number) =>
   );
 
 const match = async (search: TextSearch, q: string, locales: string[], signal?: AbortSignal) =>
-  (await search.match([q], { locales }, signal))[0];
+  (await search.match([{ q, isRanked: true }], { locales }, signal))[0];
 
 async function find(search: TextSearch, q: string, locales: string[] = []) {
   const { ids } = await match(search, q, locales);
@@ -240,7 +240,7 @@ it("a storefront's index neither takes the catalog's memory nor passes its refus
   let available = 2 ** 28;
   const search = open({ availableBytes: () => available });
   const rules = { code: 'web', where: [], keys: [], attachments: false, synonyms: [] };
-  const shop = () => search.match(['mug'], storefrontView(rules, []));
+  const shop = () => search.match([{ q: 'mug', isRanked: false }], storefrontView(rules, []));
   await shop();
   available = 1.5 * search.bytes;
   expect((await match(search, 'mug', [])).ids).toHaveLength(500);

@@ -32,8 +32,8 @@ export const EXACT_RANK = 0;
 /** What the text index has found for `q`. */
 export interface BestMatches {
   ids: Int32Array;
-  /** For each id. Lower is better. */
-  ranks: Int32Array;
+  /** For each id, where a page is sorted by them. Lower is better. */
+  ranks: Int32Array | undefined;
   /** Where the matched words start and end. */
   highlight(name: string): [number, number][];
 }

@@ -96,7 +96,11 @@ export class SearchService {
     for (const view of new Set(worded.map((query) => query.view))) {
       const ofView = worded.filter((query) => query.view === view);
       const texts = [...new Set(ofView.map(({ q }) => q!))];
-      const found = await this.bestMatch.match(texts, view, signal, arrival);
+      const sought = texts.map((q) => ({
+        q,
+        isRanked: ofView.some((query) => query.q === q && needsRanks(query)),
+      }));
+      const found = await this.bestMatch.match(sought, view, signal, arrival);
       for (const query of ofView) {
         const best = found[texts.indexOf(query.q!)]!;
         // A storefront's index has done this itself.
@@ -109,7 +113,7 @@ export class SearchService {
 
   /** A style stands where its best offer does, so its exact SKU must count for its offers. */
   private async rankOffersOfExactMatches({ ids, ranks }: BestMatches): Promise<void> {
-    if (!ranks.includes(EXACT_RANK)) return;
+    if (!ranks?.includes(EXACT_RANK)) return;
     const exact = ids.filter((_, index) => ranks[index] === EXACT_RANK);
     const family = new Set(await addVariants(this.database.direct, [...exact]));
     ids.forEach((id, index) => {
@@ -144,6 +148,8 @@ export class SearchService {
     this.cache.learn(query, foundByIndex).catch(() => undefined);
   }
 }
+
+const needsRanks = ({ order, take }: Query): boolean => take > 0 && order[0]?.kind === 'relevance';
 
 const leavesNothingOut = ({ where, facets }: Query): boolean =>
   !where.some((filter) => isLeftOutByAny(facets, filter));

@@ -34,6 +34,7 @@ const intArray = (values: Int32Array): Sql => sql`${`{${values.join()}}`}::int[]
 
 /** With the ids in ascending order, `width_bucket` finds a place among them by binary search. */
 function rankSql({ ids, ranks }: BestMatches): Sql {
+  if (!ranks) return sql`0::int`;
   const order = ids.map((_, at) => at).sort((a, b) => ids[a]! - ids[b]!);
   const sorted = (values: Int32Array): Sql => intArray(order.map((at) => values[at]!));
   return sql`(${sorted(ranks)})[width_bucket(product.id, ${sorted(ids)})]`;

@@ -75,12 +75,11 @@ export function listBits(bits: Bits, into: Int32Array): Int32Array {
   return into.subarray(0, count);
 }
 
-/** Writes for each word how many bits are set before it, and gives the number of all. */
-export function accumulateBits(bits: Bits, countsBefore: Int32Array): number {
+/** Writes for each word how many bits are set before it. */
+export function accumulateBits(bits: Bits, countsBefore: Int32Array): void {
   let count = 0;
   for (let word = 0; word < bits.length; word++) {
     countsBefore[word] = count;
     if (bits[word] !== 0) count += countBits(bits[word]!);
   }
-  return count;
 }

@@ -19,7 +19,8 @@ import { withCapacity } from './typed-arrays.js';
  */
 export interface Candidates {
   ids: Int32Array;
-  relevance: Int32Array;
+  /** For each id. Only a search that sorts by it needs it. */
+  relevance: Int32Array | undefined;
 }
 
 export interface SqlPart {
@@ -75,7 +76,7 @@ export function withRetested(
 ): Candidates {
   if (!changed) return found;
   const results = JSON.parse(changed.values.at(index) ?? '[]') as unknown[];
-  const byId = new Map(Array.from(found.ids, (id, at) => [id, found.relevance[at]!]));
+  const byId = new Map(Array.from(found.ids, (id, at) => [id, found.relevance?.[at] ?? 0]));
   changed.ids.forEach((id, at) => {
     const result = results[at];
     if (typeof result === 'number') byId.set(id, result);
@@ -95,22 +96,26 @@ export function candidateSlots(
 ): { count: number; relevance: Int32Array } {
   relevanceBySlot = withCapacity(relevanceBySlot, store.size);
   const bySlot = relevanceBySlot;
-  const { ids: idOfSlot, stamps, size } = store;
+  const { stamps, idRanges } = store;
   const hasDeleted = store.deletedCount > 0;
   let count = 0;
-  // Ids mostly ascend without gaps, so a slot is first sought as far from its id as the last was.
-  let offset = 0;
-  for (let at = 0; at < ids.length; at++) {
-    const id = ids[at]!;
-    let slot = id + offset;
-    if (slot < 0 || slot >= size || idOfSlot[slot] !== id) {
-      slot = store.slotOf(id);
-      offset = slot - id;
+  for (let at = 0; at < ids.length;) {
+    const first = store.slotOf(ids[at]!);
+    if (first === NO_SLOT) {
+      at++;
+      continue;
     }
-    // The text index may have found a product that has been deleted since.
-    if (slot === NO_SLOT || (hasDeleted && stamps[slot] === DELETED)) continue;
-    bySlot[slot] = relevance[at]!;
-    into[count++] = slot;
+    // Ids mostly ascend, so the next ones are likely to lie in the same range.
+    const offset = first - ids[at]!;
+    const end = idRanges.endOf(idRanges.rangeOf(first));
+    for (; at < ids.length; at++) {
+      const slot = ids[at]! + offset;
+      if (slot < first || slot >= end) break;
+      // The text index may have found a product that has been deleted since.
+      if (hasDeleted && stamps[slot] === DELETED) continue;
+      if (relevance) bySlot[slot] = relevance[at]!;
+      into[count++] = slot;
+    }
   }
   return { count, relevance: bySlot };
 }

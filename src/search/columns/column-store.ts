@@ -3,6 +3,7 @@ import type { CachedColumn } from './cached-column.js';
 import { STORED_VIEW, type View } from '../../query/view.js';
 import { inView, type ColumnSource } from './column-source.js';
 import { KIND } from './dictionary.js';
+import { IdRanges } from './id-ranges.js';
 import { withCapacity } from './typed-arrays.js';
 
 /** The stamp of a slot whose product has been deleted. */
@@ -24,6 +25,7 @@ export class ColumnStore {
   size = 0;
   ids: Int32Array;
   stamps: Int32Array;
+  readonly idRanges = new IdRanges();
   /** By the key of their source. */
   readonly columns = new Map<string, CachedColumn>();
 
@@ -45,11 +47,12 @@ export class ColumnStore {
   }
 
   get bytesWithoutColumns(): number {
-    const { ids, stamps, listRoom } = this;
+    const { ids, stamps, listRoom, idRanges } = this;
     return (
       ids.byteLength +
       stamps.byteLength +
       listRoom.byteLength +
+      idRanges.bytes +
       MAP_ENTRY_BYTES * this.unsortedSlots.size
     );
   }
@@ -138,6 +141,7 @@ export class ColumnStore {
       this.stamps = withCapacity(this.stamps, this.size);
     }
     this.ids[slot] = id;
+    this.idRanges.push(id);
     return slot;
   }
 

@@ -11,6 +11,12 @@ import {
   type TextPosition,
 } from './text-source.sql.js';
 
+export interface SoughtText {
+  q: string;
+  /** Whether a search sorts its matches by relevance. */
+  isRanked: boolean;
+}
+
 /** With more changed products than this, a search does not wait for them to be read. */
 const MAX_AWAITED_PRODUCTS = 10_000;
 /** With more changes than this, a new index is built. */
@@ -75,7 +81,7 @@ export class LiveIndex {
    * and `otherLocale` if it turns out that a new translation calls for another index.
    */
   match(
-    texts: readonly string[],
+    texts: readonly SoughtText[],
     scope: TextScope,
     signal: AbortSignal,
     arrival: Arrival,
@@ -95,14 +101,12 @@ export class LiveIndex {
       if (!this.serves(scope)) return 'otherLocale';
 
       const matches: TextMatch[] = [];
-      for (const q of texts) {
+      for (const { q, isRanked } of texts) {
         signal.throwIfAborted();
-        const match = await matchText(
-          this.loader.index,
-          q,
-          scope.locales,
-          scope.storefront?.synonyms,
-        );
+        const match = await matchText(this.loader.index, q, scope.locales, {
+          synonyms: scope.storefront?.synonyms,
+          isRanked,
+        });
         if (isCatchingUp) match.report.catchingUp = true;
         matches.push(match);
       }

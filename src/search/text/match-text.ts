@@ -1,5 +1,5 @@
 import { EXACT_RANK } from '../../query/query.js';
-import { setBits, unite } from '../columns/bits.js';
+import { listBits, setBits, unite, type Bits } from '../columns/bits.js';
 import { borrowList, giveBack } from './hit-lists.js';
 import { interpret, type Interpretation } from './interpret.js';
 import { languageOf } from './languages.js';
@@ -16,14 +16,20 @@ export interface TextMatch {
   ids: Int32Array;
   /**
    * For each id. Lower is better: 0 for an exact SKU or barcode, else a positive int32 that falls
-   * as the score rises.
+   * as the score rises. Undefined if they were not asked for.
    */
-  ranks: Int32Array;
+  ranks: Int32Array | undefined;
   report: { words: 'all' | 'some'; corrections: Record<string, string[]>; catchingUp?: true };
   /** Start and end, in UTF-16 units, of the matched words in a name. */
   highlight(name: string): [number, number][];
   /** Lets another search use the memory of `ids` and `ranks`. Call it at most once. */
   release(): void;
+}
+
+export interface MatchOptions {
+  synonyms?: readonly string[][];
+  /** False saves the scoring, which is most of the work for a common word. */
+  isRanked?: boolean;
 }
 
 const WORST_RANK = 2 ** 30;
@@ -34,45 +40,66 @@ export async function matchText(
   index: TextIndex,
   q: string,
   locales: readonly string[],
-  synonyms: readonly string[][] = [],
+  { synonyms = [], isRanked = true }: MatchOptions = {},
 ): Promise<TextMatch> {
   const pacer = new Pacer();
   const query = await interpret(index, q, languageOf(locales), synonyms, pacer);
-  const { ids, ranks, hasAll } = await Workspace.use((workspace) =>
-    rank(index, query, index.identifiedBy(q), workspace, pacer),
-  );
+  const identified = index.identifiedBy(q);
+
+  const { ids, ranks, hasAll } = await Workspace.use(async (workspace) => {
+    const matches = new Matches(index, workspace);
+    const found = await find(matches, query, identified, pacer);
+    const slots = listBits(found.bits, workspace.dirty('slots', Int32Array, index.slots.size));
+    const ids = borrowList(slots.length);
+    index.slots.idRanges.writeIds(slots, ids);
+    if (!isRanked) return { ids, ranks: undefined, hasAll: found.hasAll };
+
+    const scores = new Scores(index, workspace, matches, found.bits, slots);
+    const ranks = await rank(scores, matches, query, found.rarities, pacer);
+    for (const slot of identified) ranks[scores.placeOf(slot)] = EXACT_RANK;
+    return { ids, ranks, hasAll: found.hasAll };
+  });
   return {
     ids,
     ranks,
     report: { words: hasAll ? 'all' : 'some', corrections: Object.fromEntries(query.corrections) },
     highlight: highlighter(index, query),
-    release: () => [ids, ranks].forEach(giveBack),
+    release() {
+      giveBack(ids);
+      if (ranks) giveBack(ranks);
+    },
   };
 }
 
-/** It goes through the words twice: to find the products that match, and to score only those. */
-async function rank(
-  index: TextIndex,
-  { words, codes }: Interpretation,
+/** The products that have all the words, or if there are none, those that have any. */
+async function find(
+  matches: Matches,
+  { words }: Interpretation,
   identified: number[],
-  workspace: Workspace,
   pacer: Pacer,
-): Promise<Pick<TextMatch, 'ids' | 'ranks'> & { hasAll: boolean }> {
-  const matches = new Matches(index, workspace);
+): Promise<{ bits: Bits; hasAll: boolean; rarities: number[] }> {
   const rarities: number[] = [];
   for (const word of words) {
     if (pacer.isDue) await pacer.pause();
     rarities.push(matches.addWord(word));
   }
   const hasAll = words.length === 0 || matches.countWithAll > 0 || identified.length > 0;
-  const found = matches.withAll;
+  const bits = matches.withAll;
   for (const word of hasAll ? [] : words) {
     if (pacer.isDue) await pacer.pause();
-    unite(found, matches.find(word).bits);
+    unite(bits, matches.find(word).bits);
   }
-  for (const slot of identified) setBits(found, slot, slot + 1);
+  for (const slot of identified) setBits(bits, slot, slot + 1);
+  return { bits, hasAll, rarities };
+}
 
-  const scores = new Scores(index, workspace, matches, found);
+async function rank(
+  scores: Scores,
+  matches: Matches,
+  { words, codes }: Interpretation,
+  rarities: number[],
+  pacer: Pacer,
+): Promise<Int32Array> {
   for (const [at, word] of words.entries()) {
     if (pacer.isDue) await pacer.pause();
     scores.addWord(word, rarities[at]!);
@@ -81,27 +108,18 @@ async function rank(
     if (pacer.isDue) await pacer.pause();
     scores.addCode(code, matches.find(code).rarity);
   }
-
-  const { ids, ranks } = toRanks(scores, index.slots.ids, words.length);
-  for (const slot of identified) ranks[scores.placeOf(slot)] = EXACT_RANK;
-  return { ids, ranks, hasAll };
+  return toRanks(scores, words.length);
 }
 
 /** A score counts by the share of the words that the product has. */
-function toRanks(
-  { slots, totals, matchedWords }: Scores,
-  idOfSlot: Int32Array,
-  wordCount: number,
-): Pick<TextMatch, 'ids' | 'ranks'> {
-  const ids = borrowList(slots.length);
-  const ranks = borrowList(slots.length);
+function toRanks({ totals, matchedWords }: Scores, wordCount: number): Int32Array {
+  const ranks = borrowList(totals.length);
   const ranksPerWord = RANKS_PER_POINT / Math.max(wordCount, 1);
-  for (let place = 0; place < slots.length; place++) {
-    const gain = Math.floor(totals[place]! * matchedWords[place]! * ranksPerWord + 0.5);
-    ids[place] = idOfSlot[slots[place]!]!;
-    ranks[place] = Math.max(1, WORST_RANK - gain);
+  for (let place = 0; place < totals.length; place++) {
+    const gain = (totals[place]! * matchedWords[place]! * ranksPerWord + 0.5) | 0;
+    ranks[place] = gain < WORST_RANK ? WORST_RANK - gain : 1;
   }
-  return { ids, ranks };
+  return ranks;
 }
 
 /** A term keeps its number for good, so this holds while the index goes on changing. */

@@ -1,4 +1,4 @@
-import { accumulateBits, countBits, hasBit, listBits, type Bits } from '../columns/bits.js';
+import { accumulateBits, countBits, hasBit, type Bits } from '../columns/bits.js';
 import type { Reading } from './interpret.js';
 import type { Matches } from './matches.js';
 import type { TextIndex } from './text-index.js';
@@ -22,8 +22,6 @@ const ADJACENCY_BONUS = 0.15;
  * place in `slots`, so the work grows with the number of hits and not with the catalog.
  */
 export class Scores {
-  /** The products that are scored, ascending. */
-  readonly slots: Int32Array;
   readonly totals: Float32Array;
   readonly matchedWords: Uint8Array;
 
@@ -43,11 +41,11 @@ export class Scores {
     private readonly workspace: Workspace,
     private readonly matches: Matches,
     private readonly found: Bits,
+    /** The same products as a list, ascending. */
+    private readonly slots: Int32Array,
   ) {
     this.countsBefore = workspace.dirty('countsBefore', Int32Array, found.length);
-    const count = accumulateBits(found, this.countsBefore);
-    const slots = listBits(found, workspace.dirty('slots', Int32Array, count));
-    this.slots = slots;
+    accumulateBits(found, this.countsBefore);
     this.totals = workspace.zeros('totals', Float32Array, slots.length);
     this.matchedWords = workspace.zeros('matchedWords', Uint8Array, slots.length);
     this.inName = workspace.zeros('inName', Uint16Array, slots.length);

@@ -1,3 +1,4 @@
+import { IdRanges } from '../columns/id-ranges.js';
 import { withCapacity } from '../columns/typed-arrays.js';
 import { hasBit, wordsFor } from '../columns/bits.js';
 
@@ -12,7 +13,8 @@ export class Slots {
   /** How many there are, the dead ones included. */
   size = 0;
   live = 0;
-  ids = new Int32Array(0);
+  readonly idRanges = new IdRanges();
+  private ids = new Int32Array(0);
   liveBits = new Int32Array(0);
   /** In words. */
   nameLengths = new Uint8Array(0);
@@ -28,7 +30,7 @@ export class Slots {
   get bytes(): number {
     const { ids, liveBits, nameLengths, otherLengths, skuHashes, order } = this;
     const arrays = [ids, liveBits, nameLengths, otherLengths, skuHashes, order];
-    return arrays.reduce((sum, array) => sum + array.byteLength, 0);
+    return arrays.reduce((sum, array) => sum + array.byteLength, this.idRanges.bytes);
   }
 
   get meanNameLength(): number {
@@ -51,6 +53,7 @@ export class Slots {
       this.skuHashes = withCapacity(this.skuHashes, this.size);
     }
     this.ids[slot] = id;
+    this.idRanges.push(id);
     this.nameLengths[slot] = Math.min(nameLength, MAX_NAME_LENGTH);
     this.otherLengths[slot] = Math.min(otherLength, MAX_OTHER_LENGTH);
     this.skuHashes[slot] = skuHash;

@@ -5,7 +5,7 @@ import { orAfter } from '../../database/pool.js';
 import { messageOf, Problem } from '../../problem.js';
 import type { TextScope } from './index-loader.js';
 import { givesWayTo, kindOf, MAX_INDEXES, supersedes, type IndexKind } from './precedence.js';
-import { LiveIndex } from './live-index.js';
+import { LiveIndex, type SoughtText } from './live-index.js';
 import type { TextMatch } from './match-text.js';
 
 export type { TextMatch };
@@ -69,7 +69,7 @@ export class TextSearch {
 
   /** The matches of each text, all from one state of the index. */
   async match(
-    texts: readonly string[],
+    texts: readonly SoughtText[],
     scope: TextScope,
     signal?: AbortSignal,
     arrival = this.database.clock.arrive(),
@@ -117,7 +117,7 @@ export class TextSearch {
   }
 
   private async search(
-    texts: readonly string[],
+    texts: readonly SoughtText[],
     scope: TextScope,
     signal: AbortSignal,
     arrival: Arrival,
