@@ -30,11 +30,12 @@ export class Catalog extends Client {
 
   sql = async (text: string, values?: unknown[]) =>
     (await this.connection.query(text, values)).rows;
-  /** How many statements wait for a lock. */
+  /** How many statements wait for a lock. A write's first try, which soon gives up, is not counted. */
   waiting = async () =>
     (
       await this.sql(
-        `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`,
+        `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'
+        AND clock_timestamp() - query_start > interval '100 ms'`,
       )
     ).length;
   cli = (args: string[], options?) => runCli(args, { DATABASE_URL: this.databaseUrl }, options);
