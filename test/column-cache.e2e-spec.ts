@@ -270,12 +270,17 @@ it('stays within its memory, with sparse paths, far-apart ids and a path of dist
     SELECT 100000 * n, n, 'p', jsonb_build_object('k' || n % 2000, n % 3, 'unique', md5(n::text)) FROM generate_series(1, 20000) n`);
   const facetOn = (key: string) => ({ facets: { values: { path: [key] } }, take: 1 });
   await expectAgreement(facetOn('unique'), small);
-  for (let n = 0; n < 30; n++) await warm(small, facetOn(`k${n}`));
-  expect(await expectAgreement(facetOn('k29'), small)).toBe('columns');
+  // So many columns of one byte a product do not fit beside the ids.
+  const facetsFrom = (first: number) => ({
+    facets: Object.fromEntries([0, 1, 2, 3].map((n) => [n, { path: [`k${first + n}`] }])),
+    take: 1,
+  });
+  for (let first = 0; first < 120; first += 4) await warm(small, facetsFrom(first));
+  expect(await expectAgreement(facetOn('k119'), small)).toBe('columns');
   expect(await expectAgreement(facetOn('unique'), small)).toBe('sql');
 
   expect(await small.metric('column_cache_bytes')).toBeLessThanOrEqual(2 * 2 ** 20);
-  expect(await small.metric('column_cache_columns')).toBeLessThan(30);
+  expect(await small.metric('column_cache_columns')).toBeLessThan(120);
   expect(await small.metric('searches_total{engine="columns"}')).toBeGreaterThanOrEqual(30);
 });
 

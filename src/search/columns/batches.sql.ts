@@ -95,7 +95,7 @@ function batchSql(values: readonly ProductValue[], from: Sql, rest: Sql): Sql {
   return sql`
     SELECT coalesce(json_agg(id), '[]') AS ids,
       coalesce(json_agg(stamp), '[]') AS stamps,
-      concat_ws(${SEPARATOR}::text, ${commaList([sql`NULL`, ...arrays])}) AS values
+      array_to_string(ARRAY[${commaList([sql`NULL`, ...arrays])}]::text[], ${SEPARATOR}) AS values
     FROM (SELECT ${commaList(selected)} FROM ${from} ${viewJoins(values)} ${rest}) batch`;
 }
 

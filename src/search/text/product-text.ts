@@ -187,7 +187,7 @@ function translatorOf(
 function collectValues(value: Json | undefined, texts: string[], depth = 0): void {
   if (texts.length >= MAX_VALUES || depth > MAX_DEPTH) return;
   if (typeof value === 'string') texts.push(value);
-  else if (Number.isSafeInteger(value)) texts.push(String(value as number));
+  else if (Number.isSafeInteger(value)) texts.push(JSON.stringify(value));
   else if (typeof value === 'object' && value !== null) {
     for (const child of Object.values(value)) collectValues(child, texts, depth + 1);
   }

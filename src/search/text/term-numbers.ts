@@ -46,7 +46,8 @@ export class TermNumbers {
     let length = 0;
     let followsNumber = false;
 
-    for (let start = 0, end = 0; start < text.length; start = end + 1) {
+    let end: number;
+    for (let start = 0; start < text.length; start = end + 1) {
       let letters = 0;
       let digits = 0;
       for (end = start; end < text.length; end++) {
