@@ -1,12 +1,11 @@
 import { strictEqual } from 'node:assert';
 import { run } from './load.js';
-import { requestsPerSecond, timed, type Result } from './measure.js';
+import { timed, type Result } from './measure.js';
 import { Server } from './server.js';
-import { patchAny, sampleOf } from './writes.js';
 
 /**
- * What an operator sizes a machine by: the disk, single writes, and work on the whole catalog. It
- * has no baseline.
+ * What an operator sizes a machine by: the disk, and work on the whole catalog. It has no
+ * baseline.
  */
 export async function* capacity(url: string, size: number): AsyncGenerator<Result> {
   const [{ mb }] = (await run(
@@ -15,7 +14,6 @@ export async function* capacity(url: string, size: number): AsyncGenerator<Resul
   )) as [{ mb: number }];
   yield { work: 'Database on disk, with edges', unit: 'MB', ours: { median: mb } };
 
-  const sample = await sampleOf(url, size);
   const server = await Server.shelfmark({ DATABASE_URL: url });
   const forAll = async (work: string, task: () => Promise<void>): Promise<Result> => ({
     work,
@@ -28,11 +26,6 @@ export async function* capacity(url: string, size: number): AsyncGenerator<Resul
       size,
     );
   try {
-    yield {
-      work: 'Patch one product',
-      unit: '/s',
-      ours: { median: await requestsPerSecond({ seconds: 5 }, () => patchAny(server, sample)) },
-    };
     for (const format of ['jsonl', 'csv'])
       yield await forAll(`Export as ${format}`, () => server.download('/exports', { format }));
     yield await forAll('Bulk update of all', () =>
