@@ -248,6 +248,17 @@ it("a storefront's index neither takes the catalog's memory nor passes its refus
   expect((await match(search, 'mug', [])).ids).toHaveLength(500);
 });
 
+it('an index that was only built at the start gives way to one that a search needs', async () => {
+  await insertMugs(500);
+  let available = 2 ** 28;
+  const search = open({ availableBytes: () => available });
+  await search.warm({ locales: [] });
+  available = 1.5 * search.bytes;
+  const rules = { code: 'web', where: [], keys: [], attachments: false, synonyms: [] };
+  const [{ ids }] = await search.match([{ q: 'mug', isRanked: false }], storefrontView(rules, []));
+  expect(ids).toHaveLength(500);
+});
+
 it('goes on building after a request has timed out or hung up', async () => {
   await insertMugs(5);
   const search = open({ readTimeoutMs: 200 });

@@ -53,17 +53,16 @@ export class CacheParts {
     return [...columns, ...indexes];
   }
 
-  /** The first are built first. Columns mostly keep PostgreSQL busy, and indexes this process. */
-  async build(parts: readonly PartInView[]): Promise<void> {
+  /** The first are built first. */
+  async buildColumns(parts: readonly PartInView[]): Promise<void> {
     const columns = parts.flatMap(({ column, view }) => {
       const source = column && sourceNamed(column.reads, view);
       return source ? [{ ...column, source }] : [];
     });
-    const buildIndexes = async (): Promise<void> => {
-      for (const { column, view } of parts) if (!column) await this.bestMatch.warm(view);
-    };
-    const outcomes = await Promise.allSettled([this.cache.warm(columns.reverse()), buildIndexes()]);
-    const failure = outcomes.find((outcome) => outcome.status === 'rejected');
-    if (failure) throw failure.reason;
+    await this.cache.warm(columns);
+  }
+
+  buildIndex(view: View): Promise<void> {
+    return this.bestMatch.warm(view);
   }
 }

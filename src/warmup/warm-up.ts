@@ -3,7 +3,7 @@ import { orAfter } from '../database/pool.js';
 import { Warmth } from '../metrics/warmth.js';
 import { messageOf, Problem } from '../problem.js';
 import { localeChain, seenView } from '../query/seen-view.js';
-import { STORED_VIEW, type View } from '../query/view.js';
+import type { View } from '../query/view.js';
 import { CacheParts, type CachePart, type PartInView } from '../search/cache-parts.js';
 import { CATALOG_SETTINGS, type CatalogSettings } from '../settings.js';
 import { Definitions } from '../storefronts/definitions.js';
@@ -52,16 +52,38 @@ export class WarmUp {
 
   /** The parts of the stored view come first, since they take a fraction of the others' time. */
   private async buildAll(): Promise<void> {
-    const parts: PartInView[] = [];
-    for (const part of await this.used.read()) {
-      const view = await this.viewOf(part);
-      if (view) parts.push({ ...part, view });
-    }
-    const isQuick = ({ view, column }: PartInView): boolean =>
-      column ? view === STORED_VIEW && !('special' in column.reads) : !view.storefront;
+    const parts = await this.used.read();
+    const isQuick = ({ inherits, locale, storefront, column }: CachePart): boolean =>
+      column ? !inherits && !locale && !('special' in column.reads) : storefront === undefined;
     for (const stage of [parts.filter(isQuick), parts.filter((part) => !isQuick(part))]) {
       if (this.isStopped) return;
-      await this.parts.build(stage).catch((error: unknown) => this.warn(error));
+      // Columns mostly keep PostgreSQL busy, and indexes this process.
+      await Promise.all([
+        this.buildColumns(stage).catch((error: unknown) => this.warn(error)),
+        this.buildIndexes(stage),
+      ]);
+    }
+  }
+
+  private async buildColumns(parts: readonly CachePart[]): Promise<void> {
+    const columns: PartInView[] = [];
+    for (const part of parts.filter(({ column }) => column)) {
+      const view = await this.viewOf(part);
+      if (view) columns.push({ ...part, view });
+    }
+    await this.parts.buildColumns(columns);
+  }
+
+  /** Each view is looked up just before its build, since a storefront may have changed meanwhile. */
+  private async buildIndexes(parts: readonly CachePart[]): Promise<void> {
+    for (const part of parts.filter(({ column }) => !column)) {
+      if (this.isStopped) return;
+      try {
+        const view = await this.viewOf(part);
+        if (view) await this.parts.buildIndex(view);
+      } catch (error) {
+        this.warn(error);
+      }
     }
   }
 

@@ -36,7 +36,9 @@ export async function checkpointAfterBursts(client: pg.Client): Promise<void> {
       FROM pg_control_checkpoint()`);
     const { position = 0, kept = 0 } = rows[0] ?? {};
     const isQuiet = position - previous < QUIET_BYTES;
-    if (isQuiet && kept > LIMITS.idleLogBytes) await client.query('CHECKPOINT');
+    // One that fails, as on a full disk, is tried again. A lost connection fails the next look.
+    if (isQuiet && kept > LIMITS.idleLogBytes)
+      await client.query('CHECKPOINT').catch(() => undefined);
     previous = position;
   }
 }
@@ -50,7 +52,8 @@ export async function checkpointAfterBursts(client: pg.Client): Promise<void> {
  * still be writing.
  */
 export async function removeRecycledSegments(clusterFolder: string): Promise<void> {
-  const control = await readStart(join(clusterFolder, 'global/pg_control'));
+  const controlFile = join(clusterFolder, 'global/pg_control');
+  const control = await readStart(controlFile);
   if (control.readInt32LE(STATE_OFFSET) !== SHUT_DOWN) return;
   const logFolder = join(clusterFolder, 'pg_wal');
   for (const name of await readdir(logFolder)) {
@@ -60,7 +63,10 @@ export async function removeRecycledSegments(clusterFolder: string): Promise<voi
     const { size } = await stat(path, { bigint: true });
     const namedPosition = (BigInt(`0x${high}`) << 32n) + BigInt(`0x${number}`) * size;
     const writtenPosition = (await readStart(path)).readBigUInt64LE(PAGE_POSITION_OFFSET);
-    if (writtenPosition > 0n && writtenPosition < namedPosition) await rm(path);
+    if (writtenPosition === 0n || writtenPosition >= namedPosition) continue;
+    // If this process was suspended, another may have started the server meanwhile.
+    if (!control.equals(await readStart(controlFile))) return;
+    await rm(path);
   }
 }
 

@@ -124,7 +124,7 @@ export class ColumnCache {
     return columns.filter((column) => column.isUsed && !(column.isGuest && isUnproven(column)));
   }
 
-  /** Builds columns that no search has asked for yet. The last in the list are built first. */
+  /** Builds columns that no search has asked for yet. The first in the list are built first. */
   async warm(wanted: readonly (ColumnRequest & { isSorted: boolean })[]): Promise<void> {
     const { maintainer } = this;
     if (!maintainer || wanted.length === 0) return;
@@ -132,7 +132,8 @@ export class ColumnCache {
     const prepared = async (): Promise<void> => {
       while (maintainer.isPreparing(sources)) await sleep(BUILD_POLL_MS);
     };
-    maintainer.requestAgain(wanted);
+    // The maintainer takes the newest requests first.
+    maintainer.requestAgain(wanted.toReversed());
     await prepared();
     for (const { source, isSorted } of wanted) {
       const column = maintainer.live?.store.columns.get(source.key);

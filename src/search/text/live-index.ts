@@ -34,7 +34,7 @@ const MAX_CHANGES = 100_000;
  */
 export class LiveIndex {
   lastUsed = performance.now();
-  /** False until a search has asked it. */
+  /** False for one that was built at the start, until a search asks it. */
   isUsed = false;
   private readonly loader: IndexLoader;
   private position: TextPosition | undefined;

@@ -22,6 +22,8 @@ export const supersedes = ({ scope }: LiveIndex, { scope: other }: LiveIndex): b
 
 /** Whether an index may be dropped to make room for another. */
 export function givesWayTo(index: LiveIndex, other: LiveIndex): boolean {
+  // It was only built at the start, and no search has missed it so far.
+  if (!index.isUsed && other.isUsed) return true;
   const idleMs = performance.now() - index.lastUsed;
   const kind = kindOf(index.scope);
   if (kind === kindOf(other.scope)) return idleMs > IDLE_MS || supersedes(other, index);

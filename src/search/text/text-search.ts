@@ -102,7 +102,7 @@ export class TextSearch {
   async warm(scope: TextScope): Promise<void> {
     const isThere = (): boolean => [...this.indexes].some((index) => index.serves(scope));
     while (!isThere() && !this.isStopped && this.options.availableBytes() > 0)
-      await this.awaitBuild(scope);
+      await this.awaitBuild(scope, false);
   }
 
   async stop(): Promise<void> {
@@ -128,7 +128,7 @@ export class TextSearch {
       if (this.options.availableBytes() <= 0) throw tooSmall();
       const index = [...this.indexes].find((candidate) => candidate.serves(scope));
       if (!index) {
-        await this.awaitBuild(scope);
+        await this.awaitBuild(scope, true);
         continue;
       }
       try {
@@ -145,7 +145,7 @@ export class TextSearch {
   }
 
   /** A build that is under way may turn out to serve this scope too, so that comes first. */
-  private async awaitBuild(scope: TextScope): Promise<void> {
+  private async awaitBuild(scope: TextScope, isUsed: boolean): Promise<void> {
     const running = this.builds.get(kindOf(scope));
     if (running) {
       await Promise.allSettled([running.done]);
@@ -155,21 +155,22 @@ export class TextSearch {
     const wouldFailAgain =
       performance.now() < until && this.options.availableBytes() <= availableBytes;
     if (wouldFailAgain) throw tooSmall();
-    await this.build(scope);
+    await this.build(scope, isUsed);
   }
 
   /** The old index answers while the new one is built, if there is room for both. */
   private replace(old: LiveIndex): void {
     if (this.builds.has(kindOf(old.scope)) || !this.indexes.has(old)) return;
     if (performance.now() < this.nextReplacementAt) return;
-    this.build(old.scope, old).catch((error: unknown) => {
+    this.build(old.scope, true, old).catch((error: unknown) => {
       if (!this.isStopped) new Logger('Text').warn(`Building failed: ${messageOf(error)}`);
     });
   }
 
-  private build(scope: TextScope, replaced?: LiveIndex): Promise<void> {
+  private build(scope: TextScope, isUsed: boolean, replaced?: LiveIndex): Promise<void> {
     const startedAt = performance.now();
     const index = new LiveIndex(this.database, scope, (grown) => this.makeRoom(grown, replaced));
+    index.isUsed = isUsed;
     const run = async (): Promise<void> => {
       try {
         await index.build();
@@ -179,7 +180,7 @@ export class TextSearch {
         const now = performance.now();
         const until = now + RETRY_FACTOR * (now - startedAt);
         this.nextReplacementAt = until;
-        if (error instanceof Problem && error.code === 'cache_too_small') {
+        if (isUsed && error instanceof Problem && error.code === 'cache_too_small') {
           for (const [key, refusal] of this.refusals)
             if (refusal.until < now) this.refusals.delete(key);
           this.refusals.set(scope.storefront?.key, {

@@ -27,7 +27,10 @@ export class Workspace {
     }
   }
 
-  /** A search goes through its words twice, so the postings of the first few are read only once. */
+  /**
+   * A search goes through its words twice, so the postings of the first few are read only once. All
+   * later ones share one room, so the result holds only until the next call.
+   */
   postingsOf(terms: readonly number[], postings: Postings): Runs {
     const known = this.runsOfTerms.get(terms);
     if (known) return known;
