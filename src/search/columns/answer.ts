@@ -160,6 +160,7 @@ async function catchUpAndCompute(
         return undefined;
       const { resolved, fromSql, trees } = job;
       const matches = resolved.best && { ids: resolved.best.ids, relevance: resolved.best.ranks };
+      // The retests are the batch's last values, so their index counts from the end.
       const candidates = fromSql
         ? withRetested(fromSql.found, result.changed, sqlParts.indexOf(fromSql) - sqlParts.length)
         : matches;

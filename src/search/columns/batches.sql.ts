@@ -53,12 +53,10 @@ export interface ProductBatch {
   values: string[];
 }
 
-export interface ChangeCount extends LogPosition {
+export interface ChangeBatch extends LogPosition, ProductBatch {
   /** How many changes there are. Counting stops soon after the limit. */
   count: number;
 }
-
-export type ChangeBatch = ChangeCount & ProductBatch;
 
 /**
  * Joins the arrays of a batch into one text. JSON never holds it unescaped. As a `text[]` they
@@ -166,6 +164,9 @@ export function readChanges(
     FROM (${batchSql(values, changedProducts, sql`OFFSET 0`)}) batch`;
   return queryBatch(runner, query);
 }
+
+/** Where a scan begins. SQL may have stored a negative id. */
+export const BELOW_ALL_IDS = -(2 ** 32);
 
 /** The next `count` products in the order of their ids. */
 export function readProducts(

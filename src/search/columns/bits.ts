@@ -51,6 +51,7 @@ export function unite(bits: Bits, other: Bits): void {
 export function keepInAny(bits: Bits, sets: readonly Bits[], room: Bits): void {
   let union = sets[0] ?? room.fill(0);
   let next = 1;
+  // Where the sets run out, the union itself fills the place, which changes nothing.
   const take = (): Bits => sets[next++] ?? union;
   while (sets.length - next > 3) {
     const [a, b, c, d] = [union, take(), take(), take()];

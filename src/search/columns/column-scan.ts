@@ -1,13 +1,12 @@
 import { databaseProblem } from '../../database/database-errors.js';
 import type { SqlRunner } from '../../database/sql.js';
-import { readProducts, type ProductBatch } from './batches.sql.js';
+import { BELOW_ALL_IDS, readProducts, type ProductBatch } from './batches.sql.js';
 import { BatchTooLarge } from './bounded-runner.js';
 import type { CachedColumn } from './cached-column.js';
 import type { ColumnSource } from './column-source.js';
 import type { ColumnStore } from './column-store.js';
 import type { MemoryBudget } from './memory-budget.js';
 
-const BELOW_ALL_IDS = -(2 ** 32);
 const FIRST_BATCH_ROWS = 250;
 // A batch is kept small enough that taking it in holds up no request for long.
 const MAX_BATCH_ROWS = 5000;

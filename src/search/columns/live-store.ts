@@ -5,7 +5,7 @@ import type { SqlRunner } from '../../database/sql.js';
 import {
   isAt,
   readChanges,
-  type ChangeCount,
+  type ChangeBatch,
   type LogPosition,
   type ProductBatch,
 } from './batches.sql.js';
@@ -115,7 +115,7 @@ export class LiveStore {
   /** Why the log cannot bring what was read at `starts` up to date, or undefined if it can. */
   private async findFailure(
     starts: LogPosition[],
-    log: ChangeCount,
+    log: ChangeBatch,
     maxChanges: number,
   ): Promise<CatchUpResult | undefined> {
     for (const { identity, prunings, snapshot } of starts) {

@@ -3,6 +3,7 @@ import type { Database } from '../../database/database.js';
 import type { Sql } from '../../database/sql.js';
 import type { Json } from '../../json/json.js';
 import type { View } from '../../query/view.js';
+import { BELOW_ALL_IDS } from '../columns/batches.sql.js';
 import { BatchTooLarge, boundedRunner } from '../columns/bounded-runner.js';
 import { Pacer } from './pacer.js';
 import { lineageOf, productText, translationsOf } from './product-text.js';
@@ -16,7 +17,6 @@ import {
   type TextBatch,
 } from './text-source.sql.js';
 
-const BELOW_ALL_IDS = -(2 ** 32);
 const FIRST_BATCH_ROWS = 100;
 const MAX_BATCH_ROWS = 1000;
 const TARGET_BATCH_CHARS = 1_000_000;
