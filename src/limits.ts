@@ -21,6 +21,8 @@ export const LIMITS = {
   productsScannedInView: 200_000,
   /** The same for a storefront, whose searches have less time. */
   productsScannedInStorefront: 5000,
+  /** A text index with fewer products is built so quickly that no copy of it is stored. */
+  productsInCopiedIndex: 20_000,
   storefrontBodyBytes: 256 * 1024,
   storefrontAnswerBytes: 32 * 1024 ** 2,
   /** All the storefronts' answers that their clients have yet to read. */

@@ -26,18 +26,33 @@ const CATEGORY_BYTES = 200;
 /** What an index holds: all products or a storefront's offers, in one chain of locales. */
 export type TextScope = Pick<View, 'locales' | 'storefront'>;
 
-/** Reads products from PostgreSQL into an index. */
-export class IndexLoader {
+/** An index, and all that is needed to keep it up to date. A stored copy holds just this. */
+export class IndexContents {
   readonly index = new TextIndex();
   /** Every locale in which it has met a translation, whether or not that is one of its own. */
   readonly translatedLocales = new Set<string>();
   /** The products that are to be read again. */
   readonly pending = new Set<number>();
   categoriesStamp = '';
+  categoryNames = new Map<string, string>();
+  readonly offers: ShownOffers | undefined;
+
+  constructor({ storefront }: TextScope) {
+    this.offers = storefront && new ShownOffers(storefront.keys, this.index.slots);
+  }
+
+  get bytes(): number {
+    const localeBytes = this.translatedLocales.size * LOCALE_BYTES;
+    const categoryBytes = this.categoryNames.size * CATEGORY_BYTES;
+    return this.index.bytes + localeBytes + categoryBytes + (this.offers?.bytes ?? 0);
+  }
+}
+
+/** Reads products from PostgreSQL into an index. */
+export class IndexLoader {
+  readonly contents: IndexContents;
   /** How many products the next batch should have, judging by the size of the last. */
-  batchRows = FIRST_BATCH_ROWS;
-  private categoryNames = new Map<string, string>();
-  private readonly offers: ShownOffers | undefined;
+  private batchRows = FIRST_BATCH_ROWS;
 
   constructor(
     private readonly database: Pick<Database, 'direct'>,
@@ -45,13 +60,7 @@ export class IndexLoader {
     /** Called after each batch. It throws to stop the loading. */
     private readonly checkMemory: () => void,
   ) {
-    this.offers = scope.storefront && new ShownOffers(scope.storefront.keys, this.index.slots);
-  }
-
-  get bytes(): number {
-    const localeBytes = this.translatedLocales.size * LOCALE_BYTES;
-    const categoryBytes = this.categoryNames.size * CATEGORY_BYTES;
-    return this.index.bytes + localeBytes + categoryBytes + (this.offers?.bytes ?? 0);
+    this.contents = new IndexContents(scope);
   }
 
   /**
@@ -76,12 +85,12 @@ export class IndexLoader {
   async loadSome(): Promise<void> {
     let ids: number[] = [];
     const batch = await this.read(() => {
-      ids = firstOf(this.pending, this.batchRows);
+      ids = firstOf(this.contents.pending, this.batchRows);
       return productsAmong(ids);
     });
     for (const id of ids) {
-      this.index.remove(id);
-      this.pending.delete(id);
+      this.contents.index.remove(id);
+      this.contents.pending.delete(id);
     }
     await this.put(batch, ids);
   }
@@ -97,10 +106,10 @@ export class IndexLoader {
       names.set(code, translated.find((text) => typeof text === 'string') ?? name);
     }
     await onRenamed(
-      [...names.keys()].filter((code) => names.get(code) !== this.categoryNames.get(code)),
+      [...names.keys()].filter((code) => names.get(code) !== this.contents.categoryNames.get(code)),
     );
-    this.categoryNames = names;
-    this.categoriesStamp = stamp;
+    this.contents.categoryNames = names;
+    this.contents.categoriesStamp = stamp;
   }
 
   private async read(condition: () => Sql): Promise<TextBatch> {
@@ -121,7 +130,7 @@ export class IndexLoader {
 
   /** `asked` also holds the ids of products that turned out to be deleted. */
   private async put(batch: TextBatch, asked = batch.ids): Promise<void> {
-    const { offers } = this;
+    const { offers, index, pending, categoryNames } = this.contents;
     const pacer = new Pacer();
     const stored = batch.parseRows();
     const rows = offers ? stored.map((row) => offers.withoutHiddenKeys(row)) : stored;
@@ -132,20 +141,21 @@ export class IndexLoader {
     for (const id of offers ? offers.among(batch) : batch.ids) {
       if (pacer.isDue) await pacer.pause();
       const lineage = lineageOf(byId.get(id)!, bySku);
-      const text = productText(lineage, this.scope.locales, this.categoryNames);
+      const text = productText(lineage, this.scope.locales, categoryNames);
       // The styles are not in a storefront's index, so their SKUs must lead to their offers.
       if (offers) text.barcodes.push(...text.skus.slice(1));
-      this.index.put(text);
+      index.put(text);
     }
 
     const parentIdOf = (id: number): number | undefined =>
       bySku.get(byId.get(id)?.parent ?? '')?.id;
-    for (const id of offers?.parentsToReread(batch, asked, parentIdOf) ?? []) this.pending.add(id);
+    for (const id of offers?.parentsToReread(batch, asked, parentIdOf) ?? []) pending.add(id);
     this.checkMemory();
   }
 
   private noteLocales(properties: Json): void {
-    for (const locale of translationsOf(properties).keys()) this.translatedLocales.add(locale);
+    for (const locale of translationsOf(properties).keys())
+      this.contents.translatedLocales.add(locale);
   }
 }
 

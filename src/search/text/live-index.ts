@@ -1,8 +1,13 @@
+import { Logger } from '@nestjs/common';
 import { hasLostChanges } from '../../changes/lost-changes.js';
 import type { Database } from '../../database/database.js';
 import type { Arrival } from '../../database/moment.js';
+import { LIMITS } from '../../limits.js';
+import { messageOf } from '../../problem.js';
 import { isAt } from '../columns/batches.sql.js';
-import { IndexLoader, type TextScope } from './index-loader.js';
+import { readBasis } from './copies/basis.js';
+import { IndexCopy } from './copies/index-copy.js';
+import { IndexLoader, type IndexContents, type TextScope } from './index-loader.js';
 import { matchText, type TextMatch } from './match-text.js';
 import {
   readAffectedIds,
@@ -36,7 +41,10 @@ export class LiveIndex {
   lastUsed = performance.now();
   /** False for one that was built at the start, until a search asks it. */
   isUsed = false;
-  private readonly loader: IndexLoader;
+  private loader: IndexLoader;
+  private copy: IndexCopy | undefined;
+  /** Whether the stored copy lacks something that it has taken in. */
+  private isAheadOfCopy = false;
   private position: TextPosition | undefined;
   /** It has given up on the log, and answers from earlier words until it is replaced. */
   private isFarBehind = false;
@@ -49,30 +57,50 @@ export class LiveIndex {
   constructor(
     private readonly database: Database,
     readonly scope: TextScope,
-    checkMemory: (index: LiveIndex) => void,
+    private readonly checkMemory: (index: LiveIndex) => void,
   ) {
-    this.loader = new IndexLoader(database, scope, () => checkMemory(this));
+    this.loader = this.newLoader();
   }
 
   get bytes(): number {
-    return this.loader.bytes;
+    return this.contents.bytes;
   }
 
   get needsReplacing(): boolean {
-    return this.isFarBehind || this.loader.index.needsCompaction;
+    return this.isFarBehind || this.contents.index.needsCompaction;
   }
 
   /** Writes go on meanwhile. The first search finds them in the log, and reads them again. */
-  async build(): Promise<void> {
-    this.position = await readTextPosition(this.database.direct);
+  async build({ mayUseCopy }: { mayUseCopy: boolean }): Promise<void> {
+    const { direct } = this.database;
+    this.copy = new IndexCopy(direct, this.scope, await readBasis(direct, this.scope));
+    if (mayUseCopy && (await this.startFrom(this.copy).catch(() => false))) return;
+
+    this.loader = this.newLoader();
+    this.isFarBehind = false;
+    this.position = await readTextPosition(direct);
     await this.loader.loadAll();
+    this.isAheadOfCopy = true;
+    await this.saveCopy();
+  }
+
+  /** A copy only saves time, so a failure is no more than logged. */
+  saveCopy(signal?: AbortSignal): Promise<void> {
+    return this.inTurn(async () => {
+      const isLarge = this.contents.index.slots.live >= LIMITS.productsInCopiedIndex;
+      if (!isLarge || !this.isAheadOfCopy || this.needsReplacing) return;
+      await this.copy!.save(this.contents, this.position!, signal);
+      this.isAheadOfCopy = false;
+    }).catch((error: unknown) => {
+      new Logger('Text').warn(`No copy of the index was stored: ${messageOf(error)}`);
+    });
   }
 
   /** Whether products read the same in this scope as in its own, as far as it has seen. */
   serves({ locales, storefront }: TextScope): boolean {
     if (storefront?.key !== this.scope.storefront?.key) return false;
     const inUse = (chain: readonly string[]): string =>
-      chain.filter((locale) => this.loader.translatedLocales.has(locale)).join();
+      chain.filter((locale) => this.contents.translatedLocales.has(locale)).join();
     return inUse(locales) === inUse(this.scope.locales);
   }
 
@@ -95,15 +123,15 @@ export class LiveIndex {
       const needsCheck = !isChecked && !isAt(this.position!, await arrival.moment());
       if (needsCheck && !(await this.followLog())) return 'lost';
 
-      const isCatchingUp = this.isFarBehind || this.loader.pending.size > MAX_AWAITED_PRODUCTS;
+      const isCatchingUp = this.isFarBehind || this.contents.pending.size > MAX_AWAITED_PRODUCTS;
       if (isCatchingUp) void this.drainInBackground();
-      while (!isCatchingUp && this.loader.pending.size > 0) await this.loader.loadSome();
+      while (!isCatchingUp && this.contents.pending.size > 0) await this.loader.loadSome();
       if (!this.serves(scope)) return 'otherLocale';
 
       const matches: TextMatch[] = [];
       for (const { q, isRanked } of texts) {
         signal.throwIfAborted();
-        const match = await matchText(this.loader.index, q, scope.locales, {
+        const match = await matchText(this.contents.index, q, scope.locales, {
           synonyms: scope.storefront?.synonyms,
           isRanked,
         });
@@ -112,6 +140,26 @@ export class LiveIndex {
       }
       return matches;
     });
+  }
+
+  private get contents(): IndexContents {
+    return this.loader.contents;
+  }
+
+  private newLoader(): IndexLoader {
+    return new IndexLoader(this.database, this.scope, () => this.checkMemory(this));
+  }
+
+  /** Takes in the copy and all that has changed since. False if that cannot be done. */
+  private async startFrom(copy: IndexCopy): Promise<boolean> {
+    const { identity } = await readTextPosition(this.database.direct);
+    const position = await copy.restore(this.contents, () => this.checkMemory(this));
+    if (!position) return false;
+    // The copy has outlasted any restart of PostgreSQL since, so none has changed the history.
+    this.position = { ...position, identity };
+    if (!(await this.followLog()) || this.isFarBehind) return false;
+    while (this.contents.pending.size > 0) await this.loader.loadSome();
+    return true;
   }
 
   /** Makes every product pending that has changed. False if the log no longer tells which have. */
@@ -136,7 +184,7 @@ export class LiveIndex {
     }
 
     await this.markPending(ids, []);
-    if (categoriesStamp !== loader.categoriesStamp) {
+    if (categoriesStamp !== this.contents.categoriesStamp) {
       await loader.loadCategories((renamed) => this.markPending([], renamed));
     }
     this.position = log;
@@ -146,15 +194,16 @@ export class LiveIndex {
 
   private async markPending(ids: number[], categories: string[]): Promise<void> {
     if (ids.length === 0 && categories.length === 0) return;
+    this.isAheadOfCopy = true;
     for (const id of await readAffectedIds(this.database.direct, ids, categories))
-      this.loader.pending.add(id);
+      this.contents.pending.add(id);
   }
 
   private async drainInBackground(): Promise<void> {
     if (this.isDraining) return;
     this.isDraining = true;
     try {
-      while (this.loader.pending.size > 0 && !this.isFarBehind) {
+      while (this.contents.pending.size > 0 && !this.isFarBehind) {
         await this.inTurn(() => this.loader.loadSome());
       }
     } catch {

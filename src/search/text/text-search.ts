@@ -18,6 +18,7 @@ export interface TextSearchOptions {
 
 /** A build that failed is not tried again for this many times as long as it took. */
 const RETRY_FACTOR = 5;
+const LAST_SAVE_MS = 5000;
 /** Posting lists have 32-bit addresses. */
 const MAX_INDEX_BYTES = 2 ** 31 - 2 ** 27;
 
@@ -107,13 +108,15 @@ export class TextSearch {
 
   async stop(): Promise<void> {
     this.isStopped = true;
+    const outOfTime = AbortSignal.timeout(LAST_SAVE_MS);
+    const saves = [...this.indexes].map((index) => index.saveCopy(outOfTime));
     this.indexes.clear();
+    const builds = [...this.builds.values()].map(({ done }) => done);
     // A database that does not answer must not keep us from stopping.
-    await orAfter(
-      1000,
-      undefined,
-      Promise.allSettled([...this.builds.values()].map(({ done }) => done)),
-    );
+    await Promise.all([
+      orAfter(LAST_SAVE_MS, undefined, Promise.all(saves)),
+      orAfter(1000, undefined, Promise.allSettled(builds)),
+    ]);
   }
 
   private async search(
@@ -173,7 +176,7 @@ export class TextSearch {
     index.isUsed = isUsed;
     const run = async (): Promise<void> => {
       try {
-        await index.build();
+        await index.build({ mayUseCopy: !replaced });
         if (replaced) this.indexes.delete(replaced);
         this.add(index);
       } catch (error) {
