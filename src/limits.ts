@@ -2,6 +2,12 @@ export const LIMITS = {
   /** A request body, one product, one imported row. */
   documentBytes: 2 * 1024 ** 2,
   importBytes: 2 * 1024 ** 3,
+  /** An XLS or ODS workbook, unpacked, and the process that reads it. */
+  wholeWorkbookBytes: 128 * 1024 ** 2,
+  wholeWorkbookHeapMb: 1024,
+  wholeWorkbookMs: 120_000,
+  /** The rows of a table that make one parent and its variants. */
+  rowsInGroup: 10_000,
   /** An embedded database that is idle gives back its write-ahead log if it has more than this. */
   idleLogBytes: 128 * 1024 ** 2,
   logCheckIntervalMs: 3000,

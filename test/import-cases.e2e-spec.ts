@@ -5,7 +5,7 @@ import { useCatalog } from './support/catalog.js';
 
 const api = useCatalog();
 const fixture = (name: string) => readFileSync(`test/fixtures/imports/${name}`);
-const cases = JSON.parse(fixture('damage.json').toString());
+const cases = ['damage.json', 'reach.json'].flatMap((name) => JSON.parse(fixture(name).toString()));
 
 function post(fileAndQuery: string) {
   const [name, query = ''] = fileAndQuery.split('?');
@@ -24,6 +24,12 @@ it.each(cases)(
     if (total !== undefined) expect(await api.skus()).toHaveLength(total);
     if (expected.finds) expect(await api.skus(expected.finds)).not.toEqual([]);
     if (expected.misses) expect(await api.skus(expected.misses)).toEqual([]);
+    if (expected.rollup) {
+      const { from, ...quantities } = expected.rollup;
+      const { items } = await api.ok('POST', '/graph/rollup', { from, types: ['CONTAINS'] });
+      const found = Object.fromEntries(items.map((item) => [item.sku, item.quantity]));
+      expect(found).toMatchObject(quantities);
+    }
     for (const [sku, parts] of Object.entries(products))
       expect(await api.product(sku)).toMatchObject(parts);
     for (const [sku, keys] of Object.entries<string[]>(lacks)) {

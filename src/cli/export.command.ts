@@ -14,6 +14,7 @@ export interface ExportFlags {
   kind?: string;
   format?: string;
   where?: string;
+  withVersion?: boolean;
   output?: string;
 }
 

@@ -1,4 +1,6 @@
 import { ImportFile } from '../formats/import-file.js';
+import { describeColumns } from '../imports/advice.js';
+import { commandLine } from '../imports/command-line.js';
 import { parseImportOptions } from '../imports/import-options.js';
 import { ImportRejected, type ImportReport } from '../imports/import-report.js';
 import { ImportsService } from '../imports/imports.service.js';
@@ -18,23 +20,25 @@ export const addImportFlags = (command: Command): void => addFlags(command, Impo
 export async function importFiles(paths: string[], flags: Flags, asJson: boolean): Promise<void> {
   const parameters = parseFlags(ImportParametersDto, flags);
   // Before a database is started for nothing.
-  const { dryRun } = parseImportOptions(parameters);
+  const { dryRun, prune } = parseImportOptions(parameters);
   const files: ImportFile[] = [];
   try {
     for (const path of paths) files.push(await openFile(path));
     await withCatalog(async (catalog, signal) => {
       let outcome = dryRun ? 'This was a dry run: nothing was stored.' : undefined;
+      const remedy = prune
+        ? 'Correct the rejected rows.'
+        : 'Correct the rejected rows, or store the others with --on-error skip.';
       const report = await withProgressBar((onProgress) =>
         catalog.get(ImportsService).import(files, parameters, { signal, onProgress }),
       ).catch((error: unknown) => {
         if (!(error instanceof ImportRejected)) throw error;
-        outcome =
-          'Nothing was stored. ' +
-          'Correct the rejected rows, or store the others with --on-error skip.';
+        outcome = `Nothing was stored. ${remedy}`;
         return error.report;
       });
+      const lines = [...summarize(report), outcome, ...advise(report, paths, parameters)];
       if (asJson) printJson(report);
-      else console.log([...summarize(report), outcome].filter(Boolean).join('\n'));
+      else console.log(lines.filter(Boolean).join('\n'));
       process.exitCode = report.rejected > 0 ? 1 : 0;
     });
   } finally {
@@ -58,16 +62,30 @@ function summarize({
   created,
   updated,
   unchanged,
+  deleted,
   rejected,
   errors,
   warnings,
 }: ImportReport): string[] {
   return [
     `${format}: ${created} created, ${updated} updated, ` +
-      `${unchanged} unchanged, ${rejected} rejected`,
+      `${unchanged} unchanged, ${deleted > 0 ? `${deleted} deleted, ` : ''}${rejected} rejected`,
     ...list('error', errors),
     ...list('warning', warnings),
   ];
+}
+
+function advise(
+  { columns, suggested }: ImportReport,
+  paths: string[],
+  parameters: ImportParametersDto,
+): string[] {
+  if (suggested.length === 0) return [];
+  return [
+    describeColumns(columns),
+    'This would probably read the file better:',
+    `  ${commandLine(paths, parameters, suggested)}`,
+  ].map(printable);
 }
 
 function list(label: string, notes: Note[]): string[] {

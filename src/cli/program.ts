@@ -40,6 +40,7 @@ export async function createProgram(args: readonly string[]): Promise<Command> {
       "jsonl, json, csv, xlsx (default: by the file's extension, else jsonl)",
     )
     .option('--where <json>', 'a filter')
+    .option('--with-version', 'add _version, for an import with --if-unchanged')
     .option('-o, --output <file>', 'where to write (default: standard output)')
     .action(async (output: string | undefined, flags: ExportFlags) =>
       (await import('./export.command.js')).exportFile({ output, ...flags }),

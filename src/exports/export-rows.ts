@@ -1,6 +1,6 @@
 import type { Session } from '../database/session.js';
 import { commaList, identifier, sql, sqlAnd, type Sql } from '../database/sql.js';
-import type { Kind } from '../imports/drafts/drafts.js';
+import { VERSION_KEY, type Kind } from '../imports/drafts/drafts.js';
 import type { Json, JsonObject } from '../json/json.js';
 import { parseJson } from '../json/parse-json.js';
 import { Problem } from '../problem.js';
@@ -59,12 +59,15 @@ export async function exportRows(
   view: View,
   kind: Kind,
   where: Filter[],
+  withVersion: boolean,
 ): Promise<ExportRows> {
   const filters = await resolveFilters(session, view, where);
   const query = QUERIES[kind](view, sqlAnd(filters.map(filterSql)));
   return async function* () {
-    for await (const rows of session.batches<JsonObject & { properties?: string | null }>(query))
+    for await (const rows of session.batches<JsonObject & { properties?: string | null }>(query)) {
+      for (const row of withVersion ? rows : []) row[VERSION_KEY] = row.version ?? null;
       yield rows.map(toExportRow);
+    }
   };
 }
 

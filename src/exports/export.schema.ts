@@ -15,7 +15,12 @@ export const EXPORT_FORMATS = Object.keys(MEDIA_TYPES) as ExportFormat[];
 export const exportSchema = component(
   'Export',
   z
-    .strictObject({ kind: z.enum(KINDS), format: z.enum(EXPORT_FORMATS), where: whereSchema })
+    .strictObject({
+      kind: z.enum(KINDS),
+      format: z.enum(EXPORT_FORMATS),
+      where: whereSchema,
+      withVersion: z.boolean().describe('Adds `_version`, for an import with `ifUnchanged`.'),
+    })
     .partial()
     .meta({ examples: [{ format: 'csv', where: { category: 'books' } }] }),
 );

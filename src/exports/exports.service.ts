@@ -41,7 +41,14 @@ export class ExportsService {
     body: ExportBody = {},
     { view = STORED_VIEW, signal, stallMs }: ExportControl = {},
   ): Promise<Export> {
-    const { kind = 'products', format = 'jsonl', where } = parseWith(exportSchema, toJson(body));
+    const {
+      kind = 'products',
+      format = 'jsonl',
+      where,
+      withVersion = false,
+    } = parseWith(exportSchema, toJson(body));
+    if (withVersion && kind !== 'products')
+      throw invalid('/withVersion', 'applies only to products');
     const filters = parseWhere(where);
     if (filters.length > 0 && kind !== 'products' && kind !== 'relationships')
       throw invalid('/where', 'applies only to products and relationships');
@@ -52,8 +59,8 @@ export class ExportsService {
 
     await new Promise<void>((ready, refuse) => {
       const written = this.database.snapshot(async (session) => {
-        const rows = await exportRows(session, view, kind, filters);
-        for await (const chunk of WRITERS[format](rows, kind)) {
+        const rows = await exportRows(session, view, kind, filters, withVersion);
+        for await (const chunk of WRITERS[format](rows, kind, withVersion)) {
           ready();
           await send(content, chunk, { signal: stop.signal, stallMs });
         }

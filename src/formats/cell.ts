@@ -32,8 +32,10 @@ export const isMangledCode = (cell: Cell): boolean =>
     ? cell >= 1e15
     : typeof cell === 'string' && /^\s*\d([.,]\d+)?E\+\d+\s*$/i.test(cell);
 
-export const splitAtCommas = (text = ''): string[] =>
+export const splitList = (text: string, separator: RegExp | string): string[] =>
   text
-    .split(',')
-    .map((code) => code.trim())
+    .split(separator)
+    .map((item) => item.trim())
     .filter(Boolean);
+
+export const splitAtCommas = (text = ''): string[] => splitList(text, ',');

@@ -17,6 +17,8 @@ const MARKS: [hex: string, name: string][] = [
   ['feff', 'utf-16be'],
 ];
 
+const XML_DECLARATION = /^\s*<\?xml[^>]*\sencoding=["']([\w-]+)/;
+
 export const isKnownEncoding = (name: string): boolean =>
   iconv.encodingExists(name) && !/base64|hex|binary/i.test(name);
 
@@ -29,7 +31,10 @@ export async function detectEncoding(
   const name = marked ?? given ?? unmarkedUtf16(head);
   if (name) return { name };
   const foreign = await firstForeignBytes(file);
-  return foreign ? guessCodePage(foreign) : { name: 'utf-8' };
+  if (!foreign) return { name: 'utf-8' };
+  const [, declared = ''] = XML_DECLARATION.exec(head.toString('latin1')) ?? [];
+  const isDeclared = isKnownEncoding(declared) && !/^utf/i.test(declared);
+  return isDeclared ? { name: windowsSibling(declared.toUpperCase()) } : guessCodePage(foreign);
 }
 
 function unmarkedUtf16(head: Buffer): string | undefined {
@@ -73,16 +78,31 @@ async function firstForeignBytes(file: ImportFile): Promise<Buffer | undefined> 
  */
 const NOT_WESTERN = /[À-ÿ]{4}|\p{L}[¹¾¿¯¥£¼½¡¢¤¦¨¬¸]\p{L}|\p{Ll}³\p{Ll}|\uFFFD/u;
 
+/**
+ * Windows-1254 has ı, ş and ğ where the Western page has ý, þ and ð, which are Icelandic. These are
+ * the ways in which Turkish uses them and Icelandic does not, and the letters that Turkish lacks.
+ */
+const TURKISH = /[üç].*[ýþð]|[ýþð].*[üç]|ý\p{L}*ý|þý\p{L}*[ýþ]|\p{L}þ(?![aeiouyýrvj])|[ýe]þ[ýe]/isu;
+const NOT_TURKISH = /[áéíóúæøèìùò]/i;
+
+function codePageOf(sample: Buffer): string | undefined {
+  const asWestern = iconv.decode(sample, 'windows-1252');
+  const words = (asWestern.match(/\S*[ýþðüç]\S*/gi) ?? []).slice(0, 50);
+  const isTurkish = TURKISH.test(words.join(' ').slice(0, 1000)) && !NOT_TURKISH.test(asWestern);
+  if (isTurkish && !NOT_WESTERN.test(asWestern.replace(/[ýþð]/gi, 'i'))) return 'windows-1254';
+  if (!NOT_WESTERN.test(asWestern)) return 'windows-1252';
+  const fits = (name: string): boolean =>
+    !/1252|^utf|^ascii/i.test(name) &&
+    isKnownEncoding(name) &&
+    !iconv.decode(sample, name).includes('\uFFFD');
+  return chardet
+    .analyse(sample)
+    .map((match) => windowsSibling(match.name))
+    .find(fits);
+}
+
 function guessCodePage(sample: Buffer): Encoding {
-  const candidates = chardet.analyse(sample).map((match) => windowsSibling(match.name));
-  const name = NOT_WESTERN.test(iconv.decode(sample, 'windows-1252'))
-    ? candidates.find(
-        (other) =>
-          !/1252|^utf|^ascii/i.test(other) &&
-          isKnownEncoding(other) &&
-          !iconv.decode(sample, other).includes('\uFFFD'),
-      )
-    : 'windows-1252';
+  const name = codePageOf(sample);
   if (!name)
     throw new Problem(
       'unreadable',

@@ -31,7 +31,9 @@ export interface MergedRange {
 
 /** Rows of cells, which can be read any number of times. */
 export interface Sheet {
-  format: 'csv' | 'xlsx';
+  format: 'csv' | 'xlsx' | 'xls' | 'ods' | 'xml' | 'json';
+  /** Where they are not among its rows. */
+  headers?: string[];
   delimiter?: string;
   warnings: string[];
   /** In the order of their top rows. */

@@ -19,14 +19,19 @@ const DELIMITER_NAMES = new Map([
   ['semicolon', ';'],
   ['pipe', '|'],
 ]);
-const MAPPABLE_FIELDS = [...new Set(Object.values(FIELDS_OF_KIND).flat())];
+const MAPPABLE_FIELDS = [...new Set(Object.values(FIELDS_OF_KIND).flat()), 'price'];
 
 /** The parameters of an import, as the readers use them. */
 export interface ImportOptions extends Omit<ImportParametersDto, 'map' | 'decimal'> {
   /** For a field, the column or key that it comes from. */
   map?: Record<string, string>;
+  /** What `map` names for `price`, which is a property and not a field. */
+  priceColumn?: string;
   decimal?: DecimalMark;
 }
+
+export const isMapped = ({ map = {}, priceColumn }: ImportOptions): boolean =>
+  Object.keys(map).length > 0 || priceColumn !== undefined;
 
 export function parseImportOptions(parameters: ImportParametersDto): ImportOptions {
   const {
@@ -42,9 +47,15 @@ export function parseImportOptions(parameters: ImportParametersDto): ImportOptio
       'is not a known encoding; examples are utf-8, utf-16le and windows-1252',
     );
   }
+  for (const name of ['prune', 'variantsBy'] as const) {
+    if (others[name] !== undefined && (others.kind ?? 'products') !== 'products')
+      throw invalid(`/${name}`, 'applies only to products; leave it out');
+  }
+  const { price, ...fields } = parseMap(map);
   return {
     ...others,
-    map: parseMap(map),
+    map: fields,
+    priceColumn: price,
     delimiter: delimiter === undefined ? undefined : parseDelimiter(delimiter),
     decimal: decimal === undefined ? undefined : parseDecimalMark(decimal),
     columns: columns.length > 0 ? columns.flatMap((names) => names.split(',')) : undefined,

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { Problem } from '../problem.js';
 import { problemMembers } from '../validation/problem.schema.js';
 import { component, integer } from '../validation/schemas.js';
+import { Advice } from './advice.js';
 import { Errors, Warnings, type FiledNote, type Note } from './notes.js';
 
 const notesSchema = z.array(
@@ -23,9 +24,12 @@ export const importReportSchema = component(
     created: integer,
     updated: integer,
     unchanged: integer,
+    deleted: integer.describe('By `prune`.'),
     rejected: integer,
     errors: notesSchema.describe('The first 100.'),
     warnings: notesSchema,
+    columns: z.array(z.string()).describe('The names to use in `map`.'),
+    suggested: z.array(z.string()).describe('Parameters that would probably read the file better.'),
   }),
 );
 
@@ -35,12 +39,16 @@ export const importRejectedSchema = component(
 );
 
 export type ImportReport = z.infer<typeof importReportSchema>;
-export type Counts = Pick<ImportReport, 'created' | 'updated' | 'unchanged'>;
+export type Counts = Pick<ImportReport, 'created' | 'updated' | 'unchanged' | 'deleted'>;
+
+export const NO_COUNTS: Readonly<Counts> = { created: 0, updated: 0, unchanged: 0, deleted: 0 };
 
 /** Thrown when a bad row has stopped an import. */
 export class ImportRejected extends Problem {
-  constructor(readonly report: ImportReport) {
-    const remedy = 'Correct them, or store the others with onError=skip.';
+  constructor(
+    readonly report: ImportReport,
+    readonly remedy = 'Correct them, or store the others with onError=skip.',
+  ) {
     super(
       'import_rejected',
       `Nothing was stored, because ${report.rejected} row(s) were rejected. ${remedy}`,
@@ -52,10 +60,11 @@ export class ImportRejected extends Problem {
 
 /** Gathers the report. */
 export class ImportLog {
-  readonly counts: Counts = { created: 0, updated: 0, unchanged: 0 };
+  readonly counts: Counts = { ...NO_COUNTS };
   readonly formats = new Set<string>();
   readonly errors = new Errors();
   readonly warnings = new Warnings();
+  readonly advice = new Advice();
 
   constructor(readonly fileNames: readonly string[]) {}
 
@@ -84,6 +93,7 @@ export class ImportLog {
       rejected: this.errors.count,
       errors: this.errors.first().map(named),
       warnings,
+      ...this.advice.summary(),
     };
   }
 }

@@ -11,6 +11,7 @@ import { PROBLEM_TYPE } from '../http/problem.filter.js';
 import { Context, Idempotent, type RequestContext } from '../http/request-context.js';
 import { LIMITS } from '../limits.js';
 import { problemSchema } from '../validation/problem.schema.js';
+import { UPLOAD_NAME } from './command-line.js';
 import { parseImportOptions } from './import-options.js';
 import { importRejectedSchema, importReportSchema, type ImportReport } from './import-report.js';
 import { ImportParametersDto } from './import.dto.js';
@@ -44,7 +45,7 @@ export class ImportsController {
     // A mistake in the parameters should not wait for the whole upload.
     parseImportOptions(parameters);
     if (Number(request.headers['content-length']) > LIMITS.importBytes) throw importTooLarge();
-    const file = await ImportFile.fromStream('upload', bodyChunks(request));
+    const file = await ImportFile.fromStream(UPLOAD_NAME, bodyChunks(request));
     try {
       const withFile = idempotency && {
         ...idempotency,

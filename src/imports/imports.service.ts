@@ -3,15 +3,18 @@ import { Database } from '../database/database.js';
 import type { Session } from '../database/session.js';
 import { sql } from '../database/sql.js';
 import type { WriteContext } from '../database/write-context.js';
-import { Problem } from '../problem.js';
+import { invalid, Problem } from '../problem.js';
 import type { ImportFile } from '../formats/import-file.js';
-import { parseImportOptions, type ImportOptions } from './import-options.js';
+import { describeColumns, type Advice } from './advice.js';
+import { commandLine } from './command-line.js';
+import { parseImportOptions } from './import-options.js';
 import type { ImportParametersDto } from './import.dto.js';
-import { ImportLog, ImportRejected, type ImportReport } from './import-report.js';
+import { ImportLog, ImportRejected, NO_COUNTS, type ImportReport } from './import-report.js';
 import type { Warn } from './notes.js';
 import { openReader } from './readers/open-reader.js';
 import type { Reader, ReaderContext } from './readers/reader.js';
 import { Staging } from './staging/staging.js';
+import { ClearedValues } from './stored/cleared-values.js';
 import { StoredProducts } from './stored/stored-products.js';
 import { SchemaTypes } from './cells/schema-types.js';
 
@@ -39,10 +42,10 @@ export class ImportsService {
   ): Promise<ImportReport> {
     const options = parseImportOptions(parameters);
     const report = await this.database.bulk(
-      (session) => runImport(session, files, options, control),
+      (session) => runImport(session, files, parameters, control),
       control,
     );
-    if (!options.dryRun && report.created + report.updated >= ANALYZE_FROM) {
+    if (!options.dryRun && report.created + report.updated + report.deleted >= ANALYZE_FROM) {
       // The rows are committed by now, and autovacuum would catch up anyway.
       await this.database.bulk(refreshStatistics).catch(() => undefined);
     }
@@ -53,23 +56,51 @@ export class ImportsService {
 async function runImport(
   session: Session,
   files: readonly ImportFile[],
-  options: ImportOptions,
+  parameters: ImportParametersDto,
   control: ImportControl,
 ): Promise<ImportReport> {
+  const options = parseImportOptions(parameters);
   const log = new ImportLog(files.map((file) => file.name));
   const staging = new Staging({ session, options, log, caller: control.caller });
   await session.execute(sql`SAVEPOINT untouched`);
   await staging.takeTurn();
-  const schemas = await SchemaTypes.load(session);
-  const stored = await StoredProducts.open(session);
-  await readFiles(files, { options, session, schemas, stored }, staging, log, control);
+  const context = {
+    options,
+    session,
+    schemas: await SchemaTypes.load(session),
+    stored: await StoredProducts.open(session),
+    cleared: new ClearedValues(),
+    advice: log.advice,
+    signal: control.signal,
+  };
+  await readFiles(files, context, staging, log, control).catch((error: unknown) => {
+    throw withAdvice(error, log.advice);
+  });
   control.onProgress?.({ done: 1 });
   await staging.apply();
   const report = log.report();
-  if (report.rejected > 0 && options.onError !== 'skip')
-    throw new ImportRejected({ ...report, created: 0, updated: 0, unchanged: 0 });
+  if (report.rejected > 0 && (options.onError !== 'skip' || options.prune))
+    throw new ImportRejected({ ...report, ...NO_COUNTS }, remedyFor(report, parameters, log));
   if (options.dryRun) await session.execute(sql`ROLLBACK TO untouched`);
   return report;
+}
+
+function remedyFor(
+  { columns, suggested }: ImportReport,
+  parameters: ImportParametersDto,
+  { fileNames }: ImportLog,
+): string | undefined {
+  if (suggested.length > 0)
+    return `${describeColumns(columns)} Try: ${commandLine(fileNames, parameters, suggested)}`;
+  return parameters.prune && 'Correct them, since prune would take their products for gone.';
+}
+
+/** A file that cannot be read at all is told its columns too. */
+function withAdvice(error: unknown, advice: Advice): unknown {
+  const summary = advice.summary();
+  if (!(error instanceof Problem) || summary.columns.length === 0) return error;
+  const detail = `${error.message} ${describeColumns(summary.columns)}`;
+  return new Problem(error.code, detail, error.errors, { ...error.extensions, ...summary });
 }
 
 async function readFiles(
@@ -97,8 +128,11 @@ async function readFiles(
       isEmpty &&= batch.length === 0;
       for (const entry of batch)
         if (entry.kind === 'categories' && !entry.implied) context.schemas.update(entry.draft);
+      context.cleared.applyTo(batch);
       await staging.add(index, batch);
     }
+    if (isEmpty && context.options.prune)
+      throw invalid('/prune', 'is refused for a file without rows, which would delete everything');
     if (isEmpty) warnerFor(index)(null, null, 'The file holds no rows.');
   };
 

@@ -24,5 +24,7 @@ export const problemSchema = component(
     cycle: z.array(z.string()).describe('The loop, from one code round to itself.').optional(),
     count: integer.describe('How many products are in the way.').optional(),
     skus: z.array(z.string()).describe('Some of them.').optional(),
+    columns: z.array(z.string()).describe('Those of a file that was refused.').optional(),
+    suggested: z.array(z.string()).describe('Parameters that may read it better.').optional(),
   }),
 );

@@ -24,7 +24,7 @@ it.each([
   ['shopify/new-headers-template.csv', 'shopify', 17, 15],
   ['woocommerce/sample_products.csv', 'woocommerce', 25, 7],
   ['woocommerce/wooexcel.csv', 'woocommerce', 117, 115],
-  ['magento/products.csv', 'csv', 1994, 0],
+  ['magento/products.csv', 'magento', 1994, 1847],
 ])('%s', async (name, format, created, variants) => {
   expect(await importTwice(name)).toMatchObject({ format, created, rejected: 0 });
   expect([await total(), await total(VARIANTS)]).toEqual([created, variants]);
@@ -34,6 +34,23 @@ it.each([
   await api.empty();
   await api.import(file);
   expect(await api.contents()).toEqual(before);
+});
+
+it("Magento's sample has its styles and facets, and all that the plain table gives", async () => {
+  await api.import(dataFile('magento/products.csv'), 'format=csv');
+  const plain = await api.contents();
+  await api.import(dataFile('magento/products.csv'));
+  expect(await api.contents()).toMatchObject(
+    plain.map(({ sku, properties }) => ({ sku, properties })),
+  );
+
+  const facets = { color: { path: ['color'] }, size: { path: ['size'] } };
+  const found = await api.search({ groupVariants: true, facets, take: 0 });
+  expect(found.total).toBe(147);
+  expect(found.facets.color.values[0].value).toBe('Blue');
+  expect(found.facets.size.values.map(({ value }) => value)).toEqual(
+    expect.arrayContaining(['XS', '32']),
+  );
 });
 
 it("the bicycle shop's repeated SKUs are kept", async () => {

@@ -1,26 +1,16 @@
 import { posix } from 'node:path';
-import { SaxesParser } from 'saxes';
+import { finished } from 'node:stream/promises';
 import yauzl from 'yauzl';
 import { LIMITS } from '../../limits.js';
 import { messageOf, Problem } from '../../problem.js';
+import { streamXml, type XmlListener } from '../xml.js';
 
-export type Attributes = Record<string, string | undefined>;
-
-/** Names come without their namespace prefix, which some writers use and others do not. */
-export interface XmlListener {
-  open(name: string, attributes: Attributes): void;
-  text?(text: string): void;
-  close?(name: string): void;
-}
-
-const localName = (name: string): string => name.slice(name.indexOf(':') + 1);
-const MAX_XML_RUN = 8 * LIMITS.documentBytes;
 const MAX_PARTS = 100_000;
 
 export const damaged = (reason: string): Problem =>
   new Problem(
     'unreadable',
-    `This is no XLSX workbook, or a damaged one (${reason}). ` +
+    `This is no XLSX or ODS workbook, or a damaged one (${reason}). ` +
       'Save it again as XLSX, or as CSV; unpack a ZIP file first.',
   );
 
@@ -43,6 +33,8 @@ export class Package {
   private constructor(
     private readonly zip: yauzl.ZipFile,
     private readonly entries: Map<string, yauzl.Entry>,
+    /** In bytes, unpacked. */
+    readonly size: number,
     private readonly onRead: (done: number) => void,
   ) {}
 
@@ -58,7 +50,7 @@ export class Package {
         size += entry.uncompressedSize;
       }
       // yauzl holds each part to the size that it declares.
-      if (size <= LIMITS.importBytes) return new Package(zip, entries, onRead);
+      if (size <= LIMITS.importBytes) return new Package(zip, entries, size, onRead);
     } catch (error) {
       throw damaged(messageOf(error));
     }
@@ -66,6 +58,20 @@ export class Package {
       'too_large',
       'The workbook is over the limit of 2 GiB, after decompression. Split it.',
     );
+  }
+
+  has(path: string): boolean {
+    return this.entries.has(path);
+  }
+
+  /** Unpacks every part, which fails if one is larger than it claims. */
+  async verifySizes(): Promise<void> {
+    try {
+      for (const entry of this.entries.values())
+        await finished((await this.zip.openReadStreamPromise(entry)).resume());
+    } catch (error) {
+      throw asDamage(error);
+    }
   }
 
   /** A part's text, chunk by chunk. */
@@ -89,24 +95,8 @@ export class Package {
 
   /** Feeds a part to `listener`, and yields after each chunk. */
   async *stream(path: string, listener: XmlListener): AsyncGenerator<void> {
-    const parser = new SaxesParser();
-    let charsSinceTag = 0;
-    parser.on('opentag', ({ name, attributes }) => {
-      charsSinceTag = 0;
-      listener.open(localName(name), attributes);
-    });
-    parser.on('closetag', ({ name }) => listener.close?.(localName(name)));
-    parser.on('text', (text) => listener.text?.(text));
-    parser.on('cdata', (text) => listener.text?.(text));
     try {
-      for await (const chunk of this.text(path)) {
-        charsSinceTag += chunk.length;
-        if (charsSinceTag > MAX_XML_RUN)
-          throw new Problem('too_large', 'A cell is over the limit of 2 MiB for one row.');
-        parser.write(chunk);
-        yield;
-      }
-      parser.close();
+      yield* streamXml(this.text(path), listener);
     } catch (error) {
       throw asDamage(error);
     }

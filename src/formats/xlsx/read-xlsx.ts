@@ -19,6 +19,8 @@ export interface XlsxSource {
   onRead: (done: number) => void;
   /** Tells a table's header from the lines of a cover. */
   isKnownHeader: (cell: Cell) => boolean;
+  /** The same for a whole row, which counts only where no sheet has a known header. */
+  isLikelyHeader: (cells: Cell[]) => boolean;
 }
 
 interface Worksheet {
@@ -44,7 +46,7 @@ export async function xlsxSheet({
   sheet,
   scratch,
   onRead,
-  isKnownHeader,
+  ...headerTests
 }: XlsxSource): Promise<Sheet> {
   const workbook = await Package.open(fd, onRead);
   const main = (await workbook.relationsOf('')).find(({ type }) => type === 'officeDocument')?.path;
@@ -67,7 +69,7 @@ export async function xlsxSheet({
 
   const { chosen, others } =
     sheet === undefined
-      ? await chooseByContent(sheets, rowsOf, isKnownHeader)
+      ? await chooseByContent(sheets, rowsOf, headerTests)
       : chooseByName(sheets, sheet);
   if (!chosen) throw invalid('/sheet', `must be one of ${namesOf(sheets)}`);
   const passedOver = `Only the sheet "${chosen.name}" was read, not ${namesOf(others)}.`;
@@ -111,14 +113,15 @@ function chooseByName(sheets: Worksheet[], wanted: string): Choice {
 async function chooseByContent(
   sheets: Worksheet[],
   rowsOf: (sheet: Worksheet) => AsyncIterable<SheetRow[]>,
-  isKnownHeader: (cell: Cell) => boolean,
+  { isKnownHeader, isLikelyHeader }: Pick<XlsxSource, 'isKnownHeader' | 'isLikelyHeader'>,
 ): Promise<Choice> {
   const visible = sheets.filter(({ isHidden }) => !isHidden);
   const tables: { sheet: Worksheet; certainty: number }[] = [];
   for (const sheet of visible) {
     const rows = await firstFilledRows(rowsOf(sheet), ROWS_OF_A_LIST);
     const filled = rows.map(({ cells }) => cells.filter(isFilled));
-    const certainty = headerCertainty(filled, isKnownHeader);
+    const certainty =
+      headerCertainty(filled, isKnownHeader) || (filled.some(isLikelyHeader) ? 0.5 : 0);
     const isTable =
       certainty > 0 || rows.length === ROWS_OF_A_LIST || filled.some((cells) => cells.length > 1);
     if (isTable) tables.push({ sheet, certainty });

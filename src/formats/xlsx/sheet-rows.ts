@@ -4,7 +4,8 @@ import type { Cell } from '../cell.js';
 import { MAX_COLUMNS, type SheetRow } from '../sheet.js';
 import { columnIndex } from './cell-references.js';
 import type { NumberStyle } from './number-styles.js';
-import { damaged, type Attributes, type Package, type XmlListener } from './package.js';
+import type { Attributes, XmlListener } from '../xml.js';
+import { damaged, type Package } from './package.js';
 import { decodeText, type SharedStrings } from './shared-strings.js';
 
 const BATCH_CHARS = 1024 ** 2;

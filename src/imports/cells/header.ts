@@ -2,6 +2,7 @@ import { textFault } from '../../json/text.js';
 import { invalid, Problem } from '../../problem.js';
 import type { Cell } from '../../formats/cell.js';
 import { isFilled, MAX_COLUMNS, type SheetRow } from '../../formats/sheet.js';
+import { hasOwnIdentity, likeliestFor, ROLES } from '../drafts/common-names.js';
 import { fieldName } from '../drafts/record.js';
 import type { ImportOptions } from '../import-options.js';
 import type { Warn } from '../notes.js';
@@ -27,14 +28,77 @@ export const knownHeaderTest = ({ map = {} }: ImportOptions): ((cell: Cell) => b
   return (cell) => known.has(fieldName(String(cell)));
 };
 
+/** Whether a row has common names for a SKU or a name, and for one more role. */
+export function isLikelyHeader(cells: Cell[]): boolean {
+  const names = cells.map(String);
+  const roles = ROLES.filter((role) => likeliestFor(role, names) !== undefined);
+  return roles.length >= 2 && (roles.includes('sku') || roles.includes('name'));
+}
+
+/**
+ * Common names count only where our own give no header with a SKU or a name. A template may have a
+ * row of labels above that of its keys, so of two such rows the lower is taken.
+ */
+export function findHeader(rows: SheetRow[], options: ImportOptions): SheetRow | undefined {
+  const byShape = findByShape(rows, knownHeaderTest(options));
+  const isOfProducts = (options.kind ?? 'products') === 'products';
+  if (!isOfProducts || hasOwnIdentity(byShape?.cells.map(String) ?? [], options.map))
+    return byShape;
+  const at = rows.findIndex(({ cells }) => isLikelyHeader(cells));
+  if (at < 0) return byShape;
+  return isLikelyHeader(rows[at + 1]?.cells ?? []) ? rows[at + 1] : rows[at];
+}
+
+/**
+ * A header of two rows as one, such as `price.net` and `price.gross` for `net` and `gross` below a
+ * `price` that spans both. Undefined unless the lower row is all words, has none below the SKU and
+ * the name, and has one below an empty cell.
+ */
+export function joinHeaderRows(
+  upper: SheetRow,
+  lower: SheetRow,
+  { map = {} }: ImportOptions,
+): SheetRow | undefined {
+  const names = upper.cells.map((cell) => String(cell).trim());
+  const isWord = (cell: Cell): boolean => typeof cell === 'string' && /\p{L}/u.test(cell);
+  const isKey = (name: string): boolean =>
+    [map.sku, map.name].includes(name) ||
+    (likeliestFor('sku', [name]) ?? likeliestFor('name', [name])) !== undefined;
+  const filled = lower.cells.flatMap((cell, index) => (isFilled(cell) ? [index] : []));
+  const isSubheader =
+    names.some(isKey) &&
+    filled.length > 1 &&
+    filled.every((index) => isWord(lower.cells[index]!) && !isKey(names[index] ?? '')) &&
+    filled.some((index) => !names[index]);
+  if (!isSubheader) return undefined;
+
+  let group = '';
+  const cells = Array.from({ length: Math.max(names.length, lower.cells.length) }, (_, index) => {
+    const own = String(lower.cells[index] ?? '').trim();
+    group = names[index] || (own ? group : '');
+    return [group, own].filter(Boolean).join('.');
+  });
+  return { number: lower.number, cells };
+}
+
+/**
+ * The header's cells. Past the last filled one, a column counts if most rows fill it. In a text
+ * file it also needs its empty cell in the header, since the rows may else have slipped.
+ */
+export function namesOf(header: SheetRow, rows: SheetRow[], isText: boolean): string[] {
+  const isUsed = (index: number): boolean =>
+    (!isText || index < header.cells.length) &&
+    2 * rows.filter(({ cells }) => isFilled(cells[index])).length > Math.max(rows.length, 2);
+  let width = header.cells.findLastIndex(isFilled) + 1;
+  while (isUsed(width)) width++;
+  return Array.from({ length: width }, (_, index) => String(header.cells[index] ?? ''));
+}
+
 /**
  * Finds the header among the first rows. Rows above it are passed over: a title or export details,
  * which fill fewer cells than the table does, and a row of group names, which names no field.
  */
-export function findHeader(
-  rows: SheetRow[],
-  isKnown: (cell: Cell) => boolean,
-): SheetRow | undefined {
+function findByShape(rows: SheetRow[], isKnown: (cell: Cell) => boolean): SheetRow | undefined {
   const filled = ({ cells }: SheetRow): number => cells.filter(isFilled).length;
   const namesFields = (row: SheetRow | undefined): boolean =>
     row !== undefined &&

@@ -40,20 +40,30 @@ export class NumberCells {
    * clearly a number gets a warning.
    */
   expected(text: string, row: number): number | undefined {
-    const isList = this.type.commaMeansList && text.includes(',');
-    const mark = this.type.numbers.mark ?? this.decimalOption;
-    const [number, other] =
-      isList || hasLeadingZero(text) ? [] : this.readings(withoutCentsDash(text), mark);
-    if (number !== undefined && other === undefined) {
-      this.explainMark();
-      return number;
-    }
+    const number = this.clear(text);
+    if (number !== undefined) return number;
+    const [, other] = this.plainReadings(text);
     this.warn(
       row,
       this.header,
       `${quoted(text)} was kept as text, because ${this.whyText(text, other)}.`,
     );
     return undefined;
+  }
+
+  /** The same without a warning for a cell that is not a number. */
+  clear(text: string): number | undefined {
+    const [number, other] = this.plainReadings(text);
+    if (number === undefined || other !== undefined) return undefined;
+    this.explainMark();
+    return number;
+  }
+
+  /** Like `readings`, but none for a list or a code. */
+  private plainReadings(text: string): number[] {
+    const isList = this.type.commaMeansList && text.includes(',');
+    const mark = this.type.numbers.mark ?? this.decimalOption;
+    return isList || hasLeadingZero(text) ? [] : this.readings(withoutCentsDash(text), mark);
   }
 
   /** The numbers that a cell can be: none, one, or two where its decimal mark is in doubt. */

@@ -27,6 +27,8 @@ export interface PropertyColumn {
   alternatives?: Path[];
   /** The type that its format gives it. */
   type?: ValueType;
+  /** For a column of lists, what separates their items. */
+  separator?: RegExp;
 }
 
 /** The product that a row is about. */
@@ -65,7 +67,7 @@ export class PropertyCells {
     private readonly context: ReaderContext,
   ) {
     const { headers } = cells.table;
-    this.emptied = new EmptiedCells(cells.table, context.options);
+    this.emptied = new EmptiedCells(cells.table, context);
     this.adapting = new Set(columns.filter(({ index }) => !isExportedColumn(headers[index] ?? '')));
     this.ownPaths = new Set(columns.map(({ path }) => JSON.stringify(path)));
   }
@@ -103,7 +105,9 @@ export class PropertyCells {
       const path = own?.path ?? inCategory?.path ?? this.spellings[index] ?? column.path;
       const declared = this.schemaTypeOf(facts, column, path) ?? column.type;
       const stored = typeOfValue(own?.value) ?? inCategory?.type;
-      const value = this.cells.value(row, index, declared, stored);
+      const value = column.separator
+        ? this.cells.list(row, index, column.separator)
+        : this.cells.value(row, index, declared, stored);
       if (value === undefined) continue;
       if (isJsonObject(own?.value) && !isJsonObject(value))
         this.warnOfLostObject(row, column, own.value);
@@ -131,7 +135,7 @@ export class PropertyCells {
       if (isFilled(row.cells[column.index])) continue;
       const path = this.findValue(finder, column)?.path ?? column.path;
       if (valueAt(given, path) !== undefined) continue;
-      this.emptied.check(row, column.index, stored, ({ properties }) => valueAt(properties, path));
+      this.emptied.check(row, column.index, stored, path);
     }
   }
 

@@ -7,7 +7,14 @@ import { RowFault } from '../drafts/drafts.js';
 import { ROW_TOO_LARGE } from '../drafts/record-reader.js';
 import type { ImportOptions } from '../import-options.js';
 import type { Warn } from '../notes.js';
-import { distinctNames, findHeader, knownHeaderTest } from './header.js';
+import {
+  distinctNames,
+  findHeader,
+  isLikelyHeader,
+  joinHeaderRows,
+  knownHeaderTest,
+  namesOf,
+} from './header.js';
 import { NonProductRows, type KeyColumns } from './non-product-rows.js';
 
 const HEADER_WITHIN_ROWS = 30;
@@ -21,7 +28,8 @@ const NOT_TOTALS =
 /** A sheet whose header has been found. */
 export class Table {
   private keyColumns: KeyColumns | undefined;
-  private isShopExport = false;
+  /** A shop writes every cell of a row, and leaves a variant's empty where its parent's applies. */
+  isShopExport = false;
   /** How many cells a row has at most, the empty ones after a trailing delimiter included. */
   private readonly usualWidth: number;
 
@@ -40,15 +48,19 @@ export class Table {
   static async open(sheet: Sheet, options: ImportOptions, warn: Warn): Promise<Table> {
     for (const detail of sheet.warnings) warn(null, null, detail);
     const rows = await firstFilledRows(sheet.rows(), SAMPLE_ROWS);
-    if (options.columns) {
-      const headers = distinctNames(options.columns, null, warn);
+    const given = sheet.headers ?? options.columns;
+    if (given) {
+      const headers = distinctNames(given, null, warn);
       return new Table(sheet, headers, { number: 0, cells: headers }, rows, warn);
     }
 
-    const isKnown = knownHeaderTest(options);
-    const header = findHeader(rows.slice(0, HEADER_WITHIN_ROWS), isKnown);
+    const header = findHeader(rows.slice(0, HEADER_WITHIN_ROWS), options);
     if (!header) return new Table(sheet, [], { number: 0, cells: [] }, [], warn);
-    if (rows.length === 1 && !header.cells.some(isKnown)) {
+    if (
+      rows.length === 1 &&
+      !header.cells.some(knownHeaderTest(options)) &&
+      !isLikelyHeader(header.cells)
+    ) {
       throw new Problem(
         'unreadable',
         'The file is neither JSON nor a table with a header and rows. ' +
@@ -63,9 +75,20 @@ export class Table {
         `was taken for the header, and the rows above it were left out. ${remedy}`,
       );
     }
-    const names = header.cells.slice(0, header.cells.findLastIndex(isFilled) + 1).map(String);
+    const [next, ...below] = rows.slice(rows.indexOf(header) + 1);
+    const joined = next && joinHeaderRows(header, next, options);
+    const lastRow = joined ?? header;
+    const firstRows = next && !joined ? [next, ...below] : below;
+    const names = namesOf(lastRow, firstRows, sheet.format === 'csv');
     const headers = distinctNames(names, header.number, warn);
-    return new Table(sheet, headers, header, rows.slice(rows.indexOf(header) + 1), warn);
+    for (const name of headers.slice(lastRow.cells.findLastIndex(isFilled) + 1))
+      warn(header.number, name, 'has no header. Check that its cells have not slipped.');
+    return new Table(sheet, headers, lastRow, firstRows, warn);
+  }
+
+  /** The same rows under other names. */
+  withHeaders(headers: string[]): Table {
+    return new Table(this.sheet, headers, this.headerRow, this.firstRows, this.warn);
   }
 
   /** Call it before reading rows of products, so that totals and headings are left out. */

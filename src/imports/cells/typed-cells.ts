@@ -2,7 +2,7 @@ import { parseIsoDate } from '../../json/iso-date.js';
 import type { Json } from '../../json/json.js';
 import { parseJson } from '../../json/parse-json.js';
 import { Problem } from '../../problem.js';
-import { isBarcodeColumn, isMangledCode } from '../../formats/cell.js';
+import { isBarcodeColumn, isMangledCode, splitList } from '../../formats/cell.js';
 import { ColumnProfile, isJsonText } from '../../formats/column-profile.js';
 import { isFilled, type SheetRow } from '../../formats/sheet.js';
 import { RowFault } from '../drafts/drafts.js';
@@ -140,6 +140,21 @@ export class TypedCells {
   price(row: SheetRow, index: number): Json | undefined {
     const price = this.value(row, index, 'number');
     return typeof price === 'string' ? this.expectNumber(row, index, price) : price;
+  }
+
+  /** For a column that is read as a property too, and gives its warnings there. */
+  quietPrice(row: SheetRow, index: number): Json | undefined {
+    const text = this.text(row, index);
+    const cell = row.cells[index];
+    if (text === undefined || typeof cell === 'number') return text && cell;
+    return this.columns[index]?.numbers.clear(text.trim()) ?? text;
+  }
+
+  /** The items of a cell, as text, unless it is a list in JSON already. */
+  list(row: SheetRow, index: number, separator: RegExp): Json | undefined {
+    const text = this.text(row, index)?.trim();
+    if (text === undefined) return undefined;
+    return isJsonText(text) ? this.json(text, index) : splitList(text, separator);
   }
 
   json(text: string, index: number): Json {

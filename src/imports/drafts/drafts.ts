@@ -1,6 +1,6 @@
 import type { RelationshipKey } from '../../graph/relationship.dto.js';
 import type { Schema } from '../../categories/compile-schema.js';
-import type { Json, JsonObject } from '../../json/json.js';
+import type { Json, JsonObject, Path } from '../../json/json.js';
 import { CONTENT_FIELDS, type ProductContent } from '../../query/product-fields.js';
 import type { Note } from '../notes.js';
 
@@ -12,6 +12,9 @@ export const KINDS = [
   'relationships',
 ] as const;
 export type Kind = (typeof KINDS)[number];
+
+/** The column or key in which an export gives a product's version. */
+export const VERSION_KEY = '_version';
 
 export const FIELDS_OF_KIND: Record<Kind, readonly string[]> = {
   products: CONTENT_FIELDS,
@@ -40,6 +43,12 @@ export interface ProductDraft extends Partial<ProductContent> {
   isFromShop?: boolean;
   /** Its variants are called by its name, a dash and their options. */
   namesVariants?: boolean;
+  /** The column of `parent`, if only its name suggests that. A parent that is nowhere is dropped. */
+  guessedParentColumn?: string;
+  /** The `_version` that the product had when it was exported. */
+  exportedVersion?: number;
+  /** What is to be removed from the stored properties, before the row's own are merged in. */
+  cleared?: Path[];
 }
 
 export interface NodeDraft {
@@ -65,6 +74,8 @@ export interface TypeDraft {
 
 export interface RelationshipDraft extends RelationshipKey {
   properties?: JsonObject | null;
+  /** It comes from a product's row, which the report counts instead. */
+  isUncounted?: boolean;
 }
 
 export interface Drafts {

@@ -15,7 +15,7 @@ import {
   type FieldType,
   type Media,
 } from '../../query/product-fields.js';
-import { RowFault, type Members, type ProductDraft } from './drafts.js';
+import { RowFault, VERSION_KEY, type Members, type ProductDraft } from './drafts.js';
 import {
   checkedCode,
   fitAnything,
@@ -49,6 +49,7 @@ export function toProductDraft(
     skuSource: sku ? undefined : 'name',
     name,
     category,
+    exportedVersion: record.take(VERSION_KEY, fitVersion),
   };
   for (const [field, fit] of PLAIN_FIELDS)
     Object.assign(draft, { [field]: record.take(field, fit) });
@@ -130,6 +131,8 @@ const FIT_OF_TYPE: Partial<Record<FieldType, Fit<Json>>> = {
 };
 
 const isInt32 = (value: Json): boolean => typeof value === 'number' && value === (value | 0);
+
+const fitVersion: Fit<number> = (value) => (isInt32(value) ? Number(value) : undefined);
 
 /** The fields that need nothing but to fit their type. */
 const PLAIN_FIELDS = CONTENT_FIELDS.filter(

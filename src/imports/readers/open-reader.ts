@@ -1,27 +1,42 @@
 import { Problem } from '../../problem.js';
-import { csvSheet } from '../../formats/csv.js';
-import type { Sheet } from '../../formats/sheet.js';
-import { xlsxSheet } from '../../formats/xlsx/read-xlsx.js';
+import { repairedCsvSheet } from '../../formats/csv-repairs.js';
 import { detectEncoding } from '../../formats/encoding.js';
+import { feedSheet, isFeed } from '../../formats/feed.js';
 import { openScratchFile, type ImportFile } from '../../formats/import-file.js';
+import {
+  convertWorkbook,
+  isOpenDocument,
+  type OtherWorkbook,
+} from '../../formats/other-workbooks/convert-workbook.js';
+import type { Sheet } from '../../formats/sheet.js';
 import { TextFile } from '../../formats/text-file.js';
-import { recogniseShop } from '../shops/recognise-shop.js';
-import { knownHeaderTest } from '../cells/header.js';
+import { xlsxSheet } from '../../formats/xlsx/read-xlsx.js';
+import { isLikelyHeader, knownHeaderTest } from '../cells/header.js';
 import { Table } from '../cells/table.js';
-import { isJsonLines, readJsonLines } from './json-lines.reader.js';
-import { readJsonDocument } from './json.reader.js';
+import { GOOGLE } from '../layouts/layouts.js';
+import { recogniseShop } from '../shops/recognise-shop.js';
+import { shopifyJsonSheet } from '../shops/shopify-json.js';
+import { isJsonLines, jsonLines } from './json-lines.js';
+import { openJsonDocument } from './json-records.js';
+import { readJson } from './json.reader.js';
 import type { Reader, ReaderContext } from './reader.js';
 import { tableReader } from './table.reader.js';
 import { isTaxonomy, readTaxonomy } from './taxonomy.reader.js';
 
+/** The binary format, and the XML that Excel 2003 wrote under the same extension. */
+const XLS_SIGNATURE = /^\xd0\xcf\x11\xe0|^.{0,3}<\?xml.{0,100}?progid=.Excel\.Sheet/s;
+
 const UNSUPPORTED: [signature: RegExp, what: string][] = [
-  [/^\xd0\xcf\x11\xe0/, 'an old or password-protected Excel workbook'],
-  [/^PK.{28}mimetypeapplication\/vnd\.oasis/s, 'an OpenDocument file'],
+  [
+    /^PK.{28}mimetypeapplication\/vnd\.oasis\.opendocument\.(?!spreadsheet)/s,
+    'an OpenDocument file, but no spreadsheet',
+  ],
   [/^(%PDF|\x89PNG|\xff\xd8\xff|GIF8|7z\xbc|BZh\d|Rar!)/, 'not a text file'],
 ];
 
 /** Recognises a file by its content, unless `format` says what it is. */
 export async function openReader(file: ImportFile, context: ReaderContext): Promise<Reader> {
+  const { format } = context.options;
   const magic = (await file.head(200)).toString('latin1');
   const unsupported = UNSUPPORTED.find(([signature]) => signature.test(magic));
   if (unsupported) throw unsupportedFile(unsupported[1]);
@@ -30,8 +45,11 @@ export async function openReader(file: ImportFile, context: ReaderContext): Prom
       'unsupported_media_type',
       "This is a form. Send the file's bytes as the body, as curl --data-binary @FILE does.",
     );
-  if (magic.startsWith('PK\x03\x04') || context.options.format === 'xlsx')
-    return openWorkbook(file, context);
+  const isZip = magic.startsWith('PK\x03\x04');
+  if (XLS_SIGNATURE.test(magic) || format === 'xls') return openOtherWorkbook(file, 'xls', context);
+  if (format === 'ods' || (isZip && (await isOpenDocument(file))))
+    return openOtherWorkbook(file, 'ods', context);
+  if (isZip || format === 'xlsx') return openSheet(await workbookSheet(file, context), context);
 
   const encoding = await detectEncoding(file, context.options.encoding);
   if (encoding.warning) context.warn(null, null, encoding.warning);
@@ -44,63 +62,96 @@ const unsupportedFile = (what: string): Problem =>
     `The file is ${what}. Save the data as CSV, XLSX, JSON or JSON Lines.`,
   );
 
-async function openWorkbook(file: ImportFile, context: ReaderContext): Promise<Reader> {
+async function workbookSheet(file: ImportFile, { options }: ReaderContext): Promise<Sheet> {
   const scratch = await openScratchFile();
   try {
-    const onRead = (done: number): void => file.onRead(done);
-    const isKnownHeader = knownHeaderTest(context.options);
-    const sheet = await xlsxSheet({
+    return await xlsxSheet({
       fd: file.handle.fd,
-      sheet: context.options.sheet,
+      sheet: options.sheet,
       scratch,
-      onRead,
-      isKnownHeader,
+      onRead: (done) => file.onRead(done),
+      isKnownHeader: knownHeaderTest(options),
+      isLikelyHeader,
     });
-    return await openSheet(sheet, context);
   } catch (error) {
     await scratch.close();
     throw error;
   }
 }
 
-async function openText(text: TextFile, context: ReaderContext): Promise<Reader> {
-  const { options } = context;
-  const head = await text.head();
-  const format = options.format ?? (await detectTextFormat(text, head, context));
-  if (format === 'json') return { format, entries: readJsonDocument(text, context) };
-  if (format === 'jsonl') return { format, entries: readJsonLines(text, context) };
-  if (format === 'taxonomy') return { format, entries: readTaxonomy(text, context) };
-  return openSheet(
-    csvSheet({
-      head,
-      chunks: () => text.chunks(),
-      delimiter: options.delimiter,
-      isKnownHeader: knownHeaderTest(options),
-    }),
-    context,
-  );
+async function openOtherWorkbook(
+  file: ImportFile,
+  format: OtherWorkbook,
+  context: ReaderContext,
+): Promise<Reader> {
+  const converted = await convertWorkbook(file, format, context.signal);
+  converted.onRead = file.onRead;
+  const sheet = await workbookSheet(converted, context).catch(async (error: unknown) => {
+    await converted.close();
+    throw error;
+  });
+  const close = (): Promise<void> => sheet.close().finally(() => converted.close());
+  return openSheet({ ...sheet, format, close }, context);
 }
 
-async function detectTextFormat(
+async function openText(text: TextFile, context: ReaderContext): Promise<Reader> {
+  const { options, warn } = context;
+  const head = await text.head();
+  const syntax = await syntaxOf(text, head, context);
+  if (syntax === 'taxonomy') return { format: syntax, entries: readTaxonomy(text, context) };
+  if (syntax === 'xml') return openSheet(await feedSheet(text), context);
+  if (syntax === 'csv') {
+    const { delimiter } = options;
+    const source = {
+      head,
+      chunks: () => text.chunks(),
+      delimiter,
+      isKnownHeader: knownHeaderTest(options),
+    };
+    return openSheet(await repairedCsvSheet(source), context);
+  }
+
+  const records =
+    syntax === 'jsonl' ? () => jsonLines(text) : await openJsonDocument(text, options, warn);
+  if (options.format === 'shopify') return openSheet(await shopifyJsonSheet(records), context);
+  return { format: syntax, entries: readJson(records(), context) };
+}
+
+async function syntaxOf(
   text: TextFile,
   head: string,
   { options }: ReaderContext,
-): Promise<'json' | 'jsonl' | 'taxonomy' | 'csv'> {
+): Promise<'json' | 'jsonl' | 'taxonomy' | 'csv' | 'xml'> {
+  const { format } = options;
   const start = head.trimStart();
-  if (options.columns ?? options.delimiter) return 'csv';
+  const ofJson = async (): Promise<'json' | 'jsonl'> =>
+    (await isJsonLines(text)) ? 'jsonl' : 'json';
+  if (format === 'json' || format === 'jsonl' || format === 'taxonomy') return format;
+  if (format === 'shopify' && /^[[{]/.test(start)) return ofJson();
+  if (format === 'google' && start.startsWith('<')) return 'xml';
+  if (format ?? options.columns ?? options.delimiter) return 'csv';
+
   if (/^(```|\/\/|\/\*)/.test(start))
     throw new Problem(
       'unreadable',
       'The file starts with a comment or a Markdown code fence. Remove it.',
     );
-  if (/^<[?!\w]/.test(start)) throw unsupportedFile('XML or HTML');
-  if (/^([[{]|$)/.test(start)) return (await isJsonLines(text)) ? 'jsonl' : 'json';
+  if (isFeed(start)) return 'xml';
+  if (/^<[?!\w]/.test(start)) throw unsupportedFile('XML or HTML, and no RSS or Atom feed');
+  if (/^([[{]|$)/.test(start)) return ofJson();
   return isTaxonomy(head, options) ? 'taxonomy' : 'csv';
 }
 
 async function openSheet(sheet: Sheet, context: ReaderContext): Promise<Reader> {
-  const table = await Table.open(sheet, context.options, context.warn);
-  const shop = await recogniseShop(table, context);
-  const reader = shop ? shop.open(table, context) : tableReader(table, context);
-  return { ...reader, close: () => sheet.close() };
+  try {
+    const table = await Table.open(sheet, context.options, context.warn);
+    context.advice.addColumns(table.headers);
+    const isOfFeed = sheet.format === 'xml';
+    const ofShop = isOfFeed ? undefined : await recogniseShop(table, context);
+    const reader = ofShop ?? tableReader(table, context, isOfFeed ? GOOGLE : undefined);
+    return { ...reader, close: () => sheet.close() };
+  } catch (error) {
+    await sheet.close();
+    throw error;
+  }
 }

@@ -204,7 +204,7 @@ export class AkeneoMapping {
     const { at } = this;
     const { emptied } = this.properties;
     this.properties.checkEmptied(row, stored, properties);
-    emptied.check(row, at.groups, stored, (product) => product.properties.groups);
+    emptied.check(row, at.groups, stored, ['groups']);
     emptied.checkField(row, at.family, stored, 'category');
     emptied.checkField(row, at.parent, stored, 'parent');
     emptied.checkField(row, at.categories, stored, 'collections');

@@ -31,7 +31,14 @@ export interface UpdateSigns {
 }
 
 /** The relationship types that the shops have of their own, and that may loop. */
-export const LOOPING_SHOP_TYPES = ['UPSELL', 'CROSS_SELL', 'X_SELL', 'SUBSTITUTION', 'PACK'];
+export const LOOPING_SHOP_TYPES = [
+  'UPSELL',
+  'CROSS_SELL',
+  'X_SELL',
+  'SUBSTITUTION',
+  'PACK',
+  'RELATED',
+];
 
 /** The filled cells of one column in the table's first rows. */
 export const firstCells = ({ firstRows }: Table, index: number): string[] =>

@@ -21,6 +21,8 @@ const VARIANT_COLUMN = new RegExp(
   'i',
 );
 const TEXT_COLUMN = /^((url )?handle|vendor|seo (title|description))$/i;
+/** The metafields that Shopify itself defines for a category all hold lists. */
+const LIST_COLUMN = /\bproduct\.metafields\.shopify\./i;
 
 const RESERVED = ['price', 'tags', 'sourceSku'];
 const NO_OPTION = 'Default Title';
@@ -74,8 +76,11 @@ export class ShopifyCells {
       columns.claim(`option${number} name`);
 
     const others = columns.properties(RESERVED);
-    for (const column of others)
-      if (TEXT_COLUMN.test(headers[column.index] ?? '')) column.type = 'text';
+    for (const column of others) {
+      const header = headers[column.index] ?? '';
+      if (TEXT_COLUMN.test(header)) column.type = 'text';
+      if (LIST_COLUMN.test(header)) column.separator = /[;\n]/;
+    }
     this.properties = new PropertyCells(typed, others, context);
     this.takenKeys = new Set([...RESERVED, ...others.map(({ path }) => path[0])]);
 

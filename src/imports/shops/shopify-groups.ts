@@ -1,6 +1,7 @@
 import { copyLine, type Session } from '../../database/session.js';
 import { sql } from '../../database/sql.js';
 import type { SheetRow } from '../../formats/sheet.js';
+import { inGroups } from '../tables/row-groups.js';
 
 export interface HandleRow {
   handle: string;
@@ -22,6 +23,12 @@ export interface HandleGroup {
 }
 
 type SortedRow = Omit<GroupedRow, 'row' | 'sku'> & { row: string; sku: string | null };
+
+const toGroupedRow = ({ row, sku, ...rest }: SortedRow): GroupedRow => ({
+  ...rest,
+  sku: sku ?? undefined,
+  row: JSON.parse(row) as SheetRow,
+});
 
 /**
  * Where several rows have one SKU, the first keeps it, unless a later one has the handle of the
@@ -47,6 +54,9 @@ const SORTED_ROWS = sql`
  * Brings the rows of each handle together, wherever they stand in the file. PostgreSQL sorts them.
  */
 export class HandleGroups {
+  /** Rows that come from one element of a JSON file share their own number. */
+  private rowCount = 0;
+
   private constructor(private readonly session: Session) {}
 
   static async create(session: Session): Promise<HandleGroups> {
@@ -58,7 +68,7 @@ export class HandleGroups {
 
   async add(rows: HandleRow[]): Promise<void> {
     const lines = rows.map(({ handle, row, isVariant, sku }) =>
-      copyLine([handle, row.number, isVariant, sku, JSON.stringify(row)]),
+      copyLine([handle, ++this.rowCount, isVariant, sku, JSON.stringify(row)]),
     );
     if (lines.length > 0) await this.session.copyInto('shopify_row', lines.join(''));
   }
@@ -66,19 +76,10 @@ export class HandleGroups {
   /** In the order of each handle's first row. */
   async *groups(): AsyncGenerator<HandleGroup[]> {
     await this.session.execute(sql`ANALYZE shopify_row`);
-    let open: HandleGroup | undefined;
-    for await (const rows of this.session.batches<SortedRow>(SORTED_ROWS)) {
-      const closed: HandleGroup[] = [];
-      for (const { row, sku, ...rest } of rows) {
-        if (open?.handle !== rest.handle) {
-          if (open) closed.push(open);
-          open = { handle: rest.handle, rows: [] };
-        }
-        open.rows.push({ ...rest, sku: sku ?? undefined, row: JSON.parse(row) as SheetRow });
-      }
-      yield closed;
+    const batches = this.session.batches<SortedRow>(SORTED_ROWS);
+    for await (const groups of inGroups(batches, ({ handle }) => handle)) {
+      yield groups.map((rows) => ({ handle: rows[0]!.handle, rows: rows.map(toGroupedRow) }));
     }
-    if (open) yield [open];
     await this.session.execute(sql`DROP TABLE shopify_row`);
   }
 }

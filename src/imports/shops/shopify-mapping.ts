@@ -127,7 +127,7 @@ export class ShopifyMapping {
   private toParentAndVariants(listing: Listing): Entry[] {
     const { family, main, variants } = listing;
     const { draft, nodes } = this.toProductPart(listing, family.head);
-    this.warnOfLostImages(main.row, family.head, draft.media);
+    this.checkLostImages(main.row, family.head, draft.media);
     if (family.parentSku !== main.handle && !family.head) {
       const detail =
         `"${main.handle}" is the SKU of another product, ` +
@@ -181,7 +181,7 @@ export class ShopifyMapping {
     const images = draft.media ?? this.keptMedia(identity.stored);
     const addsImage = image !== undefined && !images.some(({ url }) => url === image.url);
     const media = addsImage ? [...images, image] : draft.media;
-    this.warnOfLostImages(main.row, identity.stored, media);
+    this.checkLostImages(main.row, identity.stored, media);
     const properties = {
       ...draft.properties,
       ...this.variantProperties(listing, variant, identity, draft.category),
@@ -290,7 +290,7 @@ export class ShopifyMapping {
       ...Object.fromEntries(named),
     };
     propertyCells.checkEmptied(row, stored, properties, variantColumns);
-    propertyCells.emptied.check(row, at.price, stored, (product) => product.properties.price);
+    propertyCells.emptied.check(row, at.price, stored, ['price']);
     return properties;
   }
 
@@ -325,14 +325,17 @@ export class ShopifyMapping {
    * Whoever deletes the rows that hold only an image, to tidy a file, does not mean to delete the
    * images.
    */
-  private warnOfLostImages(
+  private checkLostImages(
     row: SheetRow,
     stored: StoredProduct | undefined,
     media: Media[] | undefined,
   ): void {
+    const { typed, at, properties } = this.cells;
+    if (!media && typed.text(row, at.title))
+      properties.emptied.checkField(row, at.image, stored, 'images');
     const lost = media ? this.keptMedia(stored).length - media.length : 0;
     if (lost <= 0) return;
-    const header = this.cells.typed.table.headers[this.cells.at.image] ?? null;
+    const header = typed.table.headers[at.image] ?? null;
     this.context.warn(
       row.number,
       header,
@@ -348,7 +351,7 @@ export class ShopifyMapping {
     const { at, properties: propertyCells, productColumns } = this.cells;
     const { emptied } = propertyCells;
     propertyCells.checkEmptied(row, stored, properties, productColumns);
-    emptied.check(row, at.tags, stored, (product) => product.properties.tags);
+    emptied.check(row, at.tags, stored, ['tags']);
     emptied.checkField(row, at.description, stored, 'description');
     emptied.checkField(row, at.type, stored, 'category');
     emptied.checkField(row, at.collection, stored, 'collections');

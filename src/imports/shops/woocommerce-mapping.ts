@@ -1,4 +1,4 @@
-import { member, type Json, type JsonObject } from '../../json/json.js';
+import type { Json, JsonObject } from '../../json/json.js';
 import type { Media } from '../../query/product-fields.js';
 import type { SheetRow } from '../../formats/sheet.js';
 import { RowFault, type Entry, type NodeDraft } from '../drafts/drafts.js';
@@ -207,9 +207,7 @@ export class WooCommerceMapping {
       const name = cells.text(row, label);
       if (text === undefined && name === undefined) continue;
       const key = optionKey(name ?? `attribute ${number}`, isTaken, stored ? [stored] : []);
-      this.properties.emptied.check(row, values, stored, (product) =>
-        member(product.properties, key),
-      );
+      this.properties.emptied.check(row, values, stored, [key]);
       if (text === undefined) continue;
       if (name === undefined) {
         const header = cells.table.headers[values] ?? null;
@@ -256,7 +254,7 @@ export class WooCommerceMapping {
     const { emptied } = this.properties;
     this.properties.checkEmptied(row, stored, properties);
     for (const [key, index] of Object.entries(this.ownKeys)) {
-      emptied.check(row, index, stored, (product) => member(product.properties, key));
+      emptied.check(row, index, stored, [key]);
     }
     emptied.checkField(row, at.name, stored, 'name');
     emptied.checkField(row, at.description, stored, 'description');

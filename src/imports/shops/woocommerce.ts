@@ -7,10 +7,10 @@ import { TypedCells } from '../cells/typed-cells.js';
 import { RowIdentities, type IdScheme } from './row-identity.js';
 import { camelCase, ShopColumns } from './shop-columns.js';
 import { firstCells, type Shop } from './shop.js';
+import { PRODUCT_TYPE } from './woocommerce-headers.js';
 import { LINKS, WooCommerceMapping } from './woocommerce-mapping.js';
 
 const OWN_KEYS = ['published', 'visibilityInCatalog', 'isFeatured', 'taxStatus', 'salePrice'];
-const PRODUCT_TYPE = /^(simple|variable|variation|grouped|external)\b/;
 
 const IDS: IdScheme = {
   key: 'id',

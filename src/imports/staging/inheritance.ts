@@ -1,10 +1,12 @@
 import { commaList, identifier, sql, type Sql } from '../../database/sql.js';
 import {
+  losesField,
   TAKEN_CATEGORY,
+  TAKEN_CLEARED,
   TAKEN_DESCRIPTION,
   TAKEN_NAME,
-  TAKEN_PROPERTIES,
   takenCollections,
+  takenProperties,
 } from './inherited-values.sql.js';
 import type { StagedTable } from './staged-table.js';
 
@@ -12,6 +14,8 @@ import type { StagedTable } from './staged-table.js';
 const MAX_LEVELS = 10;
 
 const INHERITED = ['name', 'description', 'category', 'collections', 'properties'];
+/** Those of them that an empty cell sets to null. */
+const CLEARABLE = ['description', 'category'];
 
 /**
  * In shop formats a variant holds its parent's values too. A value in the row wins, then the stored
@@ -31,7 +35,8 @@ export async function inheritFromParents(products: StagedTable): Promise<void> {
     if (variants === 0) break;
   }
   // A follower that has taken nothing from its parent has nothing to write.
-  await products.execute(sql`DELETE FROM ${products.table} WHERE "isFollower" AND given = 0`);
+  await products.execute(sql`
+    DELETE FROM ${products.table} WHERE "isFollower" AND given = 0 AND cleared IS NULL`);
 }
 
 /**
@@ -47,7 +52,7 @@ async function markVariants(products: StagedTable): Promise<void> {
     UPDATE ${table} staged SET parent = stored.parent, "awaitsParent" = TRUE
     FROM "Product" stored
     WHERE stored.sku = staged.sku AND stored.parent IS NOT NULL
-      AND "isFromShop" AND staged.parent IS NULL AND ${products.merges}`);
+      AND "isFromShop" AND given & ${products.bit('parent')} = 0 AND ${products.merges}`);
 }
 
 /**
@@ -89,11 +94,16 @@ async function addFollowers(products: StagedTable): Promise<void> {
  * as given from then on.
  */
 function inheritOneLevel(products: StagedTable): Promise<number> {
-  const { table } = products;
+  const { table, run } = products;
   const finalValues = INHERITED.map(
     (name) => sql`${products.finalValue(name)} AS ${identifier(name)}`,
   );
   const isGiven = (row: Sql, name: string): Sql => sql`${row}.given & ${products.bit(name)} <> 0`;
+  const isLost = (name: string): Sql =>
+    CLEARABLE.includes(name) ? sql`taken.${identifier(`loses_${name}`)}` : sql`FALSE`;
+  const losses = CLEARABLE.map(
+    (name) => sql`${losesField(run, identifier(name))} AS ${identifier(`loses_${name}`)}`,
+  );
   const unlessGiven = (name: string): Sql => {
     const column = identifier(name);
     return sql`${column} = CASE
@@ -102,17 +112,18 @@ function inheritOneLevel(products: StagedTable): Promise<number> {
   };
   const bitsTaken = INHERITED.map(
     (name) =>
-      sql`CASE WHEN taken.${identifier(name)} IS NULL THEN 0 ELSE ${products.bit(name)} END`,
+      sql`CASE WHEN taken.${identifier(name)} IS NULL AND NOT ${isLost(name)}
+        THEN 0 ELSE ${products.bit(name)} END`,
   );
   return products.execute(sql`
     WITH awaited AS MATERIALIZED (
       SELECT DISTINCT parent AS sku FROM ${table} WHERE "awaitsParent"
     ), new_parent AS MATERIALIZED (
-      SELECT sku, ${commaList(finalValues)}, "namesVariants"
+      SELECT sku, ${commaList(finalValues)}, "namesVariants", cleared
       FROM ${table} staged JOIN awaited USING (sku) LEFT JOIN "Product" stored USING (sku)
       WHERE "awaitsParent" IS NOT TRUE
       UNION ALL
-      SELECT sku, ${commaList(INHERITED.map(identifier))}, FALSE
+      SELECT sku, ${commaList(INHERITED.map(identifier))}, FALSE, NULL
       FROM "Product" JOIN awaited USING (sku)
       WHERE NOT EXISTS (SELECT FROM ${table} WHERE sku = awaited.sku)
     ), taken AS MATERIALIZED (
@@ -121,7 +132,9 @@ function inheritOneLevel(products: StagedTable): Promise<number> {
         ${TAKEN_DESCRIPTION} AS description,
         ${TAKEN_CATEGORY} AS category,
         ${takenCollections(isGiven(sql`staged`, 'collections'))} AS collections,
-        ${TAKEN_PROPERTIES} AS properties
+        ${takenProperties(run)} AS properties,
+        ${TAKEN_CLEARED} AS cleared,
+        ${commaList(losses)}
       FROM ${table} staged
       JOIN new_parent ON new_parent.sku = staged.parent
       LEFT JOIN "Product" own ON own.sku = staged.sku AND ${products.merges}
@@ -133,6 +146,7 @@ function inheritOneLevel(products: StagedTable): Promise<number> {
       ${commaList(['name', 'description', 'category'].map(unlessGiven))},
       collections = coalesce(taken.collections, child.collections),
       properties = shelfmark_merge(taken.properties, coalesce(child.properties, taken.properties)),
+      cleared = coalesce(child.cleared || taken.cleared, child.cleared, taken.cleared),
       given = child.given | ${bitsTaken.reduce((all, bit) => sql`${all} | ${bit}`)}
     FROM taken WHERE taken.seq = child.seq`);
 }

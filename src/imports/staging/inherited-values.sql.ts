@@ -1,4 +1,5 @@
 import { sql, type Sql } from '../../database/sql.js';
+import type { ImportRun } from './staged-table.js';
 
 // Each expression here gives what a variant takes from its parent, or NULL if it takes nothing new.
 // They are for the statement in `inheritOneLevel`, where these rows are in scope:
@@ -24,12 +25,31 @@ export const TAKEN_CATEGORY = sql`nullif(CASE
   WHEN own.category IS NULL AND NOT "isFollower" THEN new_parent.category
   END, own.category)`;
 
+/** The properties of a stored row, without those that its row called `staged` clears. */
+export const keptProperties = ({ options }: ImportRun, stored: Sql): Sql =>
+  options.empty === 'clear'
+    ? sql`shelfmark_without(${stored}.properties, staged.cleared)`
+    : sql`${stored}.properties`;
+
 /** A shop's id is the one value that a variant never shares. */
-export const TAKEN_PROPERTIES = sql`nullif(shelfmark_inherited(
-  CASE WHEN own.sku IS NOT NULL THEN coalesce(nullif(own.properties, 'null'), '{}') END,
+export const takenProperties = (run: ImportRun): Sql => sql`nullif(shelfmark_inherited(
+  CASE WHEN own.sku IS NOT NULL
+    THEN coalesce(nullif(${keptProperties(run, sql`own`)}, 'null'), '{}') END,
   nullif(old_parent.properties, 'null') - 'id' - 'uuid',
   nullif(new_parent.properties, 'null') - 'id' - 'uuid',
   NOT "isFollower"), '{}')`;
+
+/** The paths that the parent clears, and at which the variant has the parent's old value. */
+export const TAKEN_CLEARED = sql`CASE WHEN new_parent.cleared IS NOT NULL THEN (
+  SELECT jsonb_agg(path) FROM jsonb_array_elements(new_parent.cleared) path,
+    LATERAL (SELECT ARRAY(SELECT jsonb_array_elements_text(path)) AS keys) spelt
+  WHERE own.properties #> keys = old_parent.properties #> keys) END`;
+
+/** Whether the parent has cleared a field in which the variant has the parent's old value. */
+export const losesField = ({ options }: ImportRun, field: Sql): Sql =>
+  options.empty === 'clear'
+    ? sql`(new_parent.${field} IS NULL AND own.${field} = old_parent.${field}) IS TRUE`
+    : sql`FALSE`;
 
 /** The variant's own collections, without those that its parent has left, and then its parent's. */
 export function takenCollections(isGiven: Sql): Sql {

@@ -19,12 +19,17 @@ import type { ProductDraft } from '../drafts/drafts.js';
 import { columnOf } from '../drafts/record-reader.js';
 import { rejectUnindexable } from './indexed-values.js';
 import { inheritFromParents, noteChangedParents, rejectVariantsOfRejected } from './inheritance.js';
+import { keptProperties } from './inherited-values.sql.js';
 import { applyNewSkus, numberTakenSkus, rejectTakenNewSkus } from './made-up-skus.js';
+import { createCategories, createCategoryPaths } from './named-categories.js';
+import { noteListedProducts, pruneUnlisted } from './prune.js';
+import { checkVersions, dropUnknownParents } from './row-checks.js';
 import { noteAliases, renameInAliases, resolveAliases } from './shop-aliases.js';
 import type { Stage } from './stage.js';
 import {
   arrayText,
   BOOLEAN,
+  JSONB,
   jsonText,
   StagedTable,
   TEXT,
@@ -55,6 +60,8 @@ export class ProductStage implements Stage<ProductDraft> {
   private hasNewSkus = false;
   private hasParents = false;
   private hasShopRows = false;
+  private hasVersions = false;
+  private guessedParentColumn: string | undefined;
 
   constructor(private readonly run: ImportRun) {
     this.staged = new StagedTable(run, {
@@ -63,14 +70,19 @@ export class ProductStage implements Stage<ProductDraft> {
       values: VALUE_FIELDS.map((field) => ({
         name: field,
         type: columnTypeOf(field),
-        merges: field === 'properties',
+        ...(field === 'properties' && {
+          merges: true,
+          storedValue: keptProperties(run, sql`stored`),
+        }),
       })),
       extras: [
-        ...['skuSource', 'newSku'].map((name) => ({ name, type: TEXT })),
+        ...['skuSource', 'newSku', 'guessedParentColumn'].map((name) => ({ name, type: TEXT })),
         ...['isFromShop', 'namesVariants', 'isFollower', 'awaitsParent'].map((name) => ({
           name,
           type: BOOLEAN,
         })),
+        { name: 'exportedVersion', type: sql`int` },
+        { name: 'cleared', type: JSONB },
       ],
       alwaysMerges: sql`"isFollower"`,
       faultPrefix: sql`CASE WHEN "isFollower" THEN format('in its variant "%s", ', sku) END`,
@@ -79,6 +91,9 @@ export class ProductStage implements Stage<ProductDraft> {
 
   add(origin: Origin, draft: ProductDraft): void {
     const { sku, parent, skuSource, newSku, isFromShop = false, namesVariants = false } = draft;
+    const { guessedParentColumn, exportedVersion, cleared } = draft;
+    this.guessedParentColumn ??= guessedParentColumn;
+    this.hasVersions ||= exportedVersion !== undefined;
     this.hasMadeUpSkus ||= skuSource !== undefined;
     this.hasNewSkus ||= newSku !== undefined;
     this.hasShopRows ||= isFromShop;
@@ -88,22 +103,37 @@ export class ProductStage implements Stage<ProductDraft> {
       [sku],
       VALUE_FIELDS.map((field) => copyValueOf(draft, field)),
       [sku, ...EMPTY_VALUES],
-      [skuSource, newSku, isFromShop, namesVariants, false, false],
+      [
+        skuSource,
+        newSku,
+        guessedParentColumn,
+        isFromShop,
+        namesVariants,
+        false,
+        false,
+        exportedVersion,
+        jsonText(cleared),
+      ],
     );
   }
 
   async apply(isBoundToFail: () => boolean): Promise<void> {
     const { staged } = this;
+    const { prune } = this.run.options;
     if (this.hasMadeUpSkus) await numberTakenSkus(staged);
     await staged.removeRepeats('SKU', 'sku');
     if (this.hasNewSkus) await rejectTakenNewSkus(staged);
+    if (this.hasVersions) await checkVersions(staged);
+    if (this.guessedParentColumn) await dropUnknownParents(staged, this.guessedParentColumn);
     if (this.hasShopRows) {
       await noteAliases(staged);
       await resolveAliases(staged, 'parent');
-      await inheritFromParents(staged);
     }
+    if (prune) await noteListedProducts(staged);
+    if (this.hasShopRows) await inheritFromParents(staged);
     await staged.compare(sql`"newSku" IS NOT NULL`);
     if (this.hasShopRows) await noteChangedParents(staged);
+    await createCategoryPaths(staged);
     await this.rejectTooLarge();
     await this.rejectViolations();
     await rejectUnindexable(staged);
@@ -113,7 +143,9 @@ export class ProductStage implements Stage<ProductDraft> {
     do {
       rejected = await this.rejectByParents();
     } while (rejected > 0);
-    if (!isBoundToFail()) await this.write();
+    if (isBoundToFail()) return;
+    await this.write();
+    if (prune && this.run.log.errors.count === 0) await pruneUnlisted(staged);
   }
 
   private async rejectByParents(): Promise<number> {
@@ -124,7 +156,7 @@ export class ProductStage implements Stage<ProductDraft> {
 
   private async write(): Promise<void> {
     const { table } = this.staged;
-    await this.createCategories();
+    await createCategories(this.staged);
     await this.staged.execute(sql`
       INSERT INTO "Collection" (code, name)
       SELECT DISTINCT code, code FROM ${table}, unnest(collections) code
@@ -133,43 +165,6 @@ export class ProductStage implements Stage<ProductDraft> {
     if (!this.hasNewSkus) return;
     await applyNewSkus(this.staged);
     await renameInAliases(this.staged);
-  }
-
-  /**
-   * Codes are taken as they are written, so a slip of the pen makes a second category. That is
-   * worth a word.
-   */
-  private async createCategories(): Promise<void> {
-    const lookAlikes = await this.run.session.query<{
-      file: number;
-      row: number;
-      code: string;
-      other: string;
-    }>(sql`
-      WITH named AS (
-        SELECT category AS code, min(seq) AS seq FROM ${this.staged.table}
-        WHERE category IS NOT NULL GROUP BY 1
-      ), created AS (
-        INSERT INTO "Category" (code, name) SELECT code, code FROM named
-        ON CONFLICT DO NOTHING RETURNING code
-      ), known AS (
-        SELECT code, seq,
-          first_value(code) OVER (PARTITION BY shelfmark_words(code) ORDER BY seq) AS other
-        FROM (
-          SELECT code, 0 AS seq FROM "Category" WHERE EXISTS (SELECT FROM created)
-          UNION ALL SELECT code, seq FROM named JOIN created USING (code)
-        ) every
-      )
-      SELECT file, row, code, other FROM known JOIN ${this.staged.table} USING (seq)
-      WHERE code <> other`);
-    this.run.log.warnings.add(
-      lookAlikes.map(({ file, row, code, other }) => ({
-        file,
-        row,
-        column: 'category',
-        detail: `"${code}" became a new category, though it looks like "${other}".`,
-      })),
-    );
   }
 
   /** Each row fitted the limit, but merged with its stored product it may not. */

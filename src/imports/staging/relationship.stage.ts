@@ -30,6 +30,7 @@ export class RelationshipStage implements Stage<RelationshipDraft> {
         { name: 'type', type: TEXT },
         { name: 'targetId', type: ID },
       ],
+      shownKeys: ['source', 'type', 'target'],
       values: [{ name: 'properties', type: JSONB, merges: true }],
       extras: [
         { name: 'source', type: TEXT },
@@ -38,7 +39,8 @@ export class RelationshipStage implements Stage<RelationshipDraft> {
     });
   }
 
-  add(origin: Origin, { source, type, target, properties }: RelationshipDraft): void {
+  add(origin: Origin, { source, type, target, properties, isUncounted }: RelationshipDraft): void {
+    if (isUncounted) this.staged.isCounted = false;
     this.hasShopLinks ||= origin.implied;
     this.staged.add(origin, [null, type, null], [jsonText(properties)], [null], [source, target]);
   }
@@ -49,7 +51,7 @@ export class RelationshipStage implements Stage<RelationshipDraft> {
       await resolveAliases(this.staged, 'target');
     }
     await this.resolveIds();
-    await this.staged.removeRepeats('edge', null, ['source', 'type', 'target']);
+    await this.staged.removeRepeats('edge', null);
     await this.staged.compare();
     await this.writeWithoutCycles();
   }

@@ -37,6 +37,9 @@ export async function resolveAliases(
   staged: StagedTable,
   column: 'parent' | 'source' | 'target',
 ): Promise<void> {
+  // Links may come from a file that has no aliases of its own.
+  await staged.execute(sql`
+    CREATE TEMPORARY TABLE IF NOT EXISTS shop_alias (alias text, sku text, seq int)`);
   const reference = sql`staged.${identifier(column)}`;
   const mayBeAlias =
     column === 'parent'

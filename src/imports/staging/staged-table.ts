@@ -46,6 +46,8 @@ export class StagedTable {
   readonly table: Sql;
   /** How many rows were added. */
   size = 0;
+  /** False leaves its rows out of the report's counts. */
+  isCounted = true;
   private readonly name: string;
   private readonly target: Sql;
   private readonly sameKey: Sql;
@@ -170,6 +172,20 @@ export class StagedTable {
     return groups.reduce((sum, { count }) => sum + count, 0);
   }
 
+  /** Like `remove`, but the rows stay, and what `faults` says of them is a warning. */
+  async warn(faults: Sql): Promise<number> {
+    const notes = await this.run.session.query<FiledNote & { count: number }>(sql`
+      SELECT file, row, "column", detail, count(*) OVER ()::int
+      FROM (${faults}) fault (seq, "column", detail) JOIN ${this.table} USING (seq)
+      ORDER BY seq LIMIT ${MAX_LISTED}::int`);
+    const count = notes[0]?.count ?? 0;
+    this.run.log.warnings.add(
+      notes.map(({ file, row, column, detail }) => ({ file, row, column, detail })),
+      count,
+    );
+    return count;
+  }
+
   /** Like `remove`, for faults that were found outside SQL. */
   async reject(faults: readonly RowFault[]): Promise<number> {
     if (faults.length === 0) return 0;
@@ -182,12 +198,12 @@ export class StagedTable {
   }
 
   /** Keeps the first row of each key, and reports the others. */
-  removeRepeats(
-    noun: string,
-    column: string | null,
-    quoted = this.shape.keys.map(({ name }) => name),
-  ): Promise<void> {
-    return removeRepeatedRows(this, { noun, column, quoted });
+  removeRepeats(noun: string, column: string | null): Promise<void> {
+    return removeRepeatedRows(this, { noun, column, quoted: this.shownKeys });
+  }
+
+  private get shownKeys(): string[] {
+    return this.shape.shownKeys ?? this.shape.keys.map(({ name }) => name);
   }
 
   /**
@@ -199,9 +215,10 @@ export class StagedTable {
     await this.execute(sql`
       DELETE FROM ${this.table} staged USING ${this.target} stored
       WHERE ${this.sameKey} AND implied`);
-    this.run.log.counts.unchanged += await this.execute(sql`
+    const unchanged = await this.execute(sql`
       DELETE FROM ${this.table} staged USING ${this.target} stored
       WHERE ${this.sameKey} AND NOT (${changesAnyway} OR ${this.differsFromStored})`);
+    if (this.isCounted) this.run.log.counts.unchanged += unchanged;
     await this.execute(sql`
       WITH changed (seq, ${columnList(values)}) AS MATERIALIZED (
         SELECT seq, ${this.finalValues}
@@ -211,6 +228,16 @@ export class StagedTable {
       UPDATE ${this.table} staged
       SET ("isStored", ${columnList(values)}) = (TRUE, ${columnList(values, sql`changed.`)})
       FROM changed WHERE changed.seq = staged.seq`);
+    if (this.run.options.mode === 'update') await this.rejectNew();
+  }
+
+  private async rejectNew(): Promise<void> {
+    const { shownKeys } = this;
+    const detail = '"%s" is not stored, and mode=update creates nothing. Check its spelling';
+    await this.remove(sql`
+      SELECT seq, ${shownKeys[0]}::text,
+        format(${detail}::text, concat_ws(' ', ${commaList(shownKeys.map(identifier))}))
+      FROM ${this.table} WHERE NOT "isStored" AND NOT implied`);
   }
 
   /** Whether a row keeps the stored values that it does not mention. */
@@ -231,9 +258,9 @@ export class StagedTable {
    * to `stored`. It may be an outer join.
    */
   finalValue(name: string): Sql {
-    const stored = sql`stored.${identifier(name)}`;
-    const staged = sql`staged.${identifier(name)}`;
     const column = this.shape.values.find((value) => value.name === name);
+    const stored = column?.storedValue ?? sql`stored.${identifier(name)}`;
+    const staged = sql`staged.${identifier(name)}`;
     const isUnmentioned = sql`given & ${this.bit(name)} = 0`;
     const keeps = column?.isAlwaysKept ? sql`(${this.merges} OR ${isUnmentioned})` : this.merges;
     const isNew = sql`(${columnList(this.shape.keys, sql`stored.`)}) IS NULL`;
@@ -262,7 +289,7 @@ export class StagedTable {
 
   /** Adds the written rows to the report's counts, unless all rows of this kind were implied. */
   async count(): Promise<void> {
-    if (!this.hasExplicitRows) return;
+    if (!this.hasExplicitRows || !this.isCounted) return;
     const rows = await this.run.session.query<{ isStored: boolean; count: number }>(
       sql`SELECT "isStored", count(*)::int FROM ${this.table} GROUP BY 1`,
     );

@@ -1,5 +1,6 @@
 import { IMPORT_LOCK } from '../../database/lock-holder.js';
 import { sql } from '../../database/sql.js';
+import { invalid } from '../../problem.js';
 import type { DraftEntry, Drafts, Entry, Kind } from '../drafts/drafts.js';
 import { ProductStage } from './product.stage.js';
 import { RelationshipStage } from './relationship.stage.js';
@@ -64,6 +65,8 @@ export class Staging {
     const { options, log } = this.run;
     await this.copying;
     await this.flush();
+    if (options.prune && this.stages.products.staged.size === 0 && log.errors.count === 0)
+      throw invalid('/prune', 'applies only to products, and the file holds none');
     const filled = Object.values(this.stages).filter((stage) => stage.staged.size > 0);
     for (const stage of filled) {
       await stage.staged.analyze();

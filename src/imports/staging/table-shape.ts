@@ -10,6 +10,8 @@ export interface ValueColumn extends TableColumn {
   merges?: boolean;
   /** A row that does not mention the column keeps the stored value even under mode=replace. */
   isAlwaysKept?: boolean;
+  /** What counts as the stored value, if that is not simply the column of `stored`. */
+  storedValue?: Sql;
 }
 
 /** The columns of a `StagedTable`, and how they relate to the table that it is written to. */
@@ -18,6 +20,8 @@ export interface TableShape {
   target: string;
   /** The columns by which a staged row finds its stored one. */
   keys: TableColumn[];
+  /** The columns by which a note names a row, if those are not its keys. */
+  shownKeys?: string[];
   /** The other columns that are written to the target. */
   values: ValueColumn[];
   /** Columns for the import's own use, which are not written. */

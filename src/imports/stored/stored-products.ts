@@ -57,6 +57,14 @@ export class StoredProducts {
     return this.find(skus, (wanted) => sql`product.parent = ANY (${wanted})`);
   }
 
+  /** For those of these SKUs that have variants, how many. */
+  async variantCounts(skus: string[]): Promise<Map<string, number>> {
+    if (this.isEmpty) return new Map();
+    const rows = await this.session.query<{ parent: string; count: number }>(sql`
+      SELECT parent, count(*)::int FROM "Product" WHERE parent = ANY (${skus}::text[]) GROUP BY 1`);
+    return new Map(rows.map(({ parent, count }) => [parent, count]));
+  }
+
   /** The products whose top-level `key` is one of the values, as text or as a number. */
   async byProperty(key: string, values: (string | undefined)[]): Promise<StoredProduct[]> {
     if (this.isEmpty || values.every((value) => value === undefined)) return [];

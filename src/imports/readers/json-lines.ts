@@ -1,19 +1,11 @@
 import { isJsonText } from '../../formats/column-profile.js';
-import type { Entry } from '../drafts/drafts.js';
-import { RecordReader } from '../drafts/record-reader.js';
 import type { Line, TextFile } from '../../formats/text-file.js';
-import type { ReaderContext } from './reader.js';
 
 const isFilled = ({ text }: Line): boolean => text === undefined || /\S/.test(text);
 
-export async function* readJsonLines(
-  text: TextFile,
-  { options, warn }: ReaderContext,
-): AsyncGenerator<Entry[]> {
-  const records = new RecordReader(options, warn);
-  for await (const lines of text.lines())
-    yield lines.filter(isFilled).map((line) => records.fromJson(line.number, line.text?.trim()));
-  records.finish();
+export async function* jsonLines(file: TextFile): AsyncGenerator<Line[]> {
+  for await (const lines of file.lines())
+    yield lines.filter(isFilled).map(({ number, text }) => ({ number, text: text?.trim() }));
 }
 
 /**
