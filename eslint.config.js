@@ -19,6 +19,7 @@ const FOLDERS = [
   'products',
   'graph',
   'changes',
+  'changesets',
   'search',
   'storefronts',
   'warmup',

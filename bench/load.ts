@@ -29,7 +29,9 @@ const CSV_PATHS = `brand color material price rating inStock gtin tags
   specs.memoryGb specs.screenInch specs.wifi drawers publicationYear authors
   engine.fuel engine.numberOfCylinders`.split(/\s+/);
 
-function csvLine({ sku, name, category, properties }: BenchProduct): string {
+export const CSV_HEADER = `sku,name,category,${CSV_PATHS.join(',')}\n`;
+
+export function csvLine({ sku, name, category, properties }: BenchProduct): string {
   const cells = CSV_PATHS.map((path) => {
     const value =
       path
@@ -101,6 +103,17 @@ async function importFile(
   return [(1000 * created) / time, peak];
 }
 
+/** Into the database `scratch`, where it stays. */
+export async function importCsv(bench: Bench): Promise<[rate: number, peakMb: number]> {
+  const path = await writeRows(
+    join(bench.folder, 'rows'),
+    products(bench.size),
+    csvLine,
+    CSV_HEADER,
+  );
+  return importFile(await bench.createDatabase('scratch'), path, bench.size);
+}
+
 async function copyRate(bench: Bench): Promise<number> {
   const toLine = ({ sku, name, category, properties }: BenchProduct): string =>
     copyLine([sku, name, category, properties && JSON.stringify(properties)]);
@@ -131,12 +144,7 @@ export async function* load(bench: Bench, url: string, compare: boolean): AsyncG
     yield { work: `${work}, peak memory`, unit: 'MB', ours: { median: peak } };
   }
   if (compare) {
-    await writeRows(path, products(size), csvLine, `sku,name,category,${CSV_PATHS.join(',')}\n`);
-    yield* results(
-      'W7 import CSV',
-      await importFile(await bench.createDatabase('scratch'), path, size),
-    );
-    await bench.createDatabase('scratch');
+    yield* results('W7 import CSV', await importCsv(bench));
   }
   yield* results(
     'W7 import JSON Lines',

@@ -49,6 +49,13 @@ CREATE TRIGGER skip_foreign_log BEFORE INSERT OR DELETE OR UPDATE ON "ChangeLogS
   EXECUTE FUNCTION shelfmark_skip_row();
 ALTER TABLE "ChangeLogState" ENABLE REPLICA TRIGGER skip_foreign_log;
 
+-- Table "Changeset" ===============================================================================
+
+CREATE TRIGGER skip_foreign_log BEFORE INSERT OR DELETE OR UPDATE ON "Changeset"
+  FOR EACH ROW WHEN (shelfmark_is_foreign_log())
+  EXECUTE FUNCTION shelfmark_skip_row();
+ALTER TABLE "Changeset" ENABLE REPLICA TRIGGER skip_foreign_log;
+
 -- Table "Collection" ==============================================================================
 
 ALTER TABLE "Collection" ADD CONSTRAINT "code is 1 to 200 characters, trimmed, not . or .."
@@ -126,7 +133,7 @@ ALTER TABLE "Product" ENABLE REPLICA TRIGGER log_replicated;
 
 CREATE TRIGGER log_truncated BEFORE TRUNCATE ON "Product"
   FOR EACH STATEMENT
-  EXECUTE FUNCTION shelfmark_log_truncated();
+  EXECUTE FUNCTION shelfmark_log_deleted();
 ALTER TABLE "Product" ENABLE ALWAYS TRIGGER log_truncated;
 
 CREATE TRIGGER log_updated AFTER UPDATE ON "Product"
@@ -187,6 +194,38 @@ CREATE TRIGGER keep_acyclic_on_update AFTER UPDATE ON "Relationship"
   FOR EACH STATEMENT
   EXECUTE FUNCTION shelfmark_keep_acyclic();
 
+CREATE TRIGGER log_created AFTER INSERT ON "Relationship"
+  REFERENCING NEW TABLE AS new_rows
+  FOR EACH STATEMENT
+  EXECUTE FUNCTION shelfmark_log_edges();
+
+CREATE TRIGGER log_deleted AFTER DELETE ON "Relationship"
+  REFERENCING OLD TABLE AS old_rows
+  FOR EACH STATEMENT
+  EXECUTE FUNCTION shelfmark_log_edges();
+
+CREATE TRIGGER log_replicated AFTER INSERT OR DELETE OR UPDATE ON "Relationship"
+  FOR EACH ROW WHEN (shelfmark_is_replicated())
+  EXECUTE FUNCTION shelfmark_log_edges();
+ALTER TABLE "Relationship" ENABLE REPLICA TRIGGER log_replicated;
+
+CREATE TRIGGER log_truncated BEFORE TRUNCATE ON "Relationship"
+  FOR EACH STATEMENT
+  EXECUTE FUNCTION shelfmark_log_edges();
+ALTER TABLE "Relationship" ENABLE ALWAYS TRIGGER log_truncated;
+
+CREATE TRIGGER log_updated AFTER UPDATE ON "Relationship"
+  REFERENCING OLD TABLE AS old_rows NEW TABLE AS new_rows
+  FOR EACH STATEMENT
+  EXECUTE FUNCTION shelfmark_log_edges();
+
+-- Table "RelationshipChange" ======================================================================
+
+CREATE TRIGGER skip_foreign_log BEFORE INSERT OR DELETE OR UPDATE ON "RelationshipChange"
+  FOR EACH ROW WHEN (shelfmark_is_foreign_log())
+  EXECUTE FUNCTION shelfmark_skip_row();
+ALTER TABLE "RelationshipChange" ENABLE REPLICA TRIGGER skip_foreign_log;
+
 -- Table "RelationshipType" ========================================================================
 
 ALTER TABLE "RelationshipType" ADD CONSTRAINT "group is 1 to 200 characters, trimmed, not . or .."
@@ -211,6 +250,28 @@ ALTER TABLE "Storefront" ADD CONSTRAINT "where is an object"
   CHECK (jsonb_typeof("where") = 'object'::text);
 
 -- Functions =======================================================================================
+
+-- The id of this transaction's changeset, which its first call makes. A transaction that holds
+-- several unrelated writes sets shelfmark.changeset to "each", and gets a new one for every call.
+CREATE FUNCTION shelfmark_changeset()
+ RETURNS bigint
+ LANGUAGE plpgsql
+ SET search_path TO 'public'
+AS $function$
+DECLARE
+  known text := nullif(current_setting('shelfmark.changeset', TRUE), '');
+  made bigint;
+BEGIN
+  IF known <> 'each' THEN
+    RETURN known::bigint;
+  END IF;
+  INSERT INTO "Changeset" (at, "changedBy") VALUES (statement_timestamp(), shelfmark_key())
+  RETURNING id INTO made;
+  IF known IS NULL THEN
+    PERFORM set_config('shelfmark.changeset', made::text, TRUE);
+  END IF;
+  RETURN made;
+END $function$;
 
 -- Refuses a cycle that runs through any of the edges sources[i] -> targets[i], among the acyclic types of a group.
 -- It visits what those edges lead to, once. OFFSET 0 keeps each step an index lookup, however long the chain.
@@ -372,6 +433,22 @@ BEGIN
   UPDATE "ChangeLogState" SET origin = '';
   RETURN NULL;
 END $function$;
+
+-- SQL can give a new product the id of a deleted one. That one's history would then seem to be the
+-- new one's, so it goes, and the changesets that need it can no longer be undone.
+CREATE FUNCTION shelfmark_forget_products(ids integer[])
+ RETURNS void
+ LANGUAGE sql
+ SET search_path TO 'public'
+AS $function$
+  DELETE FROM "ProductVersion" WHERE "productId" IN (SELECT unnest(ids));
+  UPDATE "Changeset" SET "isWhole" = FALSE WHERE "isWhole" AND id IN (
+    SELECT changeset FROM "ProductChange" WHERE "productId" IN (SELECT unnest(ids))
+    UNION ALL
+    SELECT changeset FROM "RelationshipChange" WHERE "sourceId" IN (SELECT unnest(ids))
+    UNION ALL
+    SELECT changeset FROM "RelationshipChange" WHERE "targetId" IN (SELECT unnest(ids)));
+$function$;
 
 -- The slow way to search a product. Its low COST keeps the planner's estimate near the truth: it is hardly ever called.
 CREATE FUNCTION shelfmark_has_words(sku text, name text, description text, properties jsonb, sought text[])
@@ -590,15 +667,29 @@ BEGIN
   RETURN lineage;
 END $function$;
 
--- One narrow row for each new product, in one statement: that is all that history and the feed cost an import.
+-- One narrow row for each new product, in one statement: that is all that history costs an import.
 CREATE FUNCTION shelfmark_log_created()
  RETURNS trigger
  LANGUAGE plpgsql
  SET search_path TO 'public'
 AS $function$
+DECLARE
+  reused int[];
 BEGIN
-  INSERT INTO "ProductChange" (txid, "productId", sku, change, version, at, "changedBy")
-  SELECT (SELECT shelfmark_txid()), id, sku, 'created', version, statement_timestamp(), "changedBy" FROM new_rows;
+  -- New ids are as a rule above all that have a history.
+  IF (SELECT max("productId") FROM "ProductVersion") >= (SELECT min(id) FROM new_rows) THEN
+    reused := ARRAY(
+      SELECT id FROM new_rows WHERE EXISTS (
+        SELECT FROM "ProductVersion" WHERE "productId" = id AND version >= new_rows.version OFFSET 0));
+  END IF;
+  IF reused <> '{}' THEN
+    PERFORM shelfmark_forget_products(reused);
+  END IF;
+
+  INSERT INTO "ProductChange" (txid, changeset, "productId", sku, change, version, at, "changedBy")
+  SELECT (SELECT shelfmark_txid()), (SELECT shelfmark_changeset()), id, sku, 'created', version,
+    statement_timestamp(), "changedBy"
+  FROM new_rows;
   RETURN NULL;
 END $function$;
 
@@ -610,16 +701,70 @@ CREATE FUNCTION shelfmark_log_creator()
  STABLE
 RETURN (SELECT (pg_attrdef.xmin)::text AS xmin FROM pg_attrdef WHERE ((pg_attrdef.adrelid = ('"ProductChange"'::regclass)::oid) AND (pg_attrdef.adnum = 1)));
 
--- A plan made for one deleted row must not be kept for a million, so this one is made anew each time.
+-- For DELETE and for TRUNCATE. The last version of each product goes into the history, for an undo.
 CREATE FUNCTION shelfmark_log_deleted()
  RETURNS trigger
  LANGUAGE plpgsql
  SET search_path TO 'public'
 AS $function$
+DECLARE
+  -- Naming the columns spares turning "words" into JSON, which would take most of the time.
+  columns text := (
+    SELECT string_agg(quote_ident(attname), ', ') FROM pg_attribute
+    WHERE attrelid = TG_RELID AND attnum > 0 AND NOT attisdropped AND attname <> 'words');
 BEGIN
-  INSERT INTO "ProductChange" (txid, "productId", sku, change, version, at, "changedBy")
-  SELECT (SELECT shelfmark_txid()), id, sku, 'deleted', version, statement_timestamp(), shelfmark_key() FROM old_rows;
-  EXECUTE 'DELETE FROM "ProductVersion" WHERE "productId" IN (SELECT id FROM old_rows WHERE version > 1)';
+  EXECUTE format($sql$
+    WITH logged AS (
+      INSERT INTO "ProductChange"
+        (txid, changeset, "productId", sku, change, version, at, "changedBy")
+      SELECT (SELECT shelfmark_txid()), (SELECT shelfmark_changeset()), id, sku, 'deleted', version,
+        statement_timestamp(), shelfmark_key()
+      FROM %2$I
+    )
+    INSERT INTO "ProductVersion" ("productId", version, product, "replacedAt")
+    SELECT id, version, to_jsonb(gone), statement_timestamp() FROM (SELECT %1$s FROM %2$I) gone
+    ON CONFLICT DO NOTHING$sql$,
+    columns, CASE WHEN TG_OP = 'TRUNCATE' THEN 'Product' ELSE 'old_rows' END);
+
+  -- An older snapshot may not show every row that is about to go.
+  IF TG_OP = 'TRUNCATE'
+    AND current_setting('transaction_isolation') IN ('repeatable read', 'serializable')
+  THEN
+    UPDATE "ChangeLogState" SET origin = '';
+  END IF;
+  RETURN NULL;
+END $function$;
+
+-- An edge has no id and no versions. So a change to one is logged as its removal and its addition,
+-- each with the properties that it had. Under the replica role it is called for each row.
+CREATE FUNCTION shelfmark_log_edges()
+ RETURNS trigger
+ LANGUAGE plpgsql
+ SET search_path TO 'public'
+AS $function$
+DECLARE
+  removed text := CASE
+    WHEN TG_OP = 'INSERT' THEN NULL
+    WHEN TG_LEVEL = 'ROW' THEN 'SELECT ($1).*'
+    WHEN TG_OP = 'TRUNCATE' THEN 'TABLE "Relationship"'
+    WHEN TG_OP = 'DELETE' THEN 'TABLE old_rows'
+    ELSE 'TABLE old_rows EXCEPT TABLE new_rows' END;
+  added text := CASE
+    WHEN TG_OP IN ('DELETE', 'TRUNCATE') THEN NULL
+    WHEN TG_LEVEL = 'ROW' THEN 'SELECT ($2).*'
+    WHEN TG_OP = 'INSERT' THEN 'TABLE new_rows'
+    ELSE 'TABLE new_rows EXCEPT TABLE old_rows' END;
+  log text := $sql$
+    INSERT INTO "RelationshipChange" (changeset, "sourceId", type, "targetId", "isAdded", properties)
+    SELECT (SELECT shelfmark_changeset()), "sourceId", type, "targetId", %L, properties
+    FROM (%s) edge$sql$;
+BEGIN
+  IF removed IS NOT NULL THEN
+    EXECUTE format(log, FALSE, removed) USING OLD, NEW;
+  END IF;
+  IF added IS NOT NULL THEN
+    EXECUTE format(log, TRUE, added) USING OLD, NEW;
+  END IF;
   RETURN NULL;
 END $function$;
 
@@ -633,43 +778,38 @@ AS $function$
 DECLARE
   logged_at timestamptz := clock_timestamp();
 BEGIN
+  IF NEW.id = OLD.id AND NEW.version = OLD.version THEN
+    RETURN NULL;
+  END IF;
+  IF TG_OP <> 'INSERT' THEN
+    OLD.words := NULL;
+    INSERT INTO "ProductVersion" ("productId", version, product, "replacedAt")
+    VALUES (OLD.id, OLD.version, to_jsonb(OLD) - 'words', logged_at);
+  END IF;
+
   IF NEW.id = OLD.id THEN
-    IF NEW.version <> OLD.version THEN
-      INSERT INTO "ProductChange"
-        (txid, "productId", sku, "previousSku", change, version, at, "changedBy")
-      VALUES (shelfmark_txid(), NEW.id, NEW.sku, nullif(OLD.sku, NEW.sku), 'updated', NEW.version,
-        logged_at, NEW."changedBy");
-      OLD.words := NULL;
-      INSERT INTO "ProductVersion" ("productId", version, product, "replacedAt")
-      VALUES (OLD.id, OLD.version, to_jsonb(OLD) - 'words', logged_at);
-    END IF;
+    INSERT INTO "ProductChange"
+      (txid, changeset, "productId", sku, "previousSku", change, version, at, "changedBy")
+    VALUES (shelfmark_txid(), shelfmark_changeset(), NEW.id, NEW.sku, nullif(OLD.sku, NEW.sku),
+      'updated', NEW.version, logged_at, NEW."changedBy");
     RETURN NULL;
   END IF;
 
   IF TG_OP <> 'INSERT' THEN
-    INSERT INTO "ProductChange" (txid, "productId", sku, change, version, at, "changedBy")
-    VALUES (shelfmark_txid(), OLD.id, OLD.sku, 'deleted', OLD.version, logged_at, shelfmark_key());
-    DELETE FROM "ProductVersion" WHERE "productId" = OLD.id;
+    INSERT INTO "ProductChange"
+      (txid, changeset, "productId", sku, change, version, at, "changedBy")
+    VALUES (shelfmark_txid(), shelfmark_changeset(), OLD.id, OLD.sku, 'deleted', OLD.version,
+      logged_at, shelfmark_key());
   END IF;
   IF TG_OP <> 'DELETE' THEN
-    INSERT INTO "ProductChange" (txid, "productId", sku, change, version, at, "changedBy")
-    VALUES (shelfmark_txid(), NEW.id, NEW.sku, 'created', NEW.version, logged_at, NEW."changedBy");
-  END IF;
-  RETURN NULL;
-END $function$;
-
-CREATE FUNCTION shelfmark_log_truncated()
- RETURNS trigger
- LANGUAGE plpgsql
- SET search_path TO 'public'
-AS $function$
-BEGIN
-  INSERT INTO "ProductChange" (txid, "productId", sku, change, version, at)
-  SELECT (SELECT shelfmark_txid()), id, sku, 'deleted', version, statement_timestamp() FROM "Product";
-  DELETE FROM "ProductVersion";
-  -- An older snapshot may not show every row that is about to go.
-  IF current_setting('transaction_isolation') IN ('repeatable read', 'serializable') THEN
-    UPDATE "ChangeLogState" SET origin = '';
+    IF EXISTS (SELECT FROM "ProductVersion" WHERE "productId" = NEW.id AND version >= NEW.version)
+    THEN
+      PERFORM shelfmark_forget_products(ARRAY[NEW.id]);
+    END IF;
+    INSERT INTO "ProductChange"
+      (txid, changeset, "productId", sku, change, version, at, "changedBy")
+    VALUES (shelfmark_txid(), shelfmark_changeset(), NEW.id, NEW.sku, 'created', NEW.version,
+      logged_at, NEW."changedBy");
   END IF;
   RETURN NULL;
 END $function$;
@@ -680,8 +820,10 @@ CREATE FUNCTION shelfmark_log_updated()
  SET search_path TO 'public'
 AS $function$
 BEGIN
-  INSERT INTO "ProductChange" (txid, "productId", sku, "previousSku", change, version, at, "changedBy")
-  VALUES (shelfmark_txid(), NEW.id, NEW.sku, nullif(OLD.sku, NEW.sku), 'updated', NEW.version, NEW."updatedAt", NEW."changedBy");
+  INSERT INTO "ProductChange"
+    (txid, changeset, "productId", sku, "previousSku", change, version, at, "changedBy")
+  VALUES (shelfmark_txid(), shelfmark_changeset(), NEW.id, NEW.sku, nullif(OLD.sku, NEW.sku),
+    'updated', NEW.version, NEW."updatedAt", NEW."changedBy");
   OLD.words := NULL;
   INSERT INTO "ProductVersion" ("productId", version, product, "replacedAt")
   VALUES (OLD.id, OLD.version, to_jsonb(OLD) - 'words', NEW."updatedAt");
@@ -935,7 +1077,10 @@ DECLARE
   new_content record;
 BEGIN
   IF TG_OP = 'INSERT' THEN
-    NEW.version := 1;
+    -- A product that an undo brings back goes on counting from its last version.
+    IF current_setting('shelfmark.restores', TRUE) IS DISTINCT FROM 'on' THEN
+      NEW.version := 1;
+    END IF;
   ELSIF NEW.id <> OLD.id THEN
     RAISE integrity_constraint_violation USING
       MESSAGE = 'A product''s id cannot change. Rename its sku instead.';

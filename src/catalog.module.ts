@@ -10,6 +10,7 @@ import {
 } from './catalog-options.js';
 import { CategoriesModule } from './categories/categories.module.js';
 import { ChangesModule } from './changes/changes.module.js';
+import { ChangesetsModule } from './changesets/changesets.module.js';
 import { CollectionsModule } from './collections/collections.module.js';
 import { DatabaseModule, type SettingsSource } from './database/database.module.js';
 import { ExportsModule } from './exports/exports.module.js';
@@ -34,6 +35,7 @@ const FEATURES = [
   ImportsModule,
   ExportsModule,
   ChangesModule,
+  ChangesetsModule,
   InsightModule,
 ];
 

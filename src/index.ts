@@ -14,6 +14,7 @@ export { CollectionsService } from './collections/collections.service.js';
 export { ExportsService } from './exports/exports.service.js';
 export { GraphService } from './graph/graph.service.js';
 export { RelationshipsService } from './graph/relationships.service.js';
+export { ChangesetsService } from './changesets/changesets.service.js';
 export { ImportsService } from './imports/imports.service.js';
 export { BulkService } from './products/bulk.service.js';
 export { ProductsService } from './products/products.service.js';

@@ -8,11 +8,12 @@ import { beginLogUpkeep } from './change-log.sql.js';
 const DAY_MS = 86_400_000;
 const HOUR_MS = 3_600_000;
 const BATCH_ROWS = 50_000;
+const MAX_BIGINT = '9223372036854775807';
 /** At one an hour, these reach further back than the default retention time. */
 const RECORDED_PRUNINGS = 1000;
 
 /**
- * Prunes the change log, replaced versions and idempotency keys in the background. Any number of
+ * Prunes the change log, changesets, old versions and idempotency keys in the background. Any number of
  * servers may do so at once.
  */
 @Injectable()
@@ -73,13 +74,23 @@ export class Retention {
     await beginLogUpkeep(session);
     // A transaction may have run for up to one more interval after it was last noted.
     await noteOpenTransactions(session, ago(this.retentionMs + this.intervalMs));
+    // A changeset goes before any of its parts, so that none is ever found with a part missing.
+    const changesets = await session.execute(sql`
+      DELETE FROM "Changeset" WHERE id IN (
+        SELECT id FROM "Changeset" WHERE at < ${cutoff} LIMIT ${BATCH_ROWS}::int)`);
+    if (changesets >= BATCH_ROWS) return changesets;
+    const edges = await session.execute(sql`
+      DELETE FROM "RelationshipChange" WHERE (changeset, seq) IN (
+        SELECT changeset, seq FROM "RelationshipChange"
+        WHERE changeset < coalesce((SELECT min(id) FROM "Changeset"), ${MAX_BIGINT}::bigint)
+        LIMIT ${BATCH_ROWS}::int)`);
     const changes = await pruneChanges(session, cutoff);
     const versions = await session.execute(sql`
       DELETE FROM "ProductVersion" WHERE ("productId", version) IN (
         SELECT "productId", version FROM "ProductVersion"
         WHERE "replacedAt" < ${cutoff} LIMIT ${BATCH_ROWS}::int)`);
     await session.execute(sql`DELETE FROM "IdempotencyKey" WHERE at < ${ago(DAY_MS)}`);
-    return Math.max(changes, versions);
+    return Math.max(edges, changes, versions);
   }
 }
 

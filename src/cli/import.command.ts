@@ -9,6 +9,7 @@ import type { Command } from 'commander';
 import { ImportParametersDto } from '../imports/import.dto.js';
 import { addFlags, parseFlags, type Flags } from './parameter-flags.js';
 import { messageOf } from '../problem.js';
+import { describePreview, howToUndo } from './change-table.js';
 import { printable, printJson } from './output.js';
 import { withProgressBar } from './progress-bar.js';
 import { withCatalog } from './with-catalog.js';
@@ -36,7 +37,14 @@ export async function importFiles(paths: string[], flags: Flags, asJson: boolean
         outcome = `Nothing was stored. ${remedy}`;
         return error.report;
       });
-      const lines = [...summarize(report), outcome, ...advise(report, paths, parameters)];
+      const { preview, changeset } = report;
+      const lines = [
+        ...summarize(report),
+        ...(preview ? describePreview(preview) : []),
+        outcome,
+        ...advise(report, paths, parameters),
+        changeset && howToUndo(changeset),
+      ];
       if (asJson) printJson(report);
       else console.log(lines.filter(Boolean).join('\n'));
       process.exitCode = report.rejected > 0 ? 1 : 0;

@@ -4,7 +4,7 @@ import { Option, type Command } from 'commander';
 import { membersOf } from '../validation/to-dto.js';
 import { toParametersDto } from '../validation/url-parameters.js';
 
-export type Flags = Record<string, string[] | boolean | undefined>;
+export type Flags = Record<string, string | string[] | boolean | undefined>;
 
 /** What `@ApiProperty` has recorded. */
 interface Documented {

@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 import { KINDS } from '../imports/drafts/drafts.js';
 import { VERSION } from '../version.js';
+import type { ChangesetsFlags, UndoFlags } from './changesets.commands.js';
 import type { ExportFlags } from './export.command.js';
 import type { Flags } from './parameter-flags.js';
 import type { SearchFlags } from './search.command.js';
@@ -58,6 +59,30 @@ export async function createProgram(args: readonly string[]): Promise<Command> {
     .option('--json', 'print the answer as JSON')
     .action(async (words: string[], { json, ...options }: SearchFlags) =>
       (await import('./search.command.js')).search(words.join(' '), options, json === true),
+    );
+
+  program
+    .command('changesets')
+    .description('list what was changed, newest first, or show the differences of one changeset')
+    .argument('[id]')
+    .option('--sku <sku>', 'only those that changed this product, even a deleted one')
+    .option('--take <count>', 'how many to list')
+    .option('--after <cursor>', 'where to go on')
+    .option('--json', 'print the answer as JSON')
+    .action(async (id: string | undefined, flags: ChangesetsFlags) =>
+      (await import('./changesets.commands.js')).showChangesets(id, flags),
+    );
+
+  program
+    .command('undo')
+    .description("put a changeset's products and relationships back as they were")
+    .argument('<id>')
+    .option('--sku <sku...>', 'only these products')
+    .option('--on-conflict <abort|skip>', 'skip leaves alone what has been changed since')
+    .option('--dry-run', 'show the old and new values, and change nothing')
+    .option('--json', 'print the answer as JSON')
+    .action(async (id: string, flags: UndoFlags) =>
+      (await import('./changesets.commands.js')).undo(id, flags),
     );
 
   program

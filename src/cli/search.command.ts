@@ -1,15 +1,13 @@
-import Table from 'cli-table3';
 import type { Json } from '../json/json.js';
 import { parseJson } from '../json/parse-json.js';
 import type { FacetResult } from '../query/query.js';
 import type { SearchBody } from '../query/search.schema.js';
 import type { Group, SearchResult } from '../search/search-result.js';
 import { SearchService } from '../search/search.service.js';
-import { printable, printJson } from './output.js';
+import { formatCell, formatTable, printable, printJson } from './output.js';
 import { withCatalog } from './with-catalog.js';
 
 const PRODUCT_COLUMNS = ['sku', 'name', 'category', 'properties'];
-const MAX_CELL = 60;
 
 export type SearchFlags = SearchBody & { json?: boolean };
 
@@ -29,13 +27,10 @@ function printTable(result: SearchResult, { select, groupVariants }: SearchBody)
   const items = result.items.map((item) => (groupVariants ? withOffers(item) : item));
   const usual = groupVariants ? [...PRODUCT_COLUMNS, 'offers', 'best'] : PRODUCT_COLUMNS;
   const columns = select ? Object.keys(items[0] ?? {}) : usual;
-  const table = new Table({
-    head: columns.map(printable),
-    style: { head: [], border: [], compact: true },
-  });
-  for (const item of items as Record<string, Json>[])
-    table.push(columns.map((column) => cell(item[column])));
-  if (items.length > 0) console.log(table.toString());
+  const rows = (items as Record<string, Json>[]).map((item) =>
+    columns.map((column) => item[column]),
+  );
+  if (items.length > 0) console.log(formatTable(columns, rows));
   const noun = groupVariants ? 'style(s)' : 'product(s)';
   console.log(`${items.length}${total === undefined ? '' : ` of ${total}`} ${noun}`);
   for (const [word, corrected] of Object.entries(match?.corrections ?? {}))
@@ -51,17 +46,9 @@ function withOffers(item: object): object {
   return { ...style, offers: group.count, best: group.best.sku };
 }
 
-function cell(value: Json | undefined): string {
-  const text = typeof value === 'string' ? value : JSON.stringify(value);
-  const characters = value === null ? [] : [...printable(text)];
-  return characters.length > MAX_CELL
-    ? `${characters.slice(0, MAX_CELL - 1).join('')}…`
-    : characters.join('');
-}
-
 function describeFacet(facet: FacetResult): string {
   if ('values' in facet)
-    return facet.values.map(({ value, count }) => `${cell(value)} (${count})`).join(', ');
+    return facet.values.map(({ value, count }) => `${formatCell(value)} (${count})`).join(', ');
   return facet.ranges
     .map(({ from, to, count }) => `${from ?? ''}..${to ?? ''} (${count})`)
     .join(', ');

@@ -105,7 +105,7 @@ export class Database {
   /** Like `writePrepared`, but it throws when it meets a lock, and never runs `work` again. */
   async tryWrite<T>(work: (tx: SqlRunner) => Promise<T>, context: WriteContext): Promise<T> {
     const inContext = (tx: SqlRunner) => runInContext(tx, context, () => work(tx));
-    return unwrapOutcome(await this.primary.writePrepared(inContext));
+    return unwrapOutcome(await this.primary.writePrepared(inContext), context);
   }
 
   /** Like `write`, for work that has no time limit. */
@@ -113,6 +113,7 @@ export class Database {
     const inContext = (session: Session) => runInContext(session, context, () => work(session));
     return unwrapOutcome(
       await retrying(() => this.bulkRunner.inTransaction(inContext, context.signal)),
+      context,
     );
   }
 
@@ -146,7 +147,7 @@ export class Database {
     context: WriteContext,
   ): Promise<T> {
     const inContext = (tx: Tx) => runInContext(tx, context, () => work(tx));
-    return unwrapOutcome(await retrying(() => this.writer.write(transact, inContext)));
+    return unwrapOutcome(await retrying(() => this.writer.write(transact, inContext)), context);
   }
 
   private route<T>(read: (endpoint: Endpoint) => Promise<T>): Promise<T> {

@@ -1,6 +1,6 @@
 import type { Caller } from '../access/api-keys.js';
 import { Problem, type FieldError, type ProblemCode } from '../problem.js';
-import { sql, type SqlRunner } from './sql.js';
+import { queryRow, sql, type SqlRunner } from './sql.js';
 
 export interface WriteContext {
   /** Recorded in history and in the feed. Without one, nothing is forbidden. */
@@ -9,17 +9,44 @@ export interface WriteContext {
   idempotency?: { key: string; fingerprint: string; ifMatch?: string };
   /** Stops an import or a bulk edit. */
   signal?: AbortSignal;
+  /** Hears the id of the write's changeset after the commit, if it changed products or edges. */
+  onChangeset?: (id: string) => void;
 }
 
 /**
  * A refusal is stored under the idempotency key like any other answer, so it must not roll back
  * the transaction that stores it.
  */
-export type Outcome<T> = { result: T } | { refusal: [ProblemCode, string, FieldError[], object] };
+export type Outcome<T> =
+  | { result: T; changeset?: string | undefined }
+  | { refusal: [ProblemCode, string, FieldError[], object] };
 
-export function unwrapOutcome<T>(outcome: Outcome<T>): T {
+export function unwrapOutcome<T>(outcome: Outcome<T>, { onChangeset }: WriteContext): T {
   if ('refusal' in outcome) throw new Problem(...outcome.refusal);
+  if (outcome.changeset) onChangeset?.(outcome.changeset);
   return outcome.result;
+}
+
+/** Undefined until the transaction has changed a product or an edge. */
+export async function currentChangeset(tx: SqlRunner): Promise<string | undefined> {
+  const query = sql`SELECT current_setting('shelfmark.changeset', TRUE) AS id`;
+  return (await queryRow<{ id: string | null }>(tx, query)).id || undefined;
+}
+
+/**
+ * Runs `work` so that each product that it updates gets a changeset of its own, and gives those by
+ * the products' ids. It is for unrelated writes that share a transaction.
+ */
+export async function inSeparateChangesets(
+  tx: SqlRunner,
+  work: () => Promise<unknown>,
+): Promise<Map<number, string>> {
+  await tx.execute(sql`SELECT set_config('shelfmark.changeset', 'each', TRUE)`);
+  await work();
+  const rows = await tx.query<{ id: number; changeset: string }>(sql`
+    SELECT "productId" AS id, changeset::text FROM "ProductChange"
+    WHERE txid = (SELECT shelfmark_txid())`);
+  return new Map(rows.map(({ id, changeset }) => [id, changeset]));
 }
 
 /**
@@ -27,11 +54,15 @@ export function unwrapOutcome<T>(outcome: Outcome<T>): T {
  */
 export async function runInContext<T>(
   tx: SqlRunner,
-  { caller, idempotency }: WriteContext,
+  { caller, idempotency, onChangeset }: WriteContext,
   work: () => Promise<T>,
 ): Promise<Outcome<T>> {
   if (caller) await tx.execute(sql`SELECT set_config('shelfmark.key', ${caller.name}, TRUE)`);
-  if (!idempotency) return { result: await work() };
+  const run = async (): Promise<Outcome<T>> => ({
+    result: await work(),
+    changeset: onChangeset && (await currentChangeset(tx)),
+  });
+  if (!idempotency) return run();
 
   const { key, ifMatch, fingerprint: unconditional } = idempotency;
   // If-Match is appended, since the keys that release 0.1 stored lack it and must still replay.
@@ -60,16 +91,13 @@ export async function runInContext<T>(
   }
 
   await tx.execute(sql`SAVEPOINT idempotent`);
-  const outcome = await work().then(
-    (result): Outcome<T> => ({ result }),
-    async (error: unknown): Promise<Outcome<T>> => {
-      // Whatever says "try again" must not be replayed.
-      if (!(error instanceof Problem) || error.status >= 500 || error.code === 'conflict')
-        throw error;
-      await tx.execute(sql`ROLLBACK TO idempotent`);
-      return { refusal: [error.code, error.message, [...error.errors], error.extensions] };
-    },
-  );
+  const outcome = await run().catch(async (error: unknown): Promise<Outcome<T>> => {
+    // Whatever says "try again" must not be replayed.
+    if (!(error instanceof Problem) || error.status >= 500 || error.code === 'conflict')
+      throw error;
+    await tx.execute(sql`ROLLBACK TO idempotent`);
+    return { refusal: [error.code, error.message, [...error.errors], error.extensions] };
+  });
   await tx.execute(
     sql`UPDATE "IdempotencyKey" SET outcome = ${JSON.stringify(outcome)} WHERE ${thisKey}`,
   );

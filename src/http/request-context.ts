@@ -7,7 +7,7 @@ import { canonicalJson } from '../json/json.js';
 import { Problem } from '../problem.js';
 import { STORED_VIEW, type View } from '../query/view.js';
 import { callerOf } from './access.guard.js';
-import { clientLeft, metadataOf, requestOf } from './exchange.js';
+import { clientLeft, metadataOf, requestOf, responseOf } from './exchange.js';
 import { mediaTypeOf } from './json-body.js';
 import { RouteInput, type ParsedRequest } from './request.guard.js';
 
@@ -23,6 +23,7 @@ export const Context = createParamDecorator((_: unknown, context): RequestContex
     caller: callerOf(requestOf(context)),
     view: STORED_VIEW,
     idempotency: idempotencyOf(context),
+    onChangeset: (id) => responseOf(context).setHeader('Changeset', id),
     // Made when it is first used, since it would cost the quickest reads a few per cent.
     get signal() {
       signal ??= clientLeft(context);

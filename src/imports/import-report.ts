@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { outcomeMembers } from '../changesets/changesets.schema.js';
 import { Problem } from '../problem.js';
 import { problemMembers } from '../validation/problem.schema.js';
 import { component, integer } from '../validation/schemas.js';
@@ -30,6 +31,7 @@ export const importReportSchema = component(
     warnings: notesSchema,
     columns: z.array(z.string()).describe('The names to use in `map`.'),
     suggested: z.array(z.string()).describe('Parameters that would probably read the file better.'),
+    ...outcomeMembers,
   }),
 );
 

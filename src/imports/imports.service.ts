@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { withOutcome } from '../changesets/preview.js';
 import { Database } from '../database/database.js';
 import type { Session } from '../database/session.js';
 import { sql } from '../database/sql.js';
@@ -42,7 +43,8 @@ export class ImportsService {
   ): Promise<ImportReport> {
     const options = parseImportOptions(parameters);
     const report = await this.database.bulk(
-      (session) => runImport(session, files, parameters, control),
+      (session) =>
+        withOutcome(session, options.dryRun, () => runImport(session, files, parameters, control)),
       control,
     );
     if (!options.dryRun && report.created + report.updated + report.deleted >= ANALYZE_FROM) {
@@ -62,7 +64,6 @@ async function runImport(
   const options = parseImportOptions(parameters);
   const log = new ImportLog(files.map((file) => file.name));
   const staging = new Staging({ session, options, log, caller: control.caller });
-  await session.execute(sql`SAVEPOINT untouched`);
   await staging.takeTurn();
   const context = {
     options,
@@ -81,7 +82,6 @@ async function runImport(
   const report = log.report();
   if (report.rejected > 0 && (options.onError !== 'skip' || options.prune))
     throw new ImportRejected({ ...report, ...NO_COUNTS }, remedyFor(report, parameters, log));
-  if (options.dryRun) await session.execute(sql`ROLLBACK TO untouched`);
   return report;
 }
 

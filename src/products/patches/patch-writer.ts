@@ -2,7 +2,7 @@ import { isRefusal } from '../../database/database-errors.js';
 import type { Database } from '../../database/database.js';
 import { orAfter } from '../../database/pool.js';
 import type { SqlRunner } from '../../database/sql.js';
-import type { WriteContext } from '../../database/write-context.js';
+import { inSeparateChangesets, type WriteContext } from '../../database/write-context.js';
 import type { Product } from '../../query/product-fields.js';
 import type { Preconditions } from '../../validation/preconditions.js';
 import { checkProducts } from '../check-product.js';
@@ -25,6 +25,11 @@ interface PatchRequest {
   options: Preconditions & WriteContext;
   /** Gives undefined if nothing changes. It may run more than once. */
   apply: (row: ExactRow) => Patched | undefined;
+}
+
+interface Written {
+  product: Product;
+  changeset: string | undefined;
 }
 
 interface QueuedPatch extends PatchRequest {
@@ -74,7 +79,7 @@ export class PatchWriter {
   }
 
   private async answer(group: QueuedPatch[]): Promise<void> {
-    let written: Map<PatchRequest, Product>;
+    let written: Map<PatchRequest, Written>;
     try {
       written = await this.writeTogether(group);
     } catch (error) {
@@ -83,7 +88,9 @@ export class PatchWriter {
     }
     const answers = group.map(async (patch) => {
       try {
-        patch.resolve(written.get(patch) ?? (await this.writeAlone(patch)));
+        const { product, changeset } = written.get(patch) ?? {};
+        if (changeset) patch.options.onChangeset?.(changeset);
+        patch.resolve(product ?? (await this.writeAlone(patch)));
       } catch (error) {
         patch.reject(error);
       }
@@ -92,7 +99,7 @@ export class PatchWriter {
   }
 
   /** Gives the products of those patches that it has committed. */
-  private async writeTogether(group: PatchRequest[]): Promise<Map<PatchRequest, Product>> {
+  private async writeTogether(group: PatchRequest[]): Promise<Map<PatchRequest, Written>> {
     if (group.length === 1) return new Map();
     const caller = group[0]?.options.caller;
     try {
@@ -137,7 +144,7 @@ function inGroups(patches: QueuedPatch[]): QueuedPatch[][] {
 async function storeGroup(
   tx: SqlRunner,
   group: PatchRequest[],
-): Promise<Map<PatchRequest, Product>> {
+): Promise<Map<PatchRequest, Written>> {
   const skus = group.map(({ sku }) => sku);
   const freeRows = await lockFreeProducts(tx, skus);
   const members = new Map<PatchRequest, ExactRow>();
@@ -154,10 +161,17 @@ async function storeGroup(
     members.set(request, row);
     if (patched) changes.push(patched);
   }
-  const stored = new Map((await checkAndStore(tx, changes)).map((row) => [row.id, row]));
-  return new Map(
-    [...members].map(([request, row]) => [request, fromExact(stored.get(row.id) ?? row)]),
-  );
+
+  const stored = new Map<number, ExactRow>();
+  // Undoing one patch must not undo those that happened to arrive with it.
+  const changesets = await inSeparateChangesets(tx, async () => {
+    for (const row of await checkAndStore(tx, changes)) stored.set(row.id, row);
+  });
+  const toWritten = (row: ExactRow): Written => ({
+    product: fromExact(stored.get(row.id) ?? row),
+    changeset: changesets.get(row.id),
+  });
+  return new Map([...members].map(([request, row]) => [request, toWritten(row)]));
 }
 
 function applyInGroup(
