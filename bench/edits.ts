@@ -2,7 +2,7 @@ import { strictEqual } from 'node:assert';
 import { createReadStream } from 'node:fs';
 import { join } from 'node:path';
 import { products, type BenchProduct } from './catalog.js';
-import { CSV_HEADER, csvLine, run, writeRows, type Bench } from './load.js';
+import { CSV_HEADER, csvLine, importCsv, run, writeRows, type Bench } from './load.js';
 import { timed, type Result } from './measure.js';
 import { Server, type Answer } from './server.js';
 
@@ -12,16 +12,19 @@ function* nextWeek(size: number): Generator<BenchProduct> {
   for (const product of products(size)) {
     const place = number++ % 10;
     const properties =
-      place === 1 ? { ...product.properties, rating: undefined } : product.properties;
+      place === 1
+        ? product.properties && { ...product.properties, rating: undefined }
+        : product.properties;
     if (place !== 0) yield { ...product, properties };
   }
 }
 
-/**
- * W10, on a database that holds one import of the catalog as CSV. Each step gets a server that has
- * done nothing else, so that the peak memory is its own.
- */
-export async function* measureEdits({ size, folder }: Bench, url: string): AsyncGenerator<Result> {
+/** W10. Each step gets a server that has done nothing else, so that the peak memory is its own. */
+export async function* measureEdits(bench: Bench): AsyncGenerator<Result> {
+  const { size, folder } = bench;
+  const [rate] = await importCsv(bench);
+  yield { work: 'W10 first import', unit: 's', ours: { median: size / rate, isOnce: true } };
+  const url = bench.urlOf('scratch');
   const path = await writeRows(join(folder, 'rows'), nextWeek(size), csvLine, CSV_HEADER);
   async function* step(
     work: string,

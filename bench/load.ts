@@ -145,6 +145,7 @@ export async function* load(bench: Bench, url: string, compare: boolean): AsyncG
   }
   if (compare) {
     yield* results('W7 import CSV', await importCsv(bench));
+    await bench.createDatabase('scratch');
   }
   yield* results(
     'W7 import JSON Lines',

@@ -4,6 +4,7 @@ import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { EmbeddedDatabase } from '../src/database/embedded/embedded-database.js';
 import { capacity } from './capacity.js';
+import { measureEdits } from './edits.js';
 import { load, run, type Bench } from './load.js';
 import type { Result } from './measure.js';
 import { stopAll } from './programs.js';
@@ -31,6 +32,13 @@ const COMPARISONS: Comparison[] = [
     workloads: [...Object.keys(WORKLOADS), 'W7', 'capacity'].sort(),
     chartSuffix: '',
     measure: measureCatalog,
+  },
+  {
+    catalog: 'products, edited',
+    peer: undefined,
+    workloads: ['W10'],
+    chartSuffix: '-edits',
+    measure: measureEdits,
   },
   {
     catalog: 'products of a shop',

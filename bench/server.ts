@@ -12,7 +12,9 @@ export interface Answer {
   cycle?: unknown;
   plan?: { engine: string };
   created?: number;
+  deleted?: number;
   count?: number;
+  changeset?: string;
 }
 
 /** An answer that is no success. */

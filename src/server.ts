@@ -51,6 +51,7 @@ function allowOrigins(app: NestFastifyApplication, origins: string[]): void {
     origin: origins.includes('*') ? '*' : origins,
     methods: [...METHODS],
     exposedHeaders: [
+      'Changeset',
       'Allow',
       'ETag',
       'Location',

@@ -29,7 +29,7 @@ it('history holds whole products, newest first, whoever wrote them', async () =>
   for (const version of [0, 4, 'x', 1e20])
     expect((await api.get(`/products/B/versions/${version}`)).status).toBe(404);
   await api.delete('/products/B');
-  expect(await api.sql('SELECT FROM "ProductVersion"')).toEqual([]);
+  expect((await api.get('/products/B/versions')).status).toBe(404);
 });
 
 it('the feed has every change once, and nothing that changed nothing', async () => {
@@ -144,16 +144,20 @@ it('pruning voids the cursors that were behind, and only those', async () => {
       )[0].past,
     60_000,
   );
+  await api.import('sku,name\nGONE,Gone');
+  await api.ok('PUT', '/products/A/relationships/FITS/GONE');
+  const deletion = (await api.delete('/products/GONE?cascade=true')).headers.get('changeset');
   const level = (await feed(behind)).next;
   const pruner = await startServer({
     DATABASE_URL: api.databaseUrl,
     CHANGE_RETENTION_DAYS: '0.000001',
   });
-  await until(
-    async () =>
-      (await api.sql('SELECT FROM "ProductChange" UNION ALL SELECT FROM "ProductVersion"'))
-        .length === 0,
-  ).finally(pruner.stop);
+  const history = ['ProductChange', 'ProductVersion', 'RelationshipChange', 'Changeset'];
+  const everyRow = history.map((table) => `SELECT FROM "${table}"`).join(' UNION ALL ');
+  await until(async () => (await api.sql(everyRow)).length === 0).finally(pruner.stop);
+  expect(await api.post(`/changesets/${deletion}/undo`)).toMatchObject(
+    problem(410, 'changeset_gone'),
+  );
 
   expect(await api.get(`/changes?after=${behind}`)).toMatchObject(problem(410, 'cursor_gone'));
   await api.seed({ B: {} });

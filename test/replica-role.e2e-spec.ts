@@ -53,10 +53,10 @@ const [{ allowed }] = await queryOnce(
     ]);
 
     await asReplica(`DELETE FROM "Product" WHERE sku = 'A'`);
-    expect([await news(), await api.sql('SELECT FROM "ProductVersion"')]).toEqual([
-      ['deleted A 5'],
-      [],
-    ]);
+    expect(await news()).toEqual(['deleted A 5']);
+    const [{ id }] = await api.all('/changesets?sku=A');
+    const undone = await api.ok('POST', `/changesets/${id}/undo`, { dryRun: true });
+    expect(undone.preview.products).toMatchObject([{ sku: 'A', change: 'created' }]);
 
     await asReplica(`TRUNCATE "Product" CASCADE`);
     expect([await news(), await cachedColours(api)]).toEqual([['deleted B 8'], {}]);

@@ -142,6 +142,17 @@ describe('a database of release 0.1, once migrated,', () => {
     expect(await api.ok('PATCH', '/products/A', { name: 'b' }, headers)).toMatchObject({ id: 9 });
   });
 
+  it('undoes an earlier change that it has whole, and refuses one that deleted', async () => {
+    const [renaming, loading] = await api.all('/changesets');
+    const undo = ({ id }) =>
+      api.post(`/changesets/${id}/undo`, { dryRun: true, onConflict: 'skip' });
+    expect((await undo(renaming)).body.preview.products).toMatchObject([
+      { sku: 'MAP', diff: [{ from: 'Road Map' }] },
+    ]);
+    expect(await undo(loading)).toMatchObject(problem(410, 'changeset_gone'));
+    expect((await api.get(`/changesets/${loading.id}`)).status).toBe(200);
+  });
+
   it('keeps its rules', async () => {
     const twin = { name: 'Twin', properties: { year: 1990 } };
     expect(await api.post('/products', twin)).toMatchObject(problem(409, 'duplicate_value'));

@@ -30,7 +30,8 @@ export async function planProducts(
     SELECT id FROM "Product" WHERE sku = ANY (${skus}::text[])
     UNION
     SELECT "productId" FROM "ProductChange"
-    WHERE changeset = ${changeset}::bigint AND ARRAY[sku, "previousSku"] && ${skus}::text[])`;
+    WHERE changeset = ${changeset}::bigint 
+      AND (sku = ANY (${skus}::text[]) OR "previousSku" = ANY (${skus}::text[])))`;
   await session.execute(
     sql`CREATE TEMPORARY TABLE net AS SELECT * FROM ${netProducts(changeset, isChosen)} net`,
   );
@@ -71,9 +72,9 @@ export async function planEdges(
   changeset: string,
   skus: string[] | undefined,
 ): Promise<void> {
-  const chosen = sql`ARRAY(
+  const chosen = sql`(
     SELECT id FROM undone UNION SELECT id FROM "Product" WHERE sku = ANY (${skus}::text[]))`;
-  const isChosen = skus ? sql`ARRAY["sourceId", "targetId"] && ${chosen}` : sql`TRUE`;
+  const isChosen = skus ? sql`"sourceId" IN ${chosen} OR "targetId" IN ${chosen}` : sql`TRUE`;
   await session.execute(sql`
     CREATE TEMPORARY TABLE net_edge AS SELECT * FROM ${netEdges(changeset)} net WHERE ${isChosen}`);
   await session.execute(sql`ANALYZE net_edge`);
