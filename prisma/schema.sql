@@ -680,7 +680,8 @@ BEGIN
   IF (SELECT max("productId") FROM "ProductVersion") >= (SELECT min(id) FROM new_rows) THEN
     reused := ARRAY(
       SELECT id FROM new_rows WHERE EXISTS (
-        SELECT FROM "ProductVersion" WHERE "productId" = id AND version >= new_rows.version OFFSET 0));
+        SELECT FROM "ProductVersion"
+        WHERE "productId" = id AND version >= new_rows.version OFFSET 0));
   END IF;
   IF reused <> '{}' THEN
     PERFORM shelfmark_forget_products(reused);
@@ -755,7 +756,8 @@ DECLARE
     WHEN TG_OP = 'INSERT' THEN 'TABLE new_rows'
     ELSE 'TABLE new_rows EXCEPT TABLE old_rows' END;
   log text := $sql$
-    INSERT INTO "RelationshipChange" (changeset, "sourceId", type, "targetId", "isAdded", properties)
+    INSERT INTO "RelationshipChange"
+      (changeset, "sourceId", type, "targetId", "isAdded", properties)
     SELECT (SELECT shelfmark_changeset()), "sourceId", type, "targetId", %L, properties
     FROM (%s) edge$sql$;
 BEGIN

@@ -9,7 +9,8 @@ import { CONTENT_FIELDS } from '../query/product-fields.js';
  * entries in order. One that was created and deleted again has no row.
  */
 export const netProducts = (changeset: string, condition = sql`TRUE`): Sql => sql`(
-  SELECT id, CASE WHEN "isNew" THEN 'created' WHEN "isGone" THEN 'deleted' ELSE 'updated' END AS change,
+  SELECT id,
+    CASE WHEN "isNew" THEN 'created' WHEN "isGone" THEN 'deleted' ELSE 'updated' END AS change,
     CASE WHEN NOT "isNew" THEN before END AS before, CASE WHEN NOT "isGone" THEN after END AS after
   FROM (
     SELECT "productId" AS id, max(version) AS after,
@@ -21,7 +22,7 @@ export const netProducts = (changeset: string, condition = sql`TRUE`): Sql => sq
   WHERE NOT ("isNew" AND "isGone")
 )`;
 
-/** A row for each edge that differs: whether it `existed` and `exists`, and with which properties. */
+/** A row for each edge that differs: whether it `existed` and `exists`, with which properties. */
 export const netEdges = (changeset: string): Sql => sql`(
   SELECT * FROM (
     SELECT "sourceId", type, "targetId",
@@ -36,8 +37,10 @@ export const netEdges = (changeset: string): Sql => sql`(
 
 const CONTENT_KEYS = [...CONTENT_FIELDS, 'propertiesNull'];
 
-const contentObject = (valueOf: (key: string) => Sql): Sql =>
-  sql`jsonb_build_object(${commaList(CONTENT_KEYS.map((key) => sql`${key}::text, ${valueOf(key)}`))})`;
+function contentObject(valueOf: (key: string) => Sql): Sql {
+  const members = CONTENT_KEYS.map((key) => sql`${key}::text, ${valueOf(key)}`);
+  return sql`jsonb_build_object(${commaList(members)})`;
+}
 
 /** What a writer decides of a row of `Product`, as JSON. */
 export const contentOfRow = (row: Sql): Sql =>

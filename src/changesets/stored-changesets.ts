@@ -28,9 +28,10 @@ export async function readChangeset(
   // An id that lies among those that are kept was given to a transaction that was rolled back.
   const { isPast } = await queryRow<{ isPast: boolean }>(
     runner,
-    sql`SELECT EXISTS (SELECT FROM "Changeset" WHERE id = ${id}::bigint) OR ${id}::bigint < coalesce(
-      (SELECT min(id) FROM "Changeset"),
-      (SELECT last_value + is_called::int FROM "Changeset_id_seq")) AS "isPast"`,
+    sql`SELECT EXISTS (SELECT FROM "Changeset" WHERE id = ${id}::bigint)
+      OR ${id}::bigint < coalesce(
+        (SELECT min(id) FROM "Changeset"),
+        (SELECT last_value + is_called::int FROM "Changeset_id_seq")) AS "isPast"`,
   );
   if (!isPast) throw notFound('changeset', id);
   throw new Problem(

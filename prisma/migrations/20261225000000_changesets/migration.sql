@@ -37,7 +37,8 @@ WHERE txid <> 0 GROUP BY txid;
 
 INSERT INTO "Changeset" SELECT id, at, "changedBy", "isWhole" FROM earlier;
 SELECT setval('"Changeset_id_seq"', max(id)) FROM earlier HAVING count(*) > 0;
-UPDATE "ProductChange" change SET changeset = earlier.id FROM earlier WHERE earlier.txid = change.txid;
+UPDATE "ProductChange" change SET changeset = earlier.id
+FROM earlier WHERE earlier.txid = change.txid;
 DROP TABLE earlier;
 
 CREATE INDEX "Changeset_at_idx" ON "Changeset"("at");
@@ -142,7 +143,8 @@ BEGIN
   IF (SELECT max("productId") FROM "ProductVersion") >= (SELECT min(id) FROM new_rows) THEN
     reused := ARRAY(
       SELECT id FROM new_rows WHERE EXISTS (
-        SELECT FROM "ProductVersion" WHERE "productId" = id AND version >= new_rows.version OFFSET 0));
+        SELECT FROM "ProductVersion"
+        WHERE "productId" = id AND version >= new_rows.version OFFSET 0));
   END IF;
   IF reused <> '{}' THEN
     PERFORM shelfmark_forget_products(reused);
@@ -265,7 +267,8 @@ DECLARE
     WHEN TG_OP = 'INSERT' THEN 'TABLE new_rows'
     ELSE 'TABLE new_rows EXCEPT TABLE old_rows' END;
   log text := $sql$
-    INSERT INTO "RelationshipChange" (changeset, "sourceId", type, "targetId", "isAdded", properties)
+    INSERT INTO "RelationshipChange"
+      (changeset, "sourceId", type, "targetId", "isAdded", properties)
     SELECT (SELECT shelfmark_changeset()), "sourceId", type, "targetId", %L, properties
     FROM (%s) edge$sql$;
 BEGIN

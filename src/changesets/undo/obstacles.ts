@@ -37,7 +37,8 @@ async function markMissingNodes(session: Session): Promise<void> {
     session,
     sql`
     SELECT id, format('was in the category "%s", which is gone', category) FROM undone
-    WHERE category IS NOT NULL AND NOT EXISTS (SELECT FROM "Category" WHERE code = undone.category)`,
+    WHERE category IS NOT NULL
+      AND NOT EXISTS (SELECT FROM "Category" WHERE code = undone.category)`,
   );
   await mark(
     session,
@@ -57,7 +58,8 @@ async function markViolations(session: Session): Promise<void> {
   if (bound.length === 0) return;
 
   const batches = session.batches<Candidate & { id: number; category: string }>(sql`
-    SELECT id, sku, category, properties FROM ${GOING} going WHERE category = ANY (${bound}::text[])`);
+    SELECT id, sku, category, properties FROM ${GOING} going
+    WHERE category = ANY (${bound}::text[])`);
   for await (const rows of batches) {
     const violations = await findViolations(rows, ({ category }) => rules.of(category));
     if (violations.length === 0) continue;
@@ -133,10 +135,12 @@ export async function settleEdges(session: Session, isWhole: boolean): Promise<v
   const isMissing = (end: Sql): Sql => sql`
     NOT EXISTS (SELECT FROM "Product" WHERE id = ${end})
     AND NOT EXISTS (SELECT FROM ${GOING} going WHERE id = ${end})`;
-  const lacksEnd = sql`existed AND (${isMissing(sql`"sourceId"`)} OR ${isMissing(sql`"targetId"`)})`;
+  const lacksEnd = sql`
+    existed AND (${isMissing(sql`"sourceId"`)} OR ${isMissing(sql`"targetId"`)})`;
   await session.execute(
     isWhole
-      ? sql`UPDATE undone_edge SET obstacle = format('had a %s edge to a product that is gone', type)
+      ? sql`UPDATE undone_edge
+          SET obstacle = format('had a %s edge to a product that is gone', type)
           WHERE ${lacksEnd}`
       : sql`DELETE FROM undone_edge WHERE ${lacksEnd}`,
   );
@@ -153,7 +157,8 @@ export interface Obstacle {
 /** The first ones. That of an edge goes by one of its ends. */
 export function readObstacles(session: Session, limit: number): Promise<Obstacle[]> {
   const skuOf = (end: Sql): Sql => sql`
-    (SELECT sku FROM "Product" WHERE id = ${end}), (SELECT "shownSku" FROM undone WHERE id = ${end})`;
+    (SELECT sku FROM "Product" WHERE id = ${end}),
+    (SELECT "shownSku" FROM undone WHERE id = ${end})`;
   return session.query<Obstacle>(sql`
     SELECT coalesce(sku, ${skuOf(sql`"sourceId"`)}, ${skuOf(sql`"targetId"`)}, '?') AS sku,
       obstacle, code, count
@@ -163,6 +168,7 @@ export function readObstacles(session: Session, limit: number): Promise<Obstacle
         UNION ALL
         SELECT NULL, "sourceId", "targetId", obstacle, 'undo_conflict' FROM undone_edge
       ) every
-      WHERE obstacle IS NOT NULL ORDER BY code = 'undo_conflict' DESC, "sourceId" LIMIT ${limit}::int
+      WHERE obstacle IS NOT NULL
+      ORDER BY code = 'undo_conflict' DESC, "sourceId" LIMIT ${limit}::int
     ) first`);
 }

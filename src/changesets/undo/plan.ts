@@ -66,7 +66,7 @@ export async function planProducts(
   await session.execute(sql`ANALYZE undone (id, change, sku, parent, obstacle, "isRenamed")`);
 }
 
-/** Call it after `planProducts`. With `skus`, it takes the edges that have one of them at an end. */
+/** Call it after `planProducts`. With `skus`, it takes the edges with one of them at an end. */
 export async function planEdges(
   session: Session,
   changeset: string,
