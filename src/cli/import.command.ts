@@ -1,7 +1,7 @@
 import { ImportFile } from '../formats/import-file.js';
-import { describeColumns } from '../imports/advice.js';
 import { commandLine } from '../imports/command-line.js';
 import { parseImportOptions } from '../imports/import-options.js';
+import { describeColumns } from '../imports/file-sample.js';
 import { ImportRejected, type ImportReport } from '../imports/import-report.js';
 import { ImportsService } from '../imports/imports.service.js';
 import type { Note } from '../imports/notes.js';

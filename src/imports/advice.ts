@@ -5,22 +5,14 @@ import { commonKeys, hasOwnIdentity, likeliestFor, plainName } from './drafts/co
 import { fieldName } from './drafts/record.js';
 import type { ImportOptions } from './import-options.js';
 
-const MAX_COLUMNS = 2000;
-const DESCRIBED_COLUMNS = 30;
-
 const GROUP_NAME = /^((product|url) )?(handle|slug)$|^(item |product )?group( id)?$|^style( id)?$/;
 
 export const NO_SKU_EFFECT = 'Rows without a SKU are told apart by category and name alone.';
 
 /** What a report says of how a file might be read better. */
 export class Advice {
-  private readonly columns = new Set<string>();
   /** By the parameter's name, or for `map` by its field. The first suggestion stands. */
   private readonly suggestions = new Map<string, string>();
-
-  addColumns(names: readonly string[]): void {
-    for (const name of names.slice(0, MAX_COLUMNS - this.columns.size)) this.columns.add(name);
-  }
 
   suggest(name: 'format' | 'variantsBy' | 'columns', value: string): void {
     if (!this.suggestions.has(name)) this.suggestions.set(name, `${name}=${value}`);
@@ -73,12 +65,9 @@ export class Advice {
   }
 
   /** A format brings its own mapping, so nothing else is suggested beside one. */
-  summary(): { columns: string[]; suggested: string[] } {
+  get suggested(): string[] {
     const whole = this.suggestions.get('format') ?? this.suggestions.get('columns');
-    return {
-      columns: [...this.columns],
-      suggested: whole ? [whole] : [...this.suggestions.values()],
-    };
+    return whole ? [whole] : [...this.suggestions.values()];
   }
 
   private suggestMap(field: string, key: string | undefined): void {
@@ -110,12 +99,4 @@ function likelySku(names: string[]): string | undefined {
 export function mappingAdvice(noun: 'column' | 'key', field: string, names: string[]): string {
   const source = (field === 'sku' && likelySku(names)) || noun.toUpperCase();
   return `To take a field from a ${noun}, use "map", as in map=${field}:${source}.`;
-}
-
-export function describeColumns(columns: readonly string[]): string {
-  const listed = columns
-    .slice(0, DESCRIBED_COLUMNS)
-    .map((name) => `"${name.slice(0, 60).toWellFormed()}"`);
-  const more = columns.length - listed.length;
-  return `The columns are ${listed.join(', ')}${more > 0 ? ` and ${more} more` : ''}.`;
 }

@@ -4,6 +4,7 @@ import { Problem } from '../problem.js';
 import { problemMembers } from '../validation/problem.schema.js';
 import { component, integer } from '../validation/schemas.js';
 import { Advice } from './advice.js';
+import { FileSample } from './file-sample.js';
 import { Errors, Warnings, type FiledNote, type Note } from './notes.js';
 
 const notesSchema = z.array(
@@ -30,6 +31,10 @@ export const importReportSchema = component(
     errors: notesSchema.describe('The first 100.'),
     warnings: notesSchema,
     columns: z.array(z.string()).describe('The names to use in `map`.'),
+    firstRows: z
+      .array(z.record(z.string(), z.string()))
+      .optional()
+      .describe('In a dry run and a refusal: up to 5 rows, as text of up to 200 characters.'),
     suggested: z.array(z.string()).describe('Parameters that would probably read the file better.'),
     ...outcomeMembers,
   }),
@@ -67,6 +72,7 @@ export class ImportLog {
   readonly errors = new Errors();
   readonly warnings = new Warnings();
   readonly advice = new Advice();
+  readonly sample = new FileSample();
 
   constructor(readonly fileNames: readonly string[]) {}
 
@@ -95,7 +101,8 @@ export class ImportLog {
       rejected: this.errors.count,
       errors: this.errors.first().map(named),
       warnings,
-      ...this.advice.summary(),
+      columns: this.sample.columns,
+      suggested: this.advice.suggested,
     };
   }
 }

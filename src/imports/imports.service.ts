@@ -6,8 +6,8 @@ import { sql } from '../database/sql.js';
 import type { WriteContext } from '../database/write-context.js';
 import { invalid, Problem } from '../problem.js';
 import type { ImportFile } from '../formats/import-file.js';
-import { describeColumns, type Advice } from './advice.js';
 import { commandLine } from './command-line.js';
+import { describeColumns } from './file-sample.js';
 import { parseImportOptions } from './import-options.js';
 import type { ImportParametersDto } from './import.dto.js';
 import { ImportLog, ImportRejected, NO_COUNTS, type ImportReport } from './import-report.js';
@@ -72,17 +72,21 @@ async function runImport(
     stored: await StoredProducts.open(session),
     cleared: new ClearedValues(),
     advice: log.advice,
+    sample: log.sample,
     signal: control.signal,
   };
   await readFiles(files, context, staging, log, control).catch((error: unknown) => {
-    throw withAdvice(error, log.advice);
+    throw withAdvice(error, log);
   });
   control.onProgress?.({ done: 1 });
   await staging.apply();
   const report = log.report();
-  if (report.rejected > 0 && (options.onError !== 'skip' || options.prune))
-    throw new ImportRejected({ ...report, ...NO_COUNTS }, remedyFor(report, parameters, log));
-  return report;
+  const { firstRows } = log.sample;
+  if (report.rejected > 0 && (options.onError !== 'skip' || options.prune)) {
+    const remedy = remedyFor(report, parameters, log);
+    throw new ImportRejected({ ...report, ...NO_COUNTS, firstRows }, remedy);
+  }
+  return options.dryRun ? { ...report, firstRows } : report;
 }
 
 function remedyFor(
@@ -96,10 +100,11 @@ function remedyFor(
 }
 
 /** A file that cannot be read at all is told its columns too. */
-function withAdvice(error: unknown, advice: Advice): unknown {
-  const summary = advice.summary();
-  if (!(error instanceof Problem) || summary.columns.length === 0) return error;
-  const detail = `${error.message} ${describeColumns(summary.columns)}`;
+function withAdvice(error: unknown, { advice, sample }: ImportLog): unknown {
+  const { columns, firstRows } = sample;
+  const summary = { columns, firstRows, suggested: advice.suggested };
+  if (!(error instanceof Problem) || columns.length === 0) return error;
+  const detail = `${error.message} ${describeColumns(columns)}`;
   return new Problem(error.code, detail, error.errors, { ...error.extensions, ...summary });
 }
 

@@ -25,6 +25,7 @@ export const problemSchema = component(
     count: integer.describe('How many products are in the way.').optional(),
     skus: z.array(z.string()).describe('Some of them.').optional(),
     columns: z.array(z.string()).describe('Those of a file that was refused.').optional(),
+    firstRows: z.array(z.record(z.string(), z.string())).describe('Its first rows.').optional(),
     suggested: z.array(z.string()).describe('Parameters that may read it better.').optional(),
   }),
 );

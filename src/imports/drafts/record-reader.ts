@@ -62,7 +62,7 @@ export class RecordReader {
 
   /** A table tells its `headers`, since a column may be there and yet be empty in every row. */
   constructor(
-    private readonly context: Pick<ReaderContext, 'options' | 'warn' | 'advice'>,
+    private readonly context: Pick<ReaderContext, 'options' | 'warn' | 'advice' | 'sample'>,
     private readonly headers?: string[],
   ) {
     this.options = context.options;
@@ -126,7 +126,7 @@ export class RecordReader {
     const record =
       this.kind === 'products' ? withoutEnvelope(withoutMongoTypes(given), options) : given;
     if (row <= JUDGED_RECORDS) {
-      this.context.advice.addColumns(Object.keys(record));
+      this.context.sample.add(Object.keys(record), [Object.values(record)]);
       this.firstRecords.push(outlineOf(record));
     }
     if (this.kind !== 'products') return this.fromObject(row, record);

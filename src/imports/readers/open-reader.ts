@@ -145,7 +145,8 @@ async function syntaxOf(
 async function openSheet(sheet: Sheet, context: ReaderContext): Promise<Reader> {
   try {
     const table = await Table.open(sheet, context.options, context.warn);
-    context.advice.addColumns(table.headers);
+    const firstRows = table.firstRows.map(({ cells }) => cells);
+    context.sample.add(table.headers, firstRows);
     const isOfFeed = sheet.format === 'xml';
     const ofShop = isOfFeed ? undefined : await recogniseShop(table, context);
     const reader = ofShop ?? tableReader(table, context, isOfFeed ? GOOGLE : undefined);

@@ -2,6 +2,7 @@ import type { Session } from '../../database/session.js';
 import type { Sheet } from '../../formats/sheet.js';
 import type { Advice } from '../advice.js';
 import type { Entry } from '../drafts/drafts.js';
+import type { FileSample } from '../file-sample.js';
 import type { Format } from '../import.dto.js';
 import type { ImportOptions } from '../import-options.js';
 import type { Warn } from '../notes.js';
@@ -34,5 +35,6 @@ export interface ReaderContext {
   cleared: ClearedValues;
   warn: Warn;
   advice: Advice;
+  sample: FileSample;
   signal?: AbortSignal;
 }
