@@ -23,6 +23,7 @@ const FOLDERS = [
   'search',
   'storefronts',
   'warmup',
+  'bulk',
   'imports',
   'exports',
   'insight',

@@ -1,5 +1,6 @@
 import { Module, type DynamicModule } from '@nestjs/common';
 import { AccessModule } from './access/access.module.js';
+import { BulkModule } from './bulk/bulk.module.js';
 import {
   CATALOG_OPTIONS,
   CatalogOptionsModule,
@@ -27,6 +28,7 @@ import { WarmUpModule } from './warmup/warm-up.module.js';
 
 const FEATURES = [
   ProductsModule,
+  BulkModule,
   SearchModule,
   StorefrontsModule,
   CategoriesModule,

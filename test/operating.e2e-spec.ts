@@ -63,7 +63,7 @@ describe('an Idempotency-Key', () => {
       expect(
         (await server.post('/bulk/update', { where: { version: 2 }, patch: append }, key('bulk')))
           .body,
-      ).toEqual({
+      ).toMatchObject({
         count: 1,
       });
     }

@@ -117,9 +117,11 @@ describe('a bulk edit', () => {
       body: { detail: expect.stringContaining('P1199') },
     });
     const where = { properties: { has_key: 'old' } };
-    expect((await bulk('update', { where, patch, dryRun: true })).body).toEqual({ count: 1199 });
+    expect((await bulk('update', { where, patch, dryRun: true })).body).toMatchObject({
+      count: 1199,
+    });
     expect((await api.search({ where: { version: 1 } })).total).toBe(1200);
-    expect((await bulk('update', { where, patch })).body).toEqual({ count: 1199 });
+    expect((await bulk('update', { where, patch })).body).toMatchObject({ count: 1199 });
     expect((await api.product('P1100')).properties).toEqual({ n: 1100, new: 1100 });
   });
 
@@ -141,8 +143,8 @@ describe('a bulk edit', () => {
     );
     expect(
       (await bulk('delete', { where: { sku: 'P' }, cascade: true, dryRun: true })).body,
-    ).toEqual({ count: 2 });
-    expect((await bulk('delete', { where: { sku: { in: ['P', 'V'] } } })).body).toEqual({
+    ).toMatchObject({ count: 2 });
+    expect((await bulk('delete', { where: { sku: { in: ['P', 'V'] } } })).body).toMatchObject({
       count: 2,
     });
     expect(await api.skus()).toEqual(['X']);

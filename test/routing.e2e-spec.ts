@@ -12,7 +12,9 @@ it('a percent-encoded path is the same as the plain one', async () => {
     created.body,
   );
   expect((await api.patch('/pr%6Fducts/a%2Fb', { name: 'm' })).body.name).toBe('m');
-  expect((await api.post('/bulk/%64elete', { where: { sku: 'a/b' } })).body).toEqual({ count: 1 });
+  expect((await api.post('/bulk/%64elete', { where: { sku: 'a/b' } })).body).toMatchObject({
+    count: 1,
+  });
   expect((await api.post('/bulk%2Fdelete', {})).status).toBe(404);
 });
 

@@ -1,12 +1,10 @@
 import { Module } from '@nestjs/common';
-import { BulkController } from './bulk.controller.js';
-import { BulkService } from './bulk.service.js';
 import { ProductsController } from './products.controller.js';
 import { ProductsService } from './products.service.js';
 
 @Module({
-  controllers: [ProductsController, BulkController],
-  providers: [ProductsService, BulkService],
-  exports: [ProductsService, BulkService],
+  controllers: [ProductsController],
+  providers: [ProductsService],
+  exports: [ProductsService],
 })
 export class ProductsModule {}

@@ -53,7 +53,7 @@ it('has a key set where there are no properties', async () => {
 });
 
 it('loses all that is brown', async () => {
-  expect(await api.ok('POST', '/bulk/delete', { where: { properties: brown } })).toEqual({
+  expect(await api.ok('POST', '/bulk/delete', { where: { properties: brown } })).toMatchObject({
     count: 2,
   });
   expect(await api.skus()).toEqual(['Desk', 'Small Table']);

@@ -125,7 +125,7 @@ describe('past the time limit', () => {
       await until(() =>
         backends(`wait_event_type = 'Lock' AND query_start < now() - interval '2.5 s'`),
       );
-      expect((await editOf('FREE')).body).toEqual({ count: 1 });
+      expect((await editOf('FREE')).body).toMatchObject({ count: 1 });
     } finally {
       await api.sql('INSERT INTO gate DEFAULT VALUES');
     }

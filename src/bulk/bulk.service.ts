@@ -1,5 +1,6 @@
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
+import { withOutcome } from '../changesets/preview.js';
 import { Database } from '../database/database.js';
 import type { Session } from '../database/session.js';
 import { sql, sqlAnd, type Sql } from '../database/sql.js';
@@ -22,17 +23,21 @@ import {
   type BulkUpdate,
 } from './bulk.schema.js';
 import { BulkRenames } from './bulk-renames.js';
-import { about, checkProducts } from './check-product.js';
-import { deleteProducts } from './delete-products.js';
+import { about, checkProducts } from '../products/check-product.js';
+import { deleteProducts } from '../products/delete-products.js';
 import {
   applyPatch,
   EXACT_COLUMNS,
   storePatched,
   type ExactRow,
   type Patched,
-} from './patches/apply-patch.js';
-import { fromJsonPatch, fromMergePatch, type ProductPatch } from './patches/product-patch.js';
-import { explainWriteError } from './write-errors.js';
+} from '../products/patches/apply-patch.js';
+import {
+  fromJsonPatch,
+  fromMergePatch,
+  type ProductPatch,
+} from '../products/patches/product-patch.js';
+import { explainWriteError } from '../products/write-errors.js';
 
 const BATCH_ROWS = 500;
 const BATCH_CHARS = 4 * 1024 ** 2;
@@ -60,10 +65,6 @@ export class BulkService {
     );
   }
 
-  /**
-   * A dry run does all the work and takes it back, so it meets every refusal that the real one
-   * would.
-   */
   private async run(
     { where, all, dryRun }: BulkUpdate | BulkDelete,
     context: WriteContext,
@@ -72,13 +73,14 @@ export class BulkService {
     const filters = parseWhere(where);
     if (!all && filters.flatMap(leavesOf).length === 0)
       throw invalid('/where', 'holds no condition; add "all": true if you mean every product');
-    return this.database.bulk(async (session) => {
-      await session.execute(sql`SAVEPOINT untouched`);
+    const edit = async (session: Session): Promise<BulkResult> => {
       const resolved = await resolveFilters(session, STORED_VIEW, filters);
-      const count = await work(session, sqlAnd(resolved.map(filterSql)));
-      if (dryRun) await session.execute(sql`ROLLBACK TO untouched`);
-      return { count };
-    }, context);
+      return { count: await work(session, sqlAnd(resolved.map(filterSql))) };
+    };
+    return this.database.bulk(
+      (session) => withOutcome(session, dryRun, () => edit(session)),
+      context,
+    );
   }
 }
 

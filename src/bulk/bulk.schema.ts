@@ -1,12 +1,13 @@
 import { z } from 'zod';
+import { outcomeMembers } from '../changesets/changesets.schema.js';
 import { whereSchema } from '../query/filter/where.schema.js';
 import { component, integer } from '../validation/schemas.js';
-import { jsonPatchSchema, mergePatchSchema } from './patches/patch.schema.js';
+import { jsonPatchSchema, mergePatchSchema } from '../products/patches/patch.schema.js';
 
 const bulkEdit = z.strictObject({
   where: whereSchema,
   all: z.boolean().describe('Needed when `where` holds no condition.').optional(),
-  dryRun: z.boolean().describe('Count and check without changing anything.').optional(),
+  dryRun: z.boolean().describe('Count, check and preview without changing anything.').optional(),
 });
 
 export const bulkUpdateSchema = component(
@@ -25,7 +26,7 @@ export const bulkDeleteSchema = component(
     .meta({ examples: [{ where: { category: 'books' }, dryRun: true }] }),
 );
 
-export const bulkResultSchema = component('Count', z.object({ count: integer }));
+export const bulkResultSchema = component('Count', z.object({ count: integer, ...outcomeMembers }));
 
 export type BulkUpdate = z.infer<typeof bulkUpdateSchema>;
 export type BulkDelete = z.infer<typeof bulkDeleteSchema>;
