@@ -41,6 +41,11 @@ it('every route asks for its role, and for no more', async () => {
   expect((await api.get('/products')).headers.get('www-authenticate')).toBe('Bearer');
 });
 
+it('a key can ask for its own name and role', async () => {
+  for (const role of ROLES)
+    expect(await api.ok('GET', '/me', undefined, as(role))).toEqual({ name: `${role}er`, role });
+});
+
 it("a write key cannot change a category's rules or a type by an import", async () => {
   await api.ok('PUT', '/categories/c', { schema: true }, as('admin'));
   const importAs = async (role, kind, row) =>

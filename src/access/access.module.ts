@@ -1,6 +1,7 @@
 import { Global, Module } from '@nestjs/common';
 import { Access } from './access.js';
+import { MeController } from './me.controller.js';
 
 @Global()
-@Module({ providers: [Access], exports: [Access] })
+@Module({ controllers: [MeController], providers: [Access], exports: [Access] })
 export class AccessModule {}
