@@ -13,6 +13,7 @@ import { CategoriesModule } from './categories/categories.module.js';
 import { ChangesModule } from './changes/changes.module.js';
 import { ChangesetsModule } from './changesets/changesets.module.js';
 import { CollectionsModule } from './collections/collections.module.js';
+import { CompletenessModule } from './completeness/completeness.module.js';
 import { DatabaseModule, type SettingsSource } from './database/database.module.js';
 import { ExportsModule } from './exports/exports.module.js';
 import { GraphModule } from './graph/graph.module.js';
@@ -32,6 +33,7 @@ const FEATURES = [
   SearchModule,
   StorefrontsModule,
   CategoriesModule,
+  CompletenessModule,
   CollectionsModule,
   GraphModule,
   ImportsModule,

@@ -14,6 +14,10 @@ export const LIMITS = {
   nesting: 32,
   codeLength: 200,
   conditions: 200,
+  /** `complete` stands for a test of each recommended pointer, so it counts as this many. */
+  conditionsOfComplete: 10,
+  /** The pointers in one schema's "x-recommended". */
+  recommended: 100,
   filterNesting: 16,
   listValues: 1000,
   queryLength: 1000,

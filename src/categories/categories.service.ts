@@ -23,6 +23,7 @@ import { MAX_INT32 } from '../limits.js';
 import { notFound, Problem } from '../problem.js';
 import { CategoryRules, CHANGING_RULES } from './category-rules.js';
 import { CategoryInput, type Category, type Violation } from './category.dto.js';
+import { checkRecommended } from './recommended.js';
 import { findBreakage, storedViolations } from './stored-violations.js';
 
 /** Errors quote a product's keys, which may be long. A page of violations ends early past this. */
@@ -79,6 +80,7 @@ export class CategoriesService {
         canonicalJson([stored?.parent ?? null, stored?.schema ?? null])
       )
         requireRole(caller, 'admin', CHANGING_RULES);
+      checkRecommended(schema, stored?.schema ?? null);
       const before = await CategoryRules.lock(tx, [code]);
       const category = await tx.prisma.category
         .update({ where: { code }, data })

@@ -36,7 +36,7 @@ export const OWN_WITH_PARENT = sql`
 const IS_DEEP = sql`parent.parent IS NOT NULL`;
 
 /** False only where there is surely no translation to apply. */
-const mayBeTranslated = (inherits: boolean): Sql =>
+export const mayBeTranslated = (inherits: boolean): Sql =>
   inherits
     ? sql`${IS_DEEP} OR own.properties ? 'translations' OR parent.properties ? 'translations'`
     : sql`own.properties ? 'translations'`;

@@ -1,6 +1,7 @@
 import type { Caller } from '../access/api-keys.js';
 import { sql, type Sql } from '../database/sql.js';
 import { Problem } from '../problem.js';
+import type { FilledCondition } from './filter/filter.js';
 
 /**
  * Which products exist for a read, and what each looks like. Reads name these two relations in
@@ -47,6 +48,15 @@ export const STORED_VIEW: View = {
   inherits: false,
   locales: [],
 };
+
+/** False in a storefront for a key that it hides, and for `properties` as a whole. */
+export function showsPlace(
+  { storefront }: View,
+  { field, keys: [key] }: Omit<FilledCondition, 'kind'>,
+): boolean {
+  if (!storefront || field !== 'properties') return true;
+  return key !== undefined && storefront.keys.has(key);
+}
 
 /** The view of a SELECT that gives all the columns of "Product". */
 export function viewOf(select: Sql): View {

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
 import { CASTS, FIELDS } from '../query/filter/filter.js';
+import { CONTENT_FIELDS } from '../query/product-fields.js';
 import { STORED_VIEW, type View } from '../query/view.js';
 import { BestMatch } from './best-match.js';
 import { ColumnCache } from './columns/column-cache.js';
@@ -10,6 +11,7 @@ const columnSchema = z.object({
   reads: z.union([
     z.object({ path: z.array(z.string()), cast: z.enum(CASTS).optional() }),
     z.object({ field: z.enum([...FIELDS, 'collections']) }),
+    z.object({ filled: z.object({ field: z.enum(CONTENT_FIELDS), keys: z.array(z.string()) }) }),
     z.object({ special: z.enum(['parents', 'passing']) }),
   ]),
   isGuest: z.boolean(),

@@ -1,4 +1,5 @@
 import { LIMITS } from '../limits.js';
+import { COMPLETENESS_HELP } from '../query/filter/where.schema.js';
 import { AFTER } from '../query/paging.js';
 import { MATCHES, SEARCH_HELP } from '../query/search.schema.js';
 import {
@@ -36,4 +37,6 @@ export class SearchOptionsDto {
 export class SearchParametersDto extends SearchOptionsDto {
   @RepeatedParameter('In or below any of these.') category?: string[];
   @RepeatedParameter('In or below any of these.') collection?: string[];
+  @RepeatedParameter(COMPLETENESS_HELP.filled) filled?: string[];
+  @FlagParameter(COMPLETENESS_HELP.complete) complete?: boolean;
 }

@@ -14,6 +14,7 @@ import { isLeftOutByAny } from '../query/facets.js';
 import { parseQuery } from '../query/parse-query.js';
 import { toCursorJson } from '../query/position.js';
 import { EXACT_RANK, type BestMatches, type Query } from '../query/query.js';
+import { asksIfComplete, resolveComplete } from '../query/sql/resolve-complete.js';
 import { addVariants } from '../query/sql/resolve-filter.js';
 import type { SearchBody } from '../query/search.schema.js';
 import type { ReadContext } from '../query/view.js';
@@ -56,10 +57,12 @@ export class SearchService {
    */
   async searchAll<Stored>(asked: Query[], reader: RowReader<Stored>): Promise<Found<Stored>[]> {
     const arrival = this.database.clock.arrive();
+    const filters = await this.resolveCompleteIn(asked, arrival);
     const matches = await this.matchTexts(asked, arrival, reader.signal);
     const queries = asked.map((query): Query => {
       const best = matches.get(query);
-      return best ? { ...query, q: undefined, best } : query;
+      const where = filters.get(query) ?? query.where;
+      return best ? { ...query, where, q: undefined, best } : { ...query, where };
     });
     const answers = await this.answer(queries, arrival, reader);
     for (const match of new Set(matches.values())) match.release();
@@ -83,6 +86,19 @@ export class SearchService {
       found.push({ result, highlight: (text) => best?.highlight(text) ?? [] });
     }
     return found;
+  }
+
+  /** The cache chooses its columns by the conditions, so it must know what `complete` tests. */
+  private async resolveCompleteIn(
+    queries: Query[],
+    arrival: Arrival,
+  ): Promise<Map<Query, Query['where']>> {
+    const filters = new Map<Query, Query['where']>();
+    for (const query of queries.filter(({ where }) => asksIfComplete(where))) {
+      const lookups = (await arrival.moment()).remembering(this.database.prepared);
+      filters.set(query, await resolveComplete(lookups, query.view, query.where));
+    }
+    return filters;
   }
 
   /** The searches of one page mostly have the same `q`, which is then looked up once. */

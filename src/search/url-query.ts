@@ -88,13 +88,19 @@ function target(name: string): JsonObject {
 function toConditions(name: string, parameters: URLSearchParams): JsonObject[] {
   const [, subject = name, operator] = /^(.*)\[(\w+)\]$/s.exec(name) ?? [];
   const values = parameters.getAll(name);
+  if (name === 'complete') return [{ complete: literal(onlyValueOf(parameters, name) || 'true') }];
+  if (name === 'filled' || name === 'filled[not]') {
+    const conditions = values.map((filled) => ({ filled }));
+    return operator ? [{ NOT: conditions }] : combine(operator, conditions);
+  }
   const modifiers = modifiersOf(subject, parameters);
   const path = pathOf(subject);
   const field = FIELDS.find((known) => known === subject);
   if (!path && !field && name !== 'collection') {
     throw invalid(
       pointerTo('', name),
-      `is not a parameter; use properties.KEY, collection, ${[...FIELDS, ...OPTIONS].join(', ')}`,
+      'is not a parameter; use properties.KEY, collection, filled, complete, ' +
+        [...FIELDS, ...OPTIONS].join(', '),
     );
   }
   if (operator && MODIFIERS.includes(operator)) {

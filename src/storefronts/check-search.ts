@@ -1,7 +1,7 @@
 // Refuses a search that asks for more than a storefront offers. None of this is what keeps hidden
 // things hidden, which the view does. It tells the caller why a search would find nothing.
 
-import { pointerTo, type Path } from '../json/json.js';
+import { keysOfPointer, pointerTo, type Path } from '../json/json.js';
 import { LIMITS } from '../limits.js';
 import { invalid, overLimit } from '../problem.js';
 import { leavesOf, testsWithin } from '../query/filter/filter.js';
@@ -29,6 +29,8 @@ export function checkSearch(body: CheckedSearch, keys: ReadonlySet<string>): voi
     const { properties = {} } = where;
     if (Object.keys(properties).length > 0)
       checkPath(properties.path ?? [], pointerTo(pointer, 'properties', 'path'));
+    const [filledField, ...filledPath] = keysOfPointer(where.filled ?? '');
+    if (filledField === 'properties') checkPath(filledPath, pointerTo(pointer, 'filled'));
     const field = TELLTALE_FIELDS.find((name) => name in where);
     if (field) throw invalid(pointerTo(pointer, field), NOT_HERE);
   }
@@ -81,5 +83,9 @@ export function checkForStranger({ take, explain, where }: Query): void {
 }
 
 /** Each condition and each facet is one pass over the products. */
-export const passesOf = ({ where, facets = [] }: Query): number =>
-  where.flatMap(leavesOf).length + facets.length + 1;
+export function passesOf({ where, facets = [] }: Query): number {
+  const passes = where
+    .flatMap(leavesOf)
+    .map(({ kind }) => (kind === 'complete' ? LIMITS.conditionsOfComplete : 1));
+  return passes.reduce((sum, count) => sum + count, facets.length + 1);
+}

@@ -19,7 +19,7 @@ export interface Definition {
   /** The row as JSON, which tells whether it has changed. */
   text: string;
   filters: Filter[];
-  /** Kept unless `where` refers to trees or relationships, which may change at any time. */
+  /** Kept unless `where` refers to trees, schemas or relationships, which may change at any time. */
   views?: Views;
 }
 
@@ -66,7 +66,7 @@ export class Definitions {
     ];
     const refersToOthers = filters
       .flatMap(leavesOf)
-      .some(({ kind }) => kind === 'under' || kind === 'related');
+      .some(({ kind }) => kind === 'under' || kind === 'related' || kind === 'complete');
     if (!refersToOthers) definition.views = views;
     return views;
   }

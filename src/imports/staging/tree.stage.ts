@@ -5,6 +5,7 @@ import { findBreakage } from '../../categories/stored-violations.js';
 import { sql } from '../../database/sql.js';
 import { treeTable } from '../../database/tree.sql.js';
 import { compileSchema, type Schema } from '../../categories/compile-schema.js';
+import { checkRecommended } from '../../categories/recommended.js';
 import type { CategoryDraft, CollectionDraft } from '../drafts/drafts.js';
 import { faultsOf } from '../drafts/record-reader.js';
 import type { FiledNote } from '../notes.js';
@@ -86,15 +87,21 @@ export class TreeStage implements Stage<CategoryDraft & CollectionDraft> {
 
   /** Compiling takes milliseconds for each schema, so other requests get a turn in between. */
   private async rejectBadSchemas(): Promise<void> {
-    const batches = this.run.session.batches<{ seq: number; schema: Schema }>(sql`
-      SELECT seq, schema FROM ${this.staged.table} staged WHERE jsonb_typeof(schema) = 'object'
+    const batches = this.run.session.batches<{
+      seq: number;
+      schema: Schema;
+      stored: Schema | null;
+    }>(sql`
+      SELECT seq, schema, (SELECT schema FROM "Category" WHERE code = staged.code) AS stored
+      FROM ${this.staged.table} staged WHERE jsonb_typeof(schema) = 'object'
         AND NOT EXISTS (
           SELECT FROM "Category" WHERE code = staged.code AND schema = staged.schema)`);
     for await (const rows of batches) {
       const faults: RowFault[] = [];
-      for (const { seq, schema } of rows) {
+      for (const { seq, schema, stored } of rows) {
         try {
           compileSchema(schema, '/schema');
+          checkRecommended(schema, stored);
         } catch (error) {
           faults.push(...faultsOf(error).map((fault) => ({ seq, ...fault })));
         }

@@ -1,5 +1,5 @@
 import type { Json, Path, Scalar } from '../../json/json.js';
-import { factsOf, PRODUCT_FIELDS, type FieldWith } from '../product-fields.js';
+import { factsOf, PRODUCT_FIELDS, type ContentField, type FieldWith } from '../product-fields.js';
 import type { Comparison, OperatorTaking, TextMatch } from './operators.js';
 
 /**
@@ -18,7 +18,13 @@ export interface Junction<Leaf> {
 }
 
 export type Condition =
-  FieldCondition | JsonCondition | CollectionCondition | UnderCondition | RelatedCondition;
+  | FieldCondition
+  | JsonCondition
+  | CollectionCondition
+  | UnderCondition
+  | RelatedCondition
+  | FilledCondition
+  | CompleteCondition;
 
 /** The fields that can be filtered and sorted by. */
 export type Field = FieldWith<{ filter: string }>;
@@ -84,6 +90,18 @@ export interface UnderCondition {
   kind: 'under';
   tree: 'category' | 'collection';
   code: string;
+}
+
+/** The value at `keys` in a field is there, and is not null, blank or an empty list. */
+export interface FilledCondition {
+  kind: 'filled';
+  field: ContentField;
+  keys: Path;
+}
+
+/** Replaced by conditions on the category and on what is filled before an engine sees it. */
+export interface CompleteCondition {
+  kind: 'complete';
 }
 
 export const DIRECTIONS = ['out', 'in', 'both'] as const;

@@ -25,8 +25,8 @@ export class Place {
     );
   }
 
-  countCondition(): void {
-    this.tally.conditions++;
+  countCondition(count = 1): void {
+    this.tally.conditions += count;
     if (this.tally.conditions <= LIMITS.conditions) return;
     throw overLimit(
       this.tally.root,

@@ -1,6 +1,8 @@
 import { isJsonObject } from '../../json/json.js';
-import type { Field, Filter } from './filter.js';
+import { LIMITS } from '../../limits.js';
+import { not, type Field, type Filter } from './filter.js';
 import { parseFieldFilter, type FieldFilterBody } from './parse-field-filter.js';
+import { parseFilled } from './parse-filled.js';
 import { parseJsonCondition } from './parse-json-filter.js';
 import { parseLogic, Place } from './parse-logic.js';
 import { parseWalk } from './parse-walk.js';
@@ -18,12 +20,21 @@ export function parseWhere(where: Where | undefined = {}, pointer = '/where'): F
 }
 
 function parseCondition(key: keyof Conditions, conditions: Conditions, place: Place): Filter[] {
-  const { properties, collection, related, category } = conditions;
+  const { properties, collection, related, category, filled, complete } = conditions;
   if (key === 'properties' && properties) return parseJsonCondition(properties, place);
   if (key === 'collection' && collection !== undefined) return parseCollection(collection, place);
   if (key === 'related' && related) {
     place.countCondition();
     return [{ kind: 'related', walk: parseWalk(related) }];
+  }
+  if (key === 'filled' && filled !== undefined) {
+    place.countCondition();
+    return [parseFilled(filled, place.pointer)];
+  }
+  if (key === 'complete') {
+    place.countCondition(LIMITS.conditionsOfComplete);
+    const isComplete: Filter = { kind: 'complete' };
+    return [complete ? isComplete : not(isComplete)];
   }
   if (key === 'category' && isJsonObject(category) && 'under' in category) {
     const { under = '', ...operators } = category;

@@ -96,6 +96,11 @@ export const walkSchema = z.strictObject({
     .optional(),
 });
 
+export const COMPLETENESS_HELP = {
+  filled: 'A JSON Pointer, such as `/media`, to a value that is not null, blank or an empty list.',
+  complete: "Whether all that the category's `x-recommended` lists is filled.",
+};
+
 const otherConditions = z.strictObject({
   properties: propertiesFilterSchema.optional(),
   collection: z
@@ -105,6 +110,8 @@ const otherConditions = z.strictObject({
     ])
     .optional(),
   related: walkSchema.optional(),
+  filled: z.string().describe(COMPLETENESS_HELP.filled).optional(),
+  complete: z.boolean().describe(COMPLETENESS_HELP.complete).optional(),
 });
 
 export type Conditions = { [Name in Field]?: FieldFilter<Name> } & z.infer<typeof otherConditions>;

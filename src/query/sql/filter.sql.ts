@@ -1,6 +1,7 @@
 import { escapeLike, sql, sqlAnd, sqlOr, type Sql } from '../../database/sql.js';
 import { foldFilter, type Field, type FieldCondition, type FieldValue } from '../filter/filter.js';
 import { columnOf, columnTypeOf } from '../product-row.js';
+import { filledSql } from './filled.sql.js';
 import { COMPARE, jsonConditionSql } from './json-filter.sql.js';
 import type { ResolvedCondition, ResolvedFilter } from './resolve-filter.js';
 
@@ -15,11 +16,19 @@ export const filterSql = (filter: ResolvedFilter): Sql =>
 function conditionSql(condition: ResolvedCondition, negated: boolean): Sql {
   if (condition.kind === 'json')
     return jsonConditionSql(condition, { json: PROPERTIES, depth: 0 }, negated);
-  const holds =
-    condition.kind === 'field'
-      ? fieldSql(condition)
-      : sql`product.collections && ${condition.codes}::text[]`;
+  const holds = holdsSql(condition);
   return negated ? sql`NOT (${holds})` : holds;
+}
+
+function holdsSql(condition: Exclude<ResolvedCondition, { kind: 'json' }>): Sql {
+  switch (condition.kind) {
+    case 'field':
+      return fieldSql(condition);
+    case 'filled':
+      return filledSql(condition);
+    case 'collection':
+      return sql`product.collections && ${condition.codes}::text[]`;
+  }
 }
 
 function fieldSql({ field, test, insensitive }: FieldCondition): Sql {

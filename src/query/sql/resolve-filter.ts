@@ -4,20 +4,22 @@ import { codesUnder } from '../../database/tree.sql.js';
 import { leavesOf, mapLeaves, onField, testsWithin } from '../filter/filter.js';
 import type {
   CollectionCondition,
-  Condition,
   FieldCondition,
+  FilledCondition,
   Filter,
   JsonCondition,
   Logic,
 } from '../filter/filter.js';
 import { searchBreadthFirst } from './breadth-first.js';
+import { resolveComplete, type WithoutComplete } from './resolve-complete.js';
 import { withVariants } from './variants.sql.js';
 import { productId } from './walk.sql.js';
 import { invalid } from '../../problem.js';
 import { testsOffers, type Query } from '../query.js';
 import type { View } from '../view.js';
 
-export type ResolvedCondition = FieldCondition | JsonCondition | CollectionCondition;
+export type ResolvedCondition =
+  FieldCondition | JsonCondition | CollectionCondition | FilledCondition;
 export type ResolvedFilter = Logic<ResolvedCondition>;
 
 export interface Words {
@@ -39,21 +41,22 @@ export interface ResolvedQuery extends Omit<Query, 'where' | 'q'> {
 export async function resolveFilters(
   runner: SqlRunner,
   view: View,
-  filters: readonly Filter[],
+  given: readonly Filter[],
   overOffers = false,
 ): Promise<ResolvedFilter[]> {
-  const resolved = new Map<Condition, ResolvedCondition>();
+  const filters = await resolveComplete(runner, view, given);
+  const resolved = new Map<WithoutComplete, ResolvedCondition>();
   for (const condition of filters.flatMap(leavesOf))
     resolved.set(condition, await resolve(runner, view, condition, overOffers));
   return filters.map((filter) =>
-    mapLeaves(filter, (condition: Condition) => resolved.get(condition) as ResolvedCondition),
+    mapLeaves(filter, (condition: WithoutComplete) => resolved.get(condition) as ResolvedCondition),
   );
 }
 
 async function resolve(
   runner: SqlRunner,
   view: View,
-  condition: Condition,
+  condition: WithoutComplete,
   overOffers: boolean,
 ): Promise<ResolvedCondition> {
   if (condition.kind === 'json') await checkJsonPaths(runner, condition);

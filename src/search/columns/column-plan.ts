@@ -3,13 +3,14 @@ import { isLeftOutByAny } from '../../query/facets.js';
 import type { Facet, Query, SortKey } from '../../query/query.js';
 import {
   fieldSource,
+  filledSource,
   inView,
   PARENT_IDS,
   passingSource,
   pathSource,
   type ColumnSource,
 } from './column-source.js';
-import { STORED_VIEW } from '../../query/view.js';
+import { showsPlace, STORED_VIEW } from '../../query/view.js';
 import type { ColumnStore } from './column-store.js';
 import { isKnownTest } from './truth-tables.js';
 
@@ -32,6 +33,8 @@ export function conditionSource(condition: Condition): ColumnSource | undefined 
         : undefined;
     case 'collection':
       return fieldSource('collections');
+    case 'filled':
+      return filledSource(condition);
     case 'under':
       return fieldSource(condition.tree === 'category' ? 'category' : 'collections');
     case 'field': {
@@ -119,9 +122,10 @@ export function sourcesFor({
   const sources = [...byKey.values()].map((source) => inView(source, view));
   if (view.inherits) sources.push(PARENT_IDS);
   if (view.storefront) {
-    const { keys } = view.storefront;
-    const isListed = ({ reads }: ColumnSource): boolean =>
-      !('path' in reads) || (reads.path[0] !== undefined && keys.has(reads.path[0]));
+    const isListed = ({ reads }: ColumnSource): boolean => {
+      if ('path' in reads) return showsPlace(view, { field: 'properties', keys: reads.path });
+      return !('filled' in reads) || showsPlace(view, reads.filled);
+    };
     if (!sources.every(isListed)) return undefined;
     sources.push(passingSource(view, view.storefront));
   }

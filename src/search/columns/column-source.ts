@@ -1,6 +1,7 @@
 import { identifier, sql, type Sql } from '../../database/sql.js';
-import type { Path } from '../../json/json.js';
-import type { Cast, Field } from '../../query/filter/filter.js';
+import { pointerTo, type Path } from '../../json/json.js';
+import type { Cast, Field, FilledCondition } from '../../query/filter/filter.js';
+import { filledSql } from '../../query/sql/filled.sql.js';
 import { PROPERTIES } from '../../query/sql/filter.sql.js';
 import { jsonAt, sortable } from '../../query/sql/json-filter.sql.js';
 import { STORED_VIEW, type Relation, type StorefrontParts, type View } from '../../query/view.js';
@@ -18,6 +19,7 @@ export interface ProductValue {
 export type ColumnName =
   | { path: Path; cast?: Cast }
   | { field: Field | 'collections' }
+  | { filled: Omit<FilledCondition, 'kind'> }
   | { special: 'parents' | 'passing' };
 
 /** Where the values of a cached column come from. */
@@ -34,10 +36,17 @@ export const valueInView = (value: Sql, view: View): ProductValue =>
   view === STORED_VIEW ? { value } : { value, view, followsParents: view.inherits };
 
 /**
- * A storefront has no columns of its own but `passingSource`. At the keys that it lists, it shares
- * those of the view that hides nothing, and `sourcesFor` lets it have no others.
+ * A storefront's own columns are `passingSource` and those on `media`, of which it may hide a part.
+ * At the keys that it lists, it shares those of the view that hides nothing, and `sourcesFor` lets
+ * it have no others.
  */
 export function inView(source: ColumnSource, given: View): ColumnSource {
+  const { reads } = source;
+  if (given.storefront && 'filled' in reads && reads.filled.field === 'media') {
+    const key = `unchecked ${given.key}`;
+    const view = { key, products: given.storefront.unchecked, locales: given.locales };
+    return { ...source, view, followsParents: true, of: given, key: `${given.key} ${source.key}` };
+  }
   const view = given.storefront?.unhidden ?? given;
   if (view === STORED_VIEW) return source;
   return {
@@ -81,10 +90,18 @@ export const fieldSource = (field: Field | 'collections'): ColumnSource => ({
   value: sql`to_jsonb(product.${identifier(field)})`,
 });
 
+/** It holds only true and false, so that long descriptions take no room. */
+export const filledSource = ({ field, keys }: Omit<FilledCondition, 'kind'>): ColumnSource => ({
+  key: `filled ${pointerTo('', field, ...keys)}`,
+  reads: { filled: { field, keys } },
+  value: sql`to_jsonb(${filledSql({ field, keys })})`,
+});
+
 /** Undefined for a storefront's own column, if the view is no storefront's. */
 export function sourceNamed(name: ColumnName, view: View): ColumnSource | undefined {
   if ('path' in name) return inView(pathSource(name.path, name.cast), view);
   if ('field' in name) return inView(fieldSource(name.field), view);
+  if ('filled' in name) return inView(filledSource(name.filled), view);
   if (name.special === 'parents') return PARENT_IDS;
   return view.storefront && passingSource(view, view.storefront);
 }

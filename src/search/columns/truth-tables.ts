@@ -70,6 +70,7 @@ export function passingCodes(
 function conditionTruth(condition: ResolvedCondition, dictionary: Dictionary): Truth {
   if (condition.kind === 'json') return pathTruth(condition, dictionary);
   if (condition.kind === 'field') return fieldTruth(condition, dictionary);
+  if (condition.kind === 'filled') return (code) => truthOf(code === KIND.true);
   // The others have been resolved to a list of categories or collections.
   return inTruth(condition.codes, dictionary);
 }
