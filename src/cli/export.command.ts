@@ -14,6 +14,11 @@ export interface ExportFlags {
   kind?: string;
   format?: string;
   where?: string;
+  q?: string;
+  match?: string;
+  inherit?: boolean;
+  locale?: string;
+  groupVariants?: boolean;
   withVersion?: boolean;
   output?: string;
 }

@@ -41,6 +41,11 @@ export async function createProgram(args: readonly string[]): Promise<Command> {
       "jsonl, json, csv, xlsx (default: by the file's extension, else jsonl)",
     )
     .option('--where <json>', 'a filter')
+    .option('-q, --q <words>', 'only the products that a search for these words finds')
+    .option('--match <words|best>', 'best forgives typos')
+    .option('--inherit', 'choose variants by what they inherit too')
+    .option('--locale <tag>', 'choose by this language, such as de-AT')
+    .option('--group-variants', 'choose only offers, the products without variants')
     .option('--with-version', 'add _version, for an import with --if-unchanged')
     .option('-o, --output <file>', 'where to write (default: standard output)')
     .action(async (output: string | undefined, flags: ExportFlags) =>

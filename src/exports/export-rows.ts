@@ -1,12 +1,9 @@
 import type { Session } from '../database/session.js';
-import { commaList, identifier, sql, sqlAnd, type Sql } from '../database/sql.js';
+import { commaList, identifier, sql, type Sql } from '../database/sql.js';
 import { VERSION_KEY, type Kind } from '../imports/drafts/drafts.js';
 import type { Json, JsonObject } from '../json/json.js';
 import { parseJson } from '../json/parse-json.js';
 import { Problem } from '../problem.js';
-import { resolveFilters } from '../query/sql/resolve-filter.js';
-import { filterSql } from '../query/sql/filter.sql.js';
-import type { Filter } from '../query/filter/filter.js';
 import { factsOf, PRODUCT_FIELDS, type ProductField } from '../query/product-fields.js';
 import { columnOf } from '../query/product-row.js';
 import type { View } from '../query/view.js';
@@ -54,15 +51,14 @@ const QUERIES: Record<Kind, (view: View, matching: Sql) => Sql> = {
 };
 
 /** Gives a function that reads the rows, as often as it is called, from the session's snapshot. */
-export async function exportRows(
+export function exportRows(
   session: Session,
   view: View,
   kind: Kind,
-  where: Filter[],
+  matching: Sql,
   withVersion: boolean,
-): Promise<ExportRows> {
-  const filters = await resolveFilters(session, view, where);
-  const query = QUERIES[kind](view, sqlAnd(filters.map(filterSql)));
+): ExportRows {
+  const query = QUERIES[kind](view, matching);
   return async function* () {
     for await (const rows of session.batches<JsonObject & { properties?: string | null }>(query)) {
       for (const row of withVersion ? rows : []) row[VERSION_KEY] = row.version ?? null;

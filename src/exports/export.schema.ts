@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { KINDS } from '../imports/drafts/drafts.js';
-import { whereSchema } from '../query/filter/where.schema.js';
+import { choiceSchema } from '../search/choice.schema.js';
 import { component } from '../validation/schemas.js';
 
 export const MEDIA_TYPES = {
@@ -18,7 +18,7 @@ export const exportSchema = component(
     .strictObject({
       kind: z.enum(KINDS),
       format: z.enum(EXPORT_FORMATS),
-      where: whereSchema,
+      ...choiceSchema.shape,
       withVersion: z.boolean().describe('Adds `_version`, for an import with `ifUnchanged`.'),
     })
     .partial()

@@ -4,8 +4,9 @@ import { Injectable } from '@nestjs/common';
 import { Database } from '../database/database.js';
 import { orAfter } from '../database/pool.js';
 import { toJson } from '../json/parse-json.js';
-import { parseWhere } from '../query/filter/parse-where.js';
+import { parseQuery } from '../query/parse-query.js';
 import { STORED_VIEW, type ReadContext } from '../query/view.js';
+import { Chooser } from '../search/chooser.js';
 import { parseWith } from '../validation/parse-with.js';
 import { MAX_INT32 } from '../limits.js';
 import { invalid, Problem } from '../problem.js';
@@ -32,7 +33,10 @@ const PIECE_BYTES = 64 * 1024;
 
 @Injectable()
 export class ExportsService {
-  constructor(private readonly database: Database) {}
+  constructor(
+    private readonly database: Database,
+    private readonly chooser: Chooser,
+  ) {}
 
   /**
    * Resolves once the first bytes are ready, so that a refusal can still be an answer of its own.
@@ -44,14 +48,17 @@ export class ExportsService {
     const {
       kind = 'products',
       format = 'jsonl',
-      where,
       withVersion = false,
+      ...choice
     } = parseWith(exportSchema, toJson(body));
     if (withVersion && kind !== 'products')
       throw invalid('/withVersion', 'applies only to products');
-    const filters = parseWhere(where);
-    if (filters.length > 0 && kind !== 'products' && kind !== 'relationships')
-      throw invalid('/where', 'applies only to products and relationships');
+    const query = parseQuery(toJson(choice), view);
+    const chosenBy = Object.entries({ ...choice, where: query.where[0] }).find(
+      ([, given]) => given,
+    );
+    if (chosenBy && kind !== 'products' && kind !== 'relationships')
+      throw invalid(`/${chosenBy[0]}`, 'applies only to products and relationships');
     const content = new PassThrough();
     const stop = new AbortController();
     content.once('close', () => stop.abort());
@@ -59,7 +66,8 @@ export class ExportsService {
 
     await new Promise<void>((ready, refuse) => {
       const written = this.database.snapshot(async (session) => {
-        const rows = await exportRows(session, view, kind, filters, withVersion);
+        const matching = await this.chooser.choose(session, query, { view, signal: stop.signal });
+        const rows = exportRows(session, view, kind, matching, withVersion);
         for await (const chunk of WRITERS[format](rows, kind, withVersion)) {
           ready();
           await send(content, chunk, { signal: stop.signal, stallMs });

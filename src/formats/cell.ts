@@ -39,3 +39,9 @@ export const splitList = (text: string, separator: RegExp | string): string[] =>
     .filter(Boolean);
 
 export const splitAtCommas = (text = ''): string[] => splitList(text, ',');
+
+/** By their spellings in lower case. */
+export const BOOLEANS = new Map([
+  ...['true', 'yes', '1', '1.0'].map((text) => [text, true] as const),
+  ...['false', 'no', '0', '0.0'].map((text) => [text, false] as const),
+]);

@@ -21,5 +21,9 @@ export const hasInexactNumber = (text: string): boolean => markInexact(text).len
 /** With `stringifyExactly`, carries every stored number through an edit with all its digits. */
 export const parseExactly = (text: string): Json => JSON.parse(markInexact(text)) as Json;
 
+/** The digits of a number that `parseExactly` has put into a string. Otherwise undefined. */
+export const inexactDigits = (value: Json): string | undefined =>
+  typeof value === 'string' && value.startsWith('\u0000') ? value.slice(1) : undefined;
+
 export const stringifyExactly = (value: Json): string =>
   JSON.stringify(value).replace(/"\\u0000([-\d.]+)"/g, '$1');

@@ -33,6 +33,11 @@ const PATCH_BODIES = {
   [JSON_PATCH_TYPE]: { schema: refTo(jsonPatchSchema) },
 };
 
+class PatchParametersDto {
+  @FlagParameter('Variants that had its old value, at a key or in category or collections, follow.')
+  variants?: boolean;
+}
+
 class DeleteParametersDto {
   @FlagParameter('Also delete its variants, and their relationships and its own.')
   cascade?: boolean;
@@ -115,13 +120,14 @@ export class ProductsController {
   @ApiProblems(404, 409, 412)
   async patch(
     @Param('sku') sku: string,
+    @Query() { variants }: PatchParametersDto,
     @Body() body: unknown,
     @PreconditionHeaders() preconditions: Preconditions,
     @Context() context: RequestContext,
     @RawRequest() request: IncomingMessage,
     @Res({ passthrough: true }) reply: Reply,
   ): Promise<Product> {
-    const options = { ...preconditions, ...context };
+    const options = { ...preconditions, ...context, variants };
     const type = mediaTypeOf(request);
     let product: Product;
     if (type === MERGE_PATCH_TYPE) product = await this.products.mergePatch(sku, body, options);

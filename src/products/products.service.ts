@@ -21,7 +21,7 @@ import {
   type JsonPatch,
   type MergePatch,
 } from './patches/patch.schema.js';
-import { PatchWriter } from './patches/patch-writer.js';
+import { PatchWriter, type PatchOptions } from './patches/patch-writer.js';
 import { fromJsonPatch, fromMergePatch } from './patches/product-patch.js';
 import {
   parseProduct,
@@ -87,7 +87,7 @@ export class ProductsService {
   async patch<Given>(
     sku: string,
     body: TypedBody<Given, ProductFields>,
-    options: WriteOptions = {},
+    options: PatchOptions = {},
   ): Promise<Product> {
     const fields = parseProductFields(toJson(body));
     return this.patches.write(sku, options, (row) => replaceFields(row, fields));
@@ -97,7 +97,7 @@ export class ProductsService {
   async mergePatch<Given>(
     sku: string,
     body: TypedBody<Given, MergePatch>,
-    options: WriteOptions = {},
+    options: PatchOptions = {},
   ): Promise<Product> {
     const patch = fromMergePatch(parseWith(mergePatchSchema, toJson(body)));
     return this.patches.write(sku, options, (row) => applyPatch(row, patch));
@@ -107,7 +107,7 @@ export class ProductsService {
   async jsonPatch<Given>(
     sku: string,
     body: TypedBody<Given, JsonPatch>,
-    options: WriteOptions = {},
+    options: PatchOptions = {},
   ): Promise<Product> {
     const patch = fromJsonPatch(parseWith(jsonPatchSchema, toJson(body)), '');
     return this.patches.write(sku, options, (row) => applyPatch(row, patch));

@@ -2,7 +2,7 @@ import { parseIsoDate } from '../../json/iso-date.js';
 import type { Json } from '../../json/json.js';
 import { parseJson } from '../../json/parse-json.js';
 import { Problem } from '../../problem.js';
-import { isBarcodeColumn, isMangledCode, splitList } from '../../formats/cell.js';
+import { BOOLEANS, isBarcodeColumn, isMangledCode, splitList } from '../../formats/cell.js';
 import { ColumnProfile, isJsonText } from '../../formats/column-profile.js';
 import { isFilled, type SheetRow } from '../../formats/sheet.js';
 import { RowFault } from '../drafts/drafts.js';
@@ -22,11 +22,6 @@ export interface CellDialect extends Omit<Dialect, 'delimiter' | 'decimal'> {
   /** Undoes what it did to keep a text from being taken for a formula or a number. */
   unescape: (text: string) => string;
 }
-
-const BOOLEANS = new Map([
-  ...['true', 'yes', '1', '1.0'].map((text) => [text, true] as const),
-  ...['false', 'no', '0', '0.0'].map((text) => [text, false] as const),
-]);
 
 interface TableColumn {
   header: string;

@@ -13,6 +13,7 @@ import {
 } from '../lock-product.js';
 import { explainWriteError } from '../write-errors.js';
 import { fromExact, storePatched, type ExactRow, type Patched } from './apply-patch.js';
+import { followParent } from './follow-parent.js';
 
 const MAX_GROUP_SIZE = 32;
 /** How long a patch waits for earlier ones, which may be slow or behind a lock. */
@@ -20,9 +21,14 @@ const MAX_WAIT_MS = 20;
 /** Patching a large product holds the event loop, so a group takes no more after this time. */
 const MAX_PATCHING_MS = 20;
 
+export interface PatchOptions extends Preconditions, WriteContext {
+  /** Variants that had the product's old values get the new ones. */
+  variants?: boolean;
+}
+
 interface PatchRequest {
   sku: string;
-  options: Preconditions & WriteContext;
+  options: PatchOptions;
   /** Gives undefined if nothing changes. It may run more than once. */
   apply: (row: ExactRow) => Patched | undefined;
 }
@@ -56,11 +62,8 @@ export class PatchWriter {
 
   constructor(private readonly database: Database) {}
 
-  write(
-    sku: string,
-    options: PatchRequest['options'],
-    apply: PatchRequest['apply'],
-  ): Promise<Product> {
+  write(sku: string, options: PatchOptions, apply: PatchRequest['apply']): Promise<Product> {
+    if (options.variants) return this.writeWithVariants({ sku, options, apply });
     // Its key must be locked before its row, and stores a refusal too.
     if (options.idempotency) return this.writeAlone({ sku, options, apply });
     return new Promise((resolve, reject) => {
@@ -111,17 +114,33 @@ export class PatchWriter {
     }
   }
 
-  private writeAlone({ sku, options, apply }: PatchRequest): Promise<Product> {
-    return this.database.writePrepared(async (tx) => {
-      const row = await lockExistingProduct(tx, sku, options);
-      const patched = apply(row);
-      if (!patched) return fromExact(row);
-      const [stored] = await checkAndStore(tx, [patched]).catch(
-        explainWriteError(patched.content.sku),
-      );
-      return fromExact(stored ?? row);
-    }, options);
+  private writeAlone(request: PatchRequest): Promise<Product> {
+    const write = async (tx: SqlRunner): Promise<Product> =>
+      fromExact((await storeOne(tx, request)).after);
+    return this.database.writePrepared(write, request.options);
   }
+
+  /** A family may be of any size, so this is bulk work. */
+  private writeWithVariants(request: PatchRequest): Promise<Product> {
+    return this.database.bulk(async (session) => {
+      const { before, after } = await storeOne(session, request);
+      await followParent(session, before, after);
+      return fromExact(after);
+    }, request.options);
+  }
+}
+
+async function storeOne(
+  tx: SqlRunner,
+  { sku, options, apply }: PatchRequest,
+): Promise<{ before: ExactRow; after: ExactRow }> {
+  const before = await lockExistingProduct(tx, sku, options);
+  const patched = apply(before);
+  if (!patched) return { before, after: before };
+  const [after = before] = await checkAndStore(tx, [patched]).catch(
+    explainWriteError(patched.content.sku),
+  );
+  return { before, after };
 }
 
 /** A transaction records one author, so each caller has groups of its own. */

@@ -1,8 +1,8 @@
-import { serverError, SQL_STATE } from '../database/database-errors.js';
-import type { Session } from '../database/session.js';
-import { sql } from '../database/sql.js';
-import { asRecords, updateFrom, type Patched } from '../products/patches/apply-patch.js';
-import { explainWriteError } from '../products/write-errors.js';
+import { serverError, SQL_STATE } from '../../database/database-errors.js';
+import type { Session } from '../../database/session.js';
+import { sql } from '../../database/sql.js';
+import { asRecords, updateFrom, type Patched } from './apply-patch.js';
+import { explainWriteError } from '../write-errors.js';
 
 /**
  * The products of a bulk edit whose SKU changes. A rename reaches other rows: it changes the
