@@ -14,6 +14,7 @@ const FOLDERS = [
   'http',
   // The features.
   'metrics',
+  'me',
   'categories',
   'collections',
   'products',
@@ -27,6 +28,7 @@ const FOLDERS = [
   'imports',
   'exports',
   'insight',
+  'completeness',
   // What puts them together.
   'sample',
   'explorer',

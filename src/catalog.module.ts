@@ -21,6 +21,7 @@ import { BodyClaim } from './http/body-claim.js';
 import { HostProblemFilter } from './http/host-problem.filter.js';
 import { ImportsModule } from './imports/imports.module.js';
 import { InsightModule } from './insight/insight.module.js';
+import { MeModule } from './me/me.module.js';
 import { MetricsModule } from './metrics/metrics.module.js';
 import { ProductsModule } from './products/products.module.js';
 import { SearchModule } from './search/search.module.js';
@@ -41,6 +42,7 @@ const FEATURES = [
   ChangesModule,
   ChangesetsModule,
   InsightModule,
+  MeModule,
 ];
 
 @Module({})

@@ -23,7 +23,7 @@ import { MAX_INT32 } from '../limits.js';
 import { notFound, Problem } from '../problem.js';
 import { CategoryRules, CHANGING_RULES } from './category-rules.js';
 import { CategoryInput, type Category, type Violation } from './category.dto.js';
-import { checkRecommended } from './recommended.js';
+import { checkRecommended } from '../query/recommended.js';
 import { findBreakage, storedViolations } from './stored-violations.js';
 
 /** Errors quote a product's keys, which may be long. A page of violations ends early past this. */

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { readRecommendations } from '../categories/recommended.js';
+import { readRecommendations } from '../query/recommended.js';
 import { Database } from '../database/database.js';
 import { queryRow } from '../database/sql.js';
 import { codesUnder } from '../database/tree.sql.js';

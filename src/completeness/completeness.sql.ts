@@ -1,6 +1,6 @@
-import type { Recommendation } from '../categories/recommended.js';
+import type { Recommendation } from '../query/recommended.js';
 import { commaList, constant, identifier, sql, sqlAnd, type Sql } from '../database/sql.js';
-import { mayBeTranslated, namedColumns, OWN_WITH_PARENT, seenColumns } from '../query/seen-view.js';
+import { IS_DEEP, namedColumns, OWN_WITH_PARENT, seenColumns } from '../query/seen-view.js';
 import { filledSql, isFilled } from '../query/sql/filled.sql.js';
 
 export interface Counts {
@@ -21,8 +21,10 @@ export function countsSql(
   locales: readonly string[],
 ): Sql {
   const columns = seenColumns(true, locales);
-  for (const field of locales.length > 0 ? (['name', 'description'] as const) : [])
-    columns[field] = sql`CASE WHEN ${isTranslated(field, locales)} THEN ${columns[field]} END`;
+  if (locales.length > 0) {
+    columns.name = translationOf('name', locales);
+    columns.description = translationOf('description', locales);
+  }
 
   const conditions = [sql`NOT EXISTS (SELECT FROM "Product" WHERE parent = own.sku)`];
   if (within) conditions.push(sql`${columns.category} = ANY (${within}::text[])`);
@@ -53,24 +55,32 @@ export function countsSql(
 }
 
 /**
- * Whether a search in these locales shows a translation of the field, for a row of
- * `OWN_WITH_PARENT`. Comparing the two texts would not tell, since a name may be the same in both
- * languages. As in `shelfmark_seen`, a parent's translation applies if it has the same text.
+ * A translation of the field that applies to a row of `OWN_WITH_PARENT`, or NULL. Comparing the
+ * texts with and without the locale would not tell, since a name may be the same in both languages.
+ *
+ * As in `shelfmark_seen`, a parent's translation applies if the parent has the same text. That
+ * function is slow, so it is called only for a product with more than one parent above it.
  */
-function isTranslated(field: 'name' | 'description', locales: readonly string[]): Sql {
-  const untranslated = (id: Sql): Sql =>
-    sql`coalesce((shelfmark_seen(${id}, TRUE, '{}')).${identifier(field)}, '')`;
-  const translations = sql`member.properties -> 'translations'`;
-  const text = sql`(language.value -> ${field}::text)`;
-  return sql`(${mayBeTranslated(true)}) AND EXISTS (
-    SELECT FROM unnest(shelfmark_lineage(own.id)) member,
-      jsonb_each(CASE WHEN jsonb_typeof(${translations}) = 'object' THEN ${translations} END)
-        AS language
-    WHERE CASE
-      WHEN translate(lower(language.key COLLATE "C"), '_', '-') <> ALL (${locales}::text[])
-        THEN FALSE
-      WHEN jsonb_typeof(${text}) <> 'string' OR NOT ${isFilled(text)} THEN FALSE
-      ELSE member.id = own.id OR ${untranslated(sql`member.id`)} = ${untranslated(sql`own.id`)}
-    END
+function translationOf(field: 'name' | 'description', locales: readonly string[]): Sql {
+  const name = identifier(field);
+  const heldBy = (properties: Sql): Sql => sql`(
+    SELECT language.value ->> ${field}::text
+    FROM jsonb_each(CASE WHEN jsonb_typeof(${properties} -> 'translations') = 'object'
+      THEN ${properties} -> 'translations' END) language
+    WHERE translate(lower(language.key COLLATE "C"), '_', '-') = ANY (${locales}::text[])
+      AND jsonb_typeof(language.value -> ${field}::text) = 'string'
+      AND ${isFilled(sql`(language.value -> ${field}::text)`)}
+    LIMIT 1
   )`;
+  const untranslated = (id: Sql): Sql =>
+    sql`coalesce((shelfmark_seen(${id}, TRUE, '{}')).${name}, '')`;
+
+  return sql`coalesce(${heldBy(sql`own.properties`)}, CASE
+    WHEN ${IS_DEEP} THEN (
+      SELECT min(${heldBy(sql`above.properties`)}) FROM unnest(shelfmark_lineage(parent.id)) above
+      WHERE above.properties ? 'translations'
+        AND ${untranslated(sql`above.id`)} = ${untranslated(sql`own.id`)}
+    )
+    WHEN coalesce(own.${name}, '') IN ('', parent.${name}) THEN ${heldBy(sql`parent.properties`)}
+  END)`;
 }

@@ -33,10 +33,10 @@ const INHERITED: readonly ProductField[] = [
 export const OWN_WITH_PARENT = sql`
   "Product" own LEFT JOIN "Product" parent ON parent.sku = own.parent`;
 
-const IS_DEEP = sql`parent.parent IS NOT NULL`;
+export const IS_DEEP = sql`parent.parent IS NOT NULL`;
 
 /** False only where there is surely no translation to apply. */
-export const mayBeTranslated = (inherits: boolean): Sql =>
+const mayBeTranslated = (inherits: boolean): Sql =>
   inherits
     ? sql`${IS_DEEP} OR own.properties ? 'translations' OR parent.properties ? 'translations'`
     : sql`own.properties ? 'translations'`;

@@ -5,7 +5,7 @@ import { findBreakage } from '../../categories/stored-violations.js';
 import { sql } from '../../database/sql.js';
 import { treeTable } from '../../database/tree.sql.js';
 import { compileSchema, type Schema } from '../../categories/compile-schema.js';
-import { checkRecommended } from '../../categories/recommended.js';
+import { checkRecommended } from '../../query/recommended.js';
 import type { CategoryDraft, CollectionDraft } from '../drafts/drafts.js';
 import { faultsOf } from '../drafts/record-reader.js';
 import type { FiledNote } from '../notes.js';

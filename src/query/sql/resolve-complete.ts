@@ -1,4 +1,4 @@
-import { readRecommendations, type Recommendation } from '../../categories/recommended.js';
+import { readRecommendations, type Recommendation } from '../recommended.js';
 import type { SqlRunner } from '../../database/sql.js';
 import { allOf, anyOf, leavesOf, mapLeaves, not, onField } from '../filter/filter.js';
 import type { CompleteCondition, Condition, Filter, Logic } from '../filter/filter.js';

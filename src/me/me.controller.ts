@@ -6,7 +6,7 @@ import { refTo } from '../http/api-decorators.js';
 import { CatalogController } from '../http/catalog-controller.js';
 import { Context, type RequestContext } from '../http/request-context.js';
 import { component } from '../validation/schemas.js';
-import { ROLES } from './api-keys.js';
+import { ROLES } from '../access/api-keys.js';
 
 const meSchema = component(
   'Me',

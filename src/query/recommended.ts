@@ -4,8 +4,8 @@ import { sql, type SqlRunner } from '../database/sql.js';
 import { canonicalJson, isJsonObject, pointerTo, type Json } from '../json/json.js';
 import { LIMITS } from '../limits.js';
 import { invalid, overLimit } from '../problem.js';
-import type { FilledCondition } from '../query/filter/filter.js';
-import { filledAt, parseFilled } from '../query/filter/parse-filled.js';
+import type { FilledCondition } from './filter/filter.js';
+import { filledAt, parseFilled } from './filter/parse-filled.js';
 
 const KEYWORD = 'x-recommended';
 
