@@ -19,7 +19,7 @@ export interface Definition {
   /** The row as JSON, which tells whether it has changed. */
   text: string;
   filters: Filter[];
-  /** Kept unless `where` refers to trees, schemas or relationships, which may change at any time. */
+  /** Kept unless `where` refers to trees, schemas or relationships, which may change. */
   views?: Views;
 }
 
