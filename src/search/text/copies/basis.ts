@@ -4,8 +4,8 @@ import { endianness } from 'node:os';
 import { queryRow, sql, type SqlRunner } from '../../../database/sql.js';
 import type { TextScope } from '../index-loader.js';
 
-/** The code that decides what an index holds, and how it is laid out. */
-const CODE_FOLDERS = ['./', '../', '../../columns/'];
+/** The code that decides what an index holds, how it is laid out, and what a storefront hides. */
+const CODE_FOLDERS = ['./', '../', '../../columns/', '../../../query/', '../../../query/sql/'];
 
 let codeHash: Promise<string> | undefined;
 
@@ -22,7 +22,8 @@ async function hashCode(): Promise<string> {
 
 /**
  * Switching a trigger off or on gives its row a new `xmin`. A write in between is not in the log,
- * so a copy from before it could never be brought up to date.
+ * so a copy from before it could never be brought up to date. A migration that replaces a function
+ * does the same to its row, and may change which offers a storefront shows.
  */
 const HISTORY = sql`
   SELECT concat_ws(' ',
@@ -30,7 +31,9 @@ const HISTORY = sql`
     '"ProductChange"'::regclass::oid,
     (SELECT epoch FROM "ChangeLogState"),
     (SELECT string_agg(xmin::text, ' ' ORDER BY oid) FROM pg_trigger
-      WHERE tgrelid = '"Product"'::regclass)
+      WHERE tgrelid = '"Product"'::regclass),
+    (SELECT string_agg(xmin::text, ' ' ORDER BY oid) FROM pg_proc
+      WHERE starts_with(proname, 'shelfmark_'))
   ) AS history`;
 
 /** All that must be the same for a copy of an index to be used. */
