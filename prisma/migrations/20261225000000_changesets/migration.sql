@@ -22,17 +22,26 @@ CREATE TABLE "RelationshipChange" (
 ALTER TABLE "ProductChange" ADD COLUMN "changeset" BIGINT;
 
 -- The transactions that are in the log already become changesets. Those whose ids were lost in a
--- restore cannot be told apart. One is not whole if it deleted a product, if pruning may have taken
--- a part of it, or if an edge of its products was written by it or since: neither was recorded.
+-- restore cannot be told apart. One is not whole in any of these cases:
+--
+-- * It or a later one deleted one of its products. The versions went too, and the id may be in use
+--   again.
+-- * Any edge was written by it or since. Edges were not logged, and an import wrote them in
+--   subtransactions, whose ids are only known to be higher than its own.
+-- * Its id is another cluster's, and so says nothing about the edges.
+-- * Pruning may have taken a part of it.
 CREATE TEMPORARY TABLE earlier AS
 SELECT row_number() OVER (ORDER BY min(seq)) AS id, txid, min(at) AS at,
   min("changedBy") AS "changedBy",
-  NOT bool_or(change = 'deleted' OR coalesce(written >= txid % 4294967296, FALSE))
+  NOT bool_or(coalesce("lastDeletion" >= seq, FALSE))
+    AND age((txid % 4294967296)::text::xid) < coalesce(
+      (SELECT min(age(xmin)) FROM "Relationship" WHERE age(xmin) >= 0), 2147483647)
+    AND txid < (SELECT shelfmark_txid())
     AND txid > coalesce((SELECT "prunedTxid" FROM "ChangeLogState"), 0) AS "isWhole"
 FROM "ProductChange" LEFT JOIN (
-  SELECT "productId", max(edge.xmin::text::bigint) AS written
-  FROM "Relationship" edge, unnest(ARRAY["sourceId", "targetId"]) "productId" GROUP BY 1
-) edges USING ("productId")
+  SELECT "productId", max(seq) AS "lastDeletion"
+  FROM "ProductChange" WHERE change = 'deleted' GROUP BY 1
+) deletions USING ("productId")
 WHERE txid <> 0 GROUP BY txid;
 
 INSERT INTO "Changeset" SELECT id, at, "changedBy", "isWhole" FROM earlier;
@@ -42,7 +51,7 @@ FROM earlier WHERE earlier.txid = change.txid;
 DROP TABLE earlier;
 
 CREATE INDEX "Changeset_at_idx" ON "Changeset"("at");
-CREATE INDEX "ProductChange_changeset_idx" ON "ProductChange"("changeset");
+CREATE INDEX "ProductChange_changeset_productId_idx" ON "ProductChange"("changeset", "productId");
 CREATE INDEX "ProductChange_productId_idx" ON "ProductChange"("productId");
 -- Only a deleted product must be found by its SKU here, and an import should not pay for that.
 CREATE INDEX "ProductChange_deleted_sku" ON "ProductChange"("sku") WHERE change = 'deleted';
