@@ -24,6 +24,8 @@ export async function showChangesets(
   id: string | undefined,
   { json, ...flags }: ChangesetsFlags,
 ): Promise<void> {
+  if (id !== undefined && flags.sku !== undefined)
+    throw new Problem('invalid', '--sku chooses among all changesets. Leave out the id, or --sku.');
   const page = parseFlags(ChangesetParametersDto, flags);
   await withCatalog(async (catalog, signal) => {
     const changesets = catalog.get(ChangesetsService);
@@ -61,9 +63,11 @@ export async function undo(id: string, { json, sku, ...flags }: UndoFlags): Prom
       .catch(withFlagNames);
     if (json) return printJson(result);
     const { count, skipped, skus = [], preview, changeset } = result;
+    const hasOnlyEdges = count === 0 && Boolean(changeset ?? preview?.relationships);
+    const what = hasOnlyEdges ? 'Only relationships' : `${count} product(s)`;
     const lines = [
       ...(preview ? describePreview(preview) : []),
-      `${count} product(s) ${preview ? 'would be' : 'were'} put back.`,
+      `${what} ${preview ? 'would be' : 'were'} put back.`,
       ...(skipped > 0 ? [printable(`${skipped} left alone: ${skus.join(', ')}`)] : []),
       ...(changeset ? [`That is the changeset ${changeset}. ${howToUndo(changeset)}`] : []),
     ];
