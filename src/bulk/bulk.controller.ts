@@ -1,7 +1,7 @@
 import { Body, HttpCode, Post } from '@nestjs/common';
 import { ApiBody, ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import { Requires } from '../http/access.guard.js';
-import { ApiProblems, refTo } from '../http/api-decorators.js';
+import { ApiChangeset, ApiProblems, refTo } from '../http/api-decorators.js';
 import { CatalogController } from '../http/catalog-controller.js';
 import { Context, Idempotent, type RequestContext } from '../http/request-context.js';
 import { bulkDeleteSchema, bulkResultSchema, bulkUpdateSchema } from './bulk.schema.js';
@@ -15,6 +15,7 @@ export class BulkController {
   @Post('bulk/update')
   @HttpCode(200)
   @Requires('write')
+  @ApiChangeset()
   @Idempotent()
   @ApiOperation({
     operationId: 'bulkUpdate',
@@ -30,6 +31,7 @@ export class BulkController {
   @Post('bulk/delete')
   @HttpCode(200)
   @Requires('write')
+  @ApiChangeset()
   @Idempotent()
   @ApiOperation({
     operationId: 'bulkDelete',

@@ -1,7 +1,7 @@
 import { Body, Get, HttpCode, Param, Post, Query } from '@nestjs/common';
 import { ApiBody, ApiOkResponse, ApiOperation } from '@nestjs/swagger';
 import { Requires } from '../http/access.guard.js';
-import { ApiPageResponse, ApiProblems, refTo } from '../http/api-decorators.js';
+import { ApiChangeset, ApiPageResponse, ApiProblems, refTo } from '../http/api-decorators.js';
 import { CatalogController } from '../http/catalog-controller.js';
 import { Context, Idempotent, type RequestContext } from '../http/request-context.js';
 import type { Page } from '../query/cursor.js';
@@ -47,6 +47,7 @@ export class ChangesetsController {
   @Post('changesets/:id/undo')
   @HttpCode(200)
   @Requires('write')
+  @ApiChangeset()
   @Idempotent()
   @ApiOperation({
     operationId: 'undoChangeset',

@@ -7,7 +7,7 @@ import {
   ApiOperation,
 } from '@nestjs/swagger';
 import { Requires } from '../http/access.guard.js';
-import { ApiPageResponse, ApiProblems } from '../http/api-decorators.js';
+import { ApiChangeset, ApiPageResponse, ApiProblems } from '../http/api-decorators.js';
 import { CatalogController } from '../http/catalog-controller.js';
 import type { Reply } from '../http/exchange.js';
 import { Context, type RequestContext } from '../http/request-context.js';
@@ -55,6 +55,7 @@ export class RelationshipsController {
 
   @Put('products/:sku/relationships/:type/:target')
   @Requires('write')
+  @ApiChangeset()
   @ApiOperation({ operationId: 'putRelationship', summary: 'Create or replace a relationship' })
   @ApiBody({ type: RelationshipInput, required: false })
   @ApiOkResponse({ type: Relationship })
@@ -65,9 +66,11 @@ export class RelationshipsController {
     @Param('type') type: string,
     @Param('target') target: string,
     @Body() body: RelationshipInput,
+    @Context() context: RequestContext,
     @Res({ passthrough: true }) reply: Reply,
   ): Promise<Relationship> {
-    const { relationship, created } = await this.relationships.put({ source, type, target }, body);
+    const key = { source, type, target };
+    const { relationship, created } = await this.relationships.put(key, body, context);
     if (created) reply.status(201);
     return relationship;
   }
@@ -75,6 +78,7 @@ export class RelationshipsController {
   @Delete('products/:sku/relationships/:type/:target')
   @HttpCode(204)
   @Requires('write')
+  @ApiChangeset()
   @ApiOperation({ operationId: 'deleteRelationship', summary: 'Delete a relationship' })
   @ApiNoContentResponse()
   @ApiProblems(404)
@@ -82,7 +86,8 @@ export class RelationshipsController {
     @Param('sku') source: string,
     @Param('type') type: string,
     @Param('target') target: string,
+    @Context() context: RequestContext,
   ): Promise<void> {
-    return this.relationships.delete({ source, type, target });
+    return this.relationships.delete({ source, type, target }, context);
   }
 }

@@ -5,6 +5,7 @@ import { Prisma } from '../database/generated/client.js';
 import { asPrismaJson } from '../database/prisma-json.js';
 import { readWhole, type RowReader } from '../database/row-reader.js';
 import { sql, sqlAnd, type Sql, type SqlRunner } from '../database/sql.js';
+import type { WriteContext } from '../database/write-context.js';
 import { toDto } from '../validation/to-dto.js';
 import type { Direction } from '../query/filter/filter.js';
 import { decodeCursor, toPage, type Page } from '../query/cursor.js';
@@ -58,6 +59,7 @@ export class RelationshipsService {
   async put<Given>(
     key: RelationshipKey,
     body?: TypedBody<Given, RelationshipInput>,
+    context: WriteContext = {},
   ): Promise<{ relationship: Relationship; created: boolean }> {
     const { properties = null } = toDto(RelationshipInput, body === undefined ? {} : toJson(body));
     const fault = codeFault(key.type);
@@ -80,13 +82,17 @@ export class RelationshipsService {
         });
       if (count === 0) await tx.prisma.relationship.updateMany({ where: ids, data });
       return { relationship: { ...key, properties }, created: count === 1 };
-    });
+    }, context);
   }
 
-  async delete({ source, type, target }: RelationshipKey): Promise<void> {
+  async delete(
+    { source, type, target }: RelationshipKey,
+    context: WriteContext = {},
+  ): Promise<void> {
     const where = { source: { sku: source }, type, target: { sku: target } };
-    const { count } = await this.database.write((tx) =>
-      tx.prisma.relationship.deleteMany({ where }),
+    const { count } = await this.database.write(
+      (tx) => tx.prisma.relationship.deleteMany({ where }),
+      context,
     );
     if (count === 0)
       throw new Problem(

@@ -1,5 +1,6 @@
 import { applyDecorators, type Type } from '@nestjs/common';
 import {
+  ApiExtension,
   ApiExtraModels,
   ApiHeader,
   ApiOkResponse,
@@ -48,3 +49,8 @@ export const ApiPageResponse = (item: Type | z.ZodType): MethodDecorator =>
 
 export const ApiPreconditions = (...names: ('If-Match' | 'If-None-Match')[]): MethodDecorator =>
   applyDecorators(...names.map((name) => ApiHeader({ name, required: false })));
+
+export const CHANGESET_EXTENSION = 'x-changeset';
+
+/** The route may change products or edges, so its answers may have the header `Changeset`. */
+export const ApiChangeset = (): MethodDecorator => ApiExtension(CHANGESET_EXTENSION, true);

@@ -12,6 +12,14 @@ import { z } from 'zod';
 import { COMPONENTS } from '../validation/schemas.js';
 import { VERSION } from '../version.js';
 import { ROLE_EXTENSION } from './access.guard.js';
+import { CHANGESET_EXTENSION } from './api-decorators.js';
+
+type Operation = OperationObject & { [ROLE_EXTENSION]?: string; [CHANGESET_EXTENSION]?: true };
+
+const CHANGESET_HEADER = {
+  description: 'The id by which to undo this write. Absent if it changed no product and no edge.',
+  schema: { type: 'string' },
+};
 
 /** Serves /openapi.json, and Swagger UI from the installed package at /docs. */
 export function serveOpenApi(app: INestApplication): void {
@@ -38,15 +46,18 @@ function describe(app: INestApplication): OpenAPIObject {
   return { ...document, components: { ...document.components, schemas } };
 }
 
-/** Adds the sentences that follow from the role and the statuses. */
-function explain(operation: OperationObject & { [ROLE_EXTENSION]?: string }): void {
+/** Adds the sentences and headers that follow from the extensions and the statuses. */
+function explain(operation: Operation): void {
   const role = operation[ROLE_EXTENSION];
   if (role) {
     const sentences = [operation.description, `With keys, it needs the role \`${role}\`.`];
     operation.description = sentences.filter(Boolean).join('\n\n');
   }
   for (const [status, response] of Object.entries(operation.responses)) {
-    if (response && 'description' in response) response.description ||= STATUS_CODES[status] ?? '';
+    if (!response || !('description' in response)) continue;
+    response.description ||= STATUS_CODES[status] ?? '';
+    if (operation[CHANGESET_EXTENSION] && status.startsWith('2'))
+      response.headers = { ...response.headers, Changeset: CHANGESET_HEADER };
   }
 }
 

@@ -3,7 +3,7 @@ import { HttpCode, Post, Query } from '@nestjs/common';
 import { ApiBody, ApiConsumes, ApiOkResponse, ApiOperation, ApiResponse } from '@nestjs/swagger';
 import { ImportFile, importTooLarge } from '../formats/import-file.js';
 import { Requires } from '../http/access.guard.js';
-import { ApiProblems, FILE, refTo } from '../http/api-decorators.js';
+import { ApiChangeset, ApiProblems, FILE, refTo } from '../http/api-decorators.js';
 import { CatalogController } from '../http/catalog-controller.js';
 import { RawRequest } from '../http/exchange.js';
 import { bodyChunks } from '../http/json-body.js';
@@ -26,6 +26,7 @@ export class ImportsController {
   @Post('imports')
   @HttpCode(200)
   @Requires('write')
+  @ApiChangeset()
   @Idempotent()
   @ApiOperation({
     operationId: 'importFile',

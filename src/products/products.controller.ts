@@ -11,7 +11,7 @@ import {
   ApiResponse,
 } from '@nestjs/swagger';
 import { Requires } from '../http/access.guard.js';
-import { ApiPreconditions, ApiProblems, refTo } from '../http/api-decorators.js';
+import { ApiChangeset, ApiPreconditions, ApiProblems, refTo } from '../http/api-decorators.js';
 import { CatalogController } from '../http/catalog-controller.js';
 import { PreconditionHeaders, unlessCached } from '../http/conditional.js';
 import { RawRequest, type Reply } from '../http/exchange.js';
@@ -49,6 +49,7 @@ export class ProductsController {
 
   @Post('products')
   @Requires('write')
+  @ApiChangeset()
   @Idempotent()
   @ApiOperation({ operationId: 'createProduct', summary: 'Create a product' })
   @ApiBody({ type: ProductInputDto })
@@ -84,6 +85,7 @@ export class ProductsController {
 
   @Put('products/:sku')
   @Requires('write')
+  @ApiChangeset()
   @ApiOperation({ operationId: 'putProduct', summary: 'Create or replace a product' })
   @ApiPreconditions('If-Match', 'If-None-Match')
   @ApiBody({ type: ProductInputDto })
@@ -107,6 +109,7 @@ export class ProductsController {
 
   @Patch('products/:sku')
   @Requires('write')
+  @ApiChangeset()
   @Idempotent({ hasIfMatch: true })
   @ApiOperation({
     operationId: 'patchProduct',
@@ -140,6 +143,7 @@ export class ProductsController {
   @Delete('products/:sku')
   @HttpCode(204)
   @Requires('write')
+  @ApiChangeset()
   @ApiOperation({ operationId: 'deleteProduct', summary: 'Delete a product' })
   @ApiPreconditions('If-Match')
   @ApiNoContentResponse()
