@@ -69,6 +69,16 @@ it('undoes any series of changes in reverse, and each preview is what then happe
     replace: (one) =>
       inSql(`DELETE FROM "Relationship"; UPDATE "Product" SET parent = NULL WHERE parent = '${one}';
         DELETE FROM "Product" WHERE sku = '${one}'; INSERT INTO "Product" (sku, name) VALUES ('${one}', 'New')`),
+    unlink: ([source, target]) => api.delete(`/products/${source}/relationships/FITS/${target}`),
+    invert: ([child, dropped]) =>
+      inSql(`CREATE TEMPORARY TABLE pair ON COMMIT DROP AS SELECT sku, parent FROM "Product" WHERE sku = '${child}';
+        UPDATE "Product" SET parent = NULL WHERE sku = '${child}' OR parent = '${dropped}';
+        UPDATE "Product" SET parent = '${child}' WHERE sku = (SELECT parent FROM pair);
+        DELETE FROM "Relationship"; DELETE FROM "Product" WHERE sku = '${dropped}'`),
+    turn: () => inSql('UPDATE "Relationship" SET "sourceId" = "targetId", "targetId" = "sourceId"'),
+    savepoint: (one) =>
+      inSql(`BEGIN; SAVEPOINT first; UPDATE "Product" SET name = 'Lost'; ROLLBACK TO first;
+        UPDATE "Product" SET name = name || '!' WHERE sku = '${one}'; COMMIT`),
     truncate: () => inSql('TRUNCATE "Product" CASCADE'),
   };
   const skus = fc.uniqueArray(sku, { minLength: 1 });
@@ -87,6 +97,10 @@ it('undoes any series of changes in reverse, and each preview is what then happe
     nulls: stored,
     swap: fc.tuple(sku, sku),
     replace: sku,
+    unlink: fc.constantFrom(['A', 'D'], ['C', 'E']),
+    invert: fc.tuple(sku, sku),
+    turn: fc.constant(0),
+    savepoint: sku,
     truncate: fc.constant(0),
   };
   const write = fc.oneof(
@@ -196,6 +210,59 @@ describe('with a cap in two sizes', () => {
     );
     await undo(changeset, { skus: ['L'] });
     expect(await api.matching({ path: ['price'], in: [1, 11] })).toEqual(['S', 'L']);
+  });
+
+  it('a parent and a variant that changed places get their old ones back', async () => {
+    await api.merge('L', { parent: 'S' });
+    const before = await state();
+    await api.sql(`UPDATE "Product" SET parent = NULL; DELETE FROM "Product" WHERE sku = 'CAP';
+      UPDATE "Product" SET parent = 'L' WHERE sku = 'S'`);
+    expect((await undo((await latest()).id)).status).toBe(200);
+    expect(await state()).toEqual(before);
+  });
+
+  it('products that return one after the other get the edge between them', async () => {
+    await api.put('/products/S/relationships/FITS/L');
+    const before = await state();
+    const id = (await api.delete('/products/CAP?cascade=true')).headers.get('changeset');
+    await undo(id, { skus: ['CAP', 'S'] });
+    expect((await undo(id, { onConflict: 'skip' })).body).toMatchObject({ count: 1, skipped: 2 });
+    expect(await state()).toEqual(before);
+  });
+
+  it('swaps unique values back, but takes none that another product has since', async () => {
+    await api.ok('PUT', '/indexes/price', { path: ['price'], unique: true });
+    const setPrice = (sku: string, price: number) =>
+      `UPDATE "Product" SET properties = '{"price": ${price}}' WHERE sku = '${sku}';`;
+    const before = await state();
+    await api.sql(setPrice('S', 0) + setPrice('L', 9) + setPrice('S', 11));
+    expect((await undo((await latest()).id)).status).toBe(200);
+    expect(await state()).toEqual(before);
+
+    const { changeset } = await api.import('sku,price\nS,1');
+    await api.sql(setPrice('L', 9));
+    expect(await undo(changeset)).toMatchObject(problem(409, 'duplicate_value'));
+    await api.delete('/indexes/price');
+  });
+
+  it('every single write names its changeset, as the OpenAPI document says', async () => {
+    const { paths } = await api.ok('GET', '/openapi.json');
+    const edge = '/products/{sku}/relationships/{type}/{target}';
+    const writes: [string, string, object?][] = [
+      ['POST', '/products', { sku: 'N', name: 'New' }],
+      ['PUT', '/products/{sku}', { name: 'Put' }],
+      ['PATCH', '/products/{sku}', { name: 'Patched' }],
+      ['PUT', edge],
+      ['DELETE', edge],
+      ['DELETE', '/products/{sku}'],
+    ];
+    for (const [method, route, body] of writes) {
+      const url = route.replace('{sku}', 'N').replace('{type}', 'FITS').replace('{target}', 'S');
+      const { status, headers } = await api.request(method, url, body);
+      expect(headers.get('changeset')).toBe((await latest()).id);
+      const documented = paths[route][method.toLowerCase()].responses[status];
+      expect(documented.headers).toHaveProperty('Changeset');
+    }
   });
 
   it('ten undos at once undo it once', async () => {

@@ -14,6 +14,7 @@ function mark(session: Session, found: Sql, code: ProblemCode = 'undo_conflict')
 /** The rows that are going to be put back, as far as is known. */
 const GOING = sql`(SELECT * FROM undone WHERE obstacle IS NULL)`;
 const TO_DELETE = sql`(SELECT * FROM undone WHERE obstacle IS NULL AND change = 'created')`;
+const TO_RESTORE = sql`(SELECT * FROM undone WHERE obstacle IS NULL AND change = 'deleted')`;
 
 /**
  * Finds all that stands in the way, besides later changes to the products themselves.
@@ -121,22 +122,24 @@ async function markGains(session: Session): Promise<number> {
 
 /**
  * Call it once the products are settled. The edges of a product that is left alone are left alone
- * too, unless their other end is deleted. An edge cannot return without both its ends. That is an
- * obstacle only where the whole changeset was asked for.
+ * too, unless their other end is deleted or returns. An edge cannot return without both its ends.
+ * That is an obstacle only where the whole changeset was asked for.
  */
 export async function settleEdges(session: Session, isWhole: boolean): Promise<void> {
   const touches = (products: Sql): Sql => sql`(
     EXISTS (SELECT FROM ${products} one WHERE id = "sourceId")
     OR EXISTS (SELECT FROM ${products} one WHERE id = "targetId"))`;
-  const leftAlone = sql`(SELECT id FROM undone WHERE obstacle IS NOT NULL)`;
-  await session.execute(sql`
-    DELETE FROM undone_edge WHERE ${touches(leftAlone)} AND NOT ${touches(TO_DELETE)}`);
-
   const isMissing = (end: Sql): Sql => sql`
     NOT EXISTS (SELECT FROM "Product" WHERE id = ${end})
     AND NOT EXISTS (SELECT FROM ${GOING} going WHERE id = ${end})`;
   const lacksEnd = sql`
     existed AND (${isMissing(sql`"sourceId"`)} OR ${isMissing(sql`"targetId"`)})`;
+  const leftAlone = sql`(SELECT id FROM undone WHERE obstacle IS NOT NULL)`;
+
+  await session.execute(sql`
+    DELETE FROM undone_edge
+    WHERE ${touches(leftAlone)} AND NOT ${touches(TO_DELETE)}
+      AND (NOT ${touches(TO_RESTORE)} OR (${lacksEnd}))`);
   await session.execute(
     isWhole
       ? sql`UPDATE undone_edge

@@ -7,7 +7,6 @@
 
 import type { Session } from '../../database/session.js';
 import { commaList, identifier, sql } from '../../database/sql.js';
-import { invalid } from '../../problem.js';
 import { CONTENT_FIELDS } from '../../query/product-fields.js';
 import { contentInHistory, contentOfRow, netEdges, netProducts } from '../net-changes.sql.js';
 
@@ -22,16 +21,9 @@ const OLD_VALUES = CONTENT_FIELDS.map((field) =>
 export async function planProducts(
   session: Session,
   changeset: string,
-  skus: string[] | undefined,
+  ids: number[] | undefined,
 ): Promise<void> {
-  const isChosen =
-    skus &&
-    sql`"productId" IN (
-    SELECT id FROM "Product" WHERE sku = ANY (${skus}::text[])
-    UNION
-    SELECT "productId" FROM "ProductChange"
-    WHERE changeset = ${changeset}::bigint 
-      AND (sku = ANY (${skus}::text[]) OR "previousSku" = ANY (${skus}::text[])))`;
+  const isChosen = ids && sql`"productId" = ANY (${ids}::int[])`;
   await session.execute(
     sql`CREATE TEMPORARY TABLE net AS SELECT * FROM ${netProducts(changeset, isChosen)} net`,
   );
@@ -66,15 +58,15 @@ export async function planProducts(
   await session.execute(sql`ANALYZE undone (id, change, sku, parent, obstacle, "isRenamed")`);
 }
 
-/** Call it after `planProducts`. With `skus`, it takes the edges with one of them at an end. */
+/** With `ids`, it takes the edges that have one of those products at an end. */
 export async function planEdges(
   session: Session,
   changeset: string,
-  skus: string[] | undefined,
+  ids: number[] | undefined,
 ): Promise<void> {
-  const chosen = sql`(
-    SELECT id FROM undone UNION SELECT id FROM "Product" WHERE sku = ANY (${skus}::text[]))`;
-  const isChosen = skus ? sql`"sourceId" IN ${chosen} OR "targetId" IN ${chosen}` : sql`TRUE`;
+  const isChosen = ids
+    ? sql`"sourceId" = ANY (${ids}::int[]) OR "targetId" = ANY (${ids}::int[])`
+    : sql`TRUE`;
   await session.execute(sql`
     CREATE TEMPORARY TABLE net_edge AS SELECT * FROM ${netEdges(changeset)} net WHERE ${isChosen}`);
   await session.execute(sql`ANALYZE net_edge`);
@@ -86,7 +78,7 @@ export async function planEdges(
 
   await session.execute(sql`
     CREATE TEMPORARY TABLE undone_edge AS
-    SELECT "sourceId", type, "targetId", existed, before AS properties,
+    SELECT "sourceId", type, "targetId", existed, "isThere", before AS properties,
       CASE WHEN NOT "isAsLeft" THEN format('has a %s edge that has been changed since', type) END
         AS obstacle
     FROM net_edge net LEFT JOIN "Relationship" present USING ("sourceId", type, "targetId"),
@@ -99,28 +91,4 @@ export async function planEdges(
       ) compared
     WHERE NOT "isAsItWas"`);
   await session.execute(sql`ANALYZE undone_edge`);
-}
-
-/** A mistyped SKU must not pass for an undo that had nothing to do. */
-export async function requireKnownSkus(
-  session: Session,
-  changeset: string,
-  skus: string[],
-): Promise<void> {
-  const [unknown] = await session.query<{ sku: string; place: number }>(sql`
-    SELECT sku, place::int FROM unnest(${skus}::text[]) WITH ORDINALITY given (sku, place)
-    WHERE sku NOT IN (
-      SELECT "shownSku" FROM undone
-      UNION
-      SELECT known FROM "ProductChange", unnest(ARRAY[sku, coalesce("previousSku", sku)]) known
-      WHERE changeset = ${changeset}::bigint AND "productId" IN (SELECT id FROM undone)
-      UNION
-      SELECT product.sku FROM net_edge, unnest(ARRAY["sourceId", "targetId"]) id
-      JOIN "Product" product USING (id))
-    ORDER BY place LIMIT 1`);
-  if (unknown)
-    throw invalid(
-      `/skus/${unknown.place - 1}`,
-      `names "${unknown.sku}", which this changeset did not change`,
-    );
 }

@@ -1,3 +1,4 @@
+import { databaseProblem } from '../../database/database-errors.js';
 import type { Session } from '../../database/session.js';
 import { commaList, identifier, sql, type Sql } from '../../database/sql.js';
 import { CONTENT_FIELDS } from '../../query/product-fields.js';
@@ -13,30 +14,52 @@ const BUT_PARENT = CONTENT_FIELDS.filter((field) => field !== 'parent').map(
 /**
  * Writes the plan, which must hold no obstacle any more.
  *
- * The database checks SKUs and parents after each statement, so the order matters. Whatever is to
- * go leaves first, and frees its SKUs. Renames follow, and carry their variants along. Then the
- * other changes are taken back, and the deleted products return. Only now can a variant rejoin a
- * parent that was deleted, and can the edges be added. A write that changes nothing makes no
- * version, so most products are written once.
+ * A unique path index is checked row by row, so it also refuses a value that another product is
+ * about to give up. The second try therefore clears the properties first, at the cost of a version.
  */
 export async function putBack(session: Session): Promise<void> {
   await session.execute(sql`
     DELETE FROM "Relationship" edge USING undone_edge old WHERE ${SAME_EDGE} AND NOT existed`);
+
+  const metDuplicate = await session.attempt(
+    () => putBackProducts(session),
+    (error) => databaseProblem(error)?.code === 'duplicate_value' || undefined,
+  );
+  if (metDuplicate) {
+    const differs = sql`product.properties IS DISTINCT FROM old.properties`;
+    await revert(session, [sql`properties = NULL`], differs);
+    await putBackProducts(session);
+  }
+
+  await session.execute(sql`
+    UPDATE "Relationship" edge SET properties = old.properties
+    FROM undone_edge old WHERE ${SAME_EDGE} AND existed AND "isThere"`);
+  // A missing edge has no row to lock. If someone adds it meanwhile, this fails and theirs stays.
+  await session.execute(sql`
+    INSERT INTO "Relationship" ("sourceId", type, "targetId", properties)
+    SELECT "sourceId", type, "targetId", properties FROM undone_edge
+    WHERE existed AND NOT "isThere"`);
+}
+
+/**
+ * The database checks SKUs and parents after each statement, so the order matters. Whatever is to
+ * go leaves first, and frees its SKUs. Renames follow, and carry their variants along. Then the
+ * other changes are taken back, and the deleted products return. Only now can a variant rejoin a
+ * parent that was deleted. A write that changes nothing makes no version, so most products are
+ * written once.
+ */
+async function putBackProducts(session: Session): Promise<void> {
   await deleteCreated(session);
   await renameBack(session);
 
   const awaitsParent = sql`EXISTS (
     SELECT FROM undone returning_parent
     WHERE returning_parent.change = 'deleted' AND returning_parent.sku = old.parent)`;
-  await revert(session, [...BUT_PARENT, sql`parent = old.parent`], sql`NOT ${awaitsParent}`);
+  // These leave their present parents first, which may be about to become their variants.
   await revert(session, [...BUT_PARENT, sql`parent = NULL`], awaitsParent);
+  await revert(session, [...BUT_PARENT, sql`parent = old.parent`], sql`NOT ${awaitsParent}`);
   await restoreDeleted(session);
   await revert(session, [sql`parent = old.parent`], awaitsParent);
-
-  await session.execute(sql`
-    INSERT INTO "Relationship" ("sourceId", type, "targetId", properties)
-    SELECT "sourceId", type, "targetId", properties FROM undone_edge WHERE existed
-    ON CONFLICT ("sourceId", type, "targetId") DO UPDATE SET properties = excluded.properties`);
 }
 
 /** Updates those of the updated products that meet a condition. Their plan's row is `old`. */

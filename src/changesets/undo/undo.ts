@@ -4,8 +4,9 @@ import { queryRow, sql } from '../../database/sql.js';
 import { Problem } from '../../problem.js';
 import type { UndoBody, UndoResult } from '../changesets.schema.js';
 import { readChangeset } from '../stored-changesets.js';
+import { findNamedProducts, requireChanged } from './named-products.js';
 import { markObstacles, readObstacles, settleEdges, type Obstacle } from './obstacles.js';
-import { planEdges, planProducts, requireKnownSkus } from './plan.js';
+import { planEdges, planProducts } from './plan.js';
 import { putBack } from './put-back.js';
 
 const LISTED_SKUS = 100;
@@ -20,13 +21,15 @@ export async function undoChangeset(
   // A deleted product has no row to lock, so two undos, or an undo and an import, take turns.
   await session.execute(sql`SELECT pg_advisory_xact_lock(${IMPORT_LOCK}::bigint)`);
   await readChangeset(session, id, retentionDays);
-  await planProducts(session, id, skus);
-  await planEdges(session, id, skus);
+  const named = skus ? await findNamedProducts(session, id, skus) : [];
+  const ids = skus && named.map((product) => product.id);
+  await planProducts(session, id, ids);
+  await planEdges(session, id, ids);
   // Pruning takes a changeset before its changes, so if it is still there the plan has them all.
   const { isWhole } = await readChangeset(session, id, retentionDays);
   const lost = await session.execute(sql`SELECT FROM undone WHERE "isLost" LIMIT 1`);
   if (!isWhole || lost > 0) throw notWhole(id);
-  if (skus) await requireKnownSkus(session, id, skus);
+  if (skus) await requireChanged(session, skus, named);
 
   await markObstacles(session);
   await settleEdges(session, skus === undefined);
