@@ -86,6 +86,8 @@ function importRulesOf(folder, index) {
 /** It asks the database itself, since that is its whole job. */
 const HEALTH = 'src/metrics/health.controller.ts';
 
+const PUBLIC_API = 'The explorer uses the public API alone.';
+
 export default defineConfig(
   { ignores: ['dist', 'build', 'src/database/generated', '.data'] },
   js.configs.recommended,
@@ -99,7 +101,7 @@ export default defineConfig(
   },
   { files: ['**/*.js', '**/*.mjs'], languageOptions: { globals: globals.node } },
   {
-    files: ['src/**/*.ts', 'bench/**/*.ts'],
+    files: ['src/**/*.{ts,tsx}', 'bench/**/*.ts'],
     ignores: ['**/*.spec.ts'],
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
@@ -107,7 +109,6 @@ export default defineConfig(
   },
 
   FOLDERS.flatMap(importRulesOf),
-  mayNotImport('src/explorer/page/**', [
-    { regex: '^\\.\\./', message: 'The explorer uses the public API alone.' },
-  ]),
+  mayNotImport('src/explorer/page/*.{ts,tsx}', [{ regex: '^\\.\\./', message: PUBLIC_API }]),
+  mayNotImport('src/explorer/page/*/*.{ts,tsx}', [{ regex: '^(\\.\\./){2}', message: PUBLIC_API }]),
 );

@@ -3,7 +3,6 @@ import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import {
   chmodSync,
-  copyFileSync,
   existsSync,
   readdirSync,
   readFileSync,
@@ -56,11 +55,15 @@ whenChanged('src/database/generated/.stamp', ['prisma/schema.prisma', 'package-l
   run('node node_modules/prisma/build/index.js generate --no-hints');
 });
 
-whenChanged('dist/.stamp', [...sources(), 'tsconfig.json'], () => {
+const distInputs = [
+  ...sources(),
+  'tsconfig.json',
+  'package-lock.json',
+  'scripts/build-explorer.mjs',
+];
+whenChanged('dist/.stamp', distInputs, () => {
   rmSync('dist', { recursive: true, force: true });
   run('node node_modules/typescript/bin/tsc');
-  run('node node_modules/typescript/bin/tsc -p src/explorer/page');
-  for (const name of ['index.html', 'style.css', 'icon.svg'])
-    copyFileSync(`src/explorer/page/${name}`, `dist/explorer/page/${name}`);
+  run('node scripts/build-explorer.mjs');
   chmodSync('dist/main.js', 0o755);
 });

@@ -1,5 +1,4 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { extname } from 'node:path';
 import { Controller, Get, Param, Res } from '@nestjs/common';
 import { ApiExcludeController } from '@nestjs/swagger';
@@ -11,25 +10,23 @@ const TYPES: Record<string, string> = {
   '.html': 'text/html',
   '.css': 'text/css',
   '.js': 'text/javascript',
+  '.txt': 'text/plain',
   '.svg': 'image/svg+xml',
 };
 
 /**
- * Nothing but our own files may load or run, whatever a product holds. The graph library sets an
- * inline style.
+ * Nothing but our own files may run, whatever a product holds, and only pictures may come from
+ * other hosts. The graph library sets an inline style.
  */
 const POLICY =
-  "default-src 'self'; style-src 'self' 'unsafe-inline'; base-uri 'none'; " +
-  "form-action 'none'; frame-ancestors 'none'";
+  "default-src 'self'; img-src 'self' data: http: https:; style-src 'self' 'unsafe-inline'; " +
+  "object-src 'none'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
 /** The page's files hold no data, so they ask for no key. */
 @Controller()
 @ApiExcludeController()
 export class ExplorerController {
-  private readonly files = new Map<string, URL | string>([
-    ...readdirSync(PAGE).map((name): [string, URL] => [name, new URL(name, PAGE)]),
-    ['cytoscape.js', createRequire(import.meta.url).resolve('cytoscape/dist/cytoscape.min.js')],
-  ]);
+  private readonly files = new Map(readdirSync(PAGE).map((name) => [name, new URL(name, PAGE)]));
 
   @Get()
   page(@Res({ passthrough: true }) reply: Reply): string {
@@ -43,6 +40,7 @@ export class ExplorerController {
     reply
       .header('Content-Type', `${TYPES[extname(name)]}; charset=utf-8`)
       .header('Content-Security-Policy', POLICY)
+      .header('Referrer-Policy', 'no-referrer')
       .header('Cache-Control', 'no-cache');
     return readFileSync(path, 'utf8');
   }

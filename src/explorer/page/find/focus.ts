@@ -1,0 +1,7 @@
+export function focusProduct(index: number): void {
+  document.querySelectorAll<HTMLElement>('#results a')[index]?.focus();
+}
+
+export function focusFilters(): void {
+  document.querySelector<HTMLElement>('#filters summary')?.focus();
+}

@@ -1,0 +1,116 @@
+import type { JSX } from 'preact';
+import type { Hit, Path, Summary } from '../api/types.js';
+import { valueAt } from '../common/json.js';
+import { Headings, Table } from '../common/parts.js';
+import { Picture, picturesOf } from '../common/picture.js';
+import { linkToProduct } from '../common/url.js';
+import { asPrice, asText, counted, labelOf, shortened } from '../common/wording.js';
+import { nameIn, useCatalog } from '../shell/catalog.js';
+import type { Listing } from './use-listing.js';
+
+interface Props {
+  hits: Hit[];
+  listing: Listing;
+}
+
+function Name({ hit: { name, highlights } }: { hit: Hit }): JSX.Element {
+  const parts: (JSX.Element | string)[] = [];
+  let position = 0;
+  for (const [start, end] of highlights?.name ?? []) {
+    parts.push(name.slice(position, start), <mark>{name.slice(start, end)}</mark>);
+    position = end;
+  }
+  return <>{[...parts, name.slice(position)]}</>;
+}
+
+/** The best offer's comes first, so that a search for red shows the red one. */
+const pictureOf = ({ media, group }: Hit): string | undefined =>
+  picturesOf([...(group?.best.media ?? []), ...media])[0]?.url;
+
+function Price({ hit, path = ['price'] }: { hit: Hit; path?: Path }): JSX.Element | null {
+  const own = valueAt(hit.properties, path);
+  const { min, max } = hit.group?.summary?.price ?? { min: own, max: own };
+  if (typeof min !== 'number') return null;
+  return (
+    <span class="price">
+      {min !== max && <small>from </small>}
+      {asPrice(min, path)}
+    </span>
+  );
+}
+
+const variantCount = ({ sku, group }: Hit): number =>
+  group && group.best.sku !== sku ? group.count : 0;
+
+function Category({ hit }: { hit: Hit }): JSX.Element {
+  const { categories } = useCatalog();
+  const code = hit.category ?? hit.group?.best.category;
+  return <>{code && nameIn(categories, code)}</>;
+}
+
+export function Cards({ hits, listing }: Props): JSX.Element {
+  // A page of nothing but empty frames would only push the names apart.
+  const hasPictures = hits.some(pictureOf);
+  return (
+    <ul class="cards" aria-label="Products">
+      {hits.map((hit) => (
+        <li key={hit.sku} class="card">
+          {hasPictures && <Picture url={pictureOf(hit)} />}
+          <a {...linkToProduct(hit.sku)}>
+            <Name hit={hit} />
+          </a>
+          <span class="quiet">
+            <Category hit={hit} />
+          </span>
+          {!hasPictures && <span class="quiet">{hit.sku}</span>}
+          <span class="card-foot">
+            <Price hit={hit} path={listing.pricePath} />
+            {variantCount(hit) > 0 && (
+              <span class="quiet">{counted(variantCount(hit), 'variant')}</span>
+            )}
+          </span>
+        </li>
+      ))}
+    </ul>
+  );
+}
+
+function summaryText(summary: Summary | undefined): string {
+  if (!summary) return '';
+  const { min, max, values } = summary;
+  return min === max ? shortened(asText(values), 80) : `${min} to ${max}`;
+}
+
+export function ProductTable({ hits, listing: { columns, pricePath } }: Props): JSX.Element {
+  const chosen = columns.map((column) => labelOf(column.split('.')));
+  return (
+    <Table title="Products">
+      <Headings names={['Product', 'SKU', 'Category', 'Variants', 'Price', ...chosen]} />
+      <tbody>
+        {hits.map((hit) => (
+          <tr key={hit.sku}>
+            <th scope="row">
+              <span class="with-thumbnail">
+                <Picture url={pictureOf(hit)} />
+                <a {...linkToProduct(hit.sku)}>
+                  <Name hit={hit} />
+                </a>
+              </span>
+            </th>
+            <td class="quiet">{hit.sku}</td>
+            <td>
+              <Category hit={hit} />
+            </td>
+            <td>{variantCount(hit) || ''}</td>
+            <td>
+              <Price hit={hit} path={pricePath} />
+            </td>
+            {columns.map((column) => (
+              <td>{summaryText(hit.group?.summary?.[`properties.${column}`])}</td>
+            ))}
+          </tr>
+        ))}
+      </tbody>
+    </Table>
+  );
+}
