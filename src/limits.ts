@@ -4,6 +4,7 @@ export const LIMITS = {
   importBytes: 2 * 1024 ** 3,
   /** An XLS or ODS workbook, unpacked, and the process that reads it. */
   wholeWorkbookBytes: 128 * 1024 ** 2,
+  wholeWorkbookCells: 5_000_000,
   wholeWorkbookHeapMb: 1024,
   wholeWorkbookMs: 120_000,
   /** The rows of a table that make one parent and its variants. */

@@ -6,6 +6,7 @@ import { LIMITS } from '../../limits.js';
 import { Problem } from '../../problem.js';
 import { ImportFile } from '../import-file.js';
 import { Package } from '../xlsx/package.js';
+import { countFilledCells } from './count-cells.js';
 
 export type OtherWorkbook = 'xls' | 'ods';
 
@@ -72,4 +73,7 @@ async function checkSize(file: ImportFile, format: OtherWorkbook): Promise<void>
   const zip = await Package.open(file.handle.fd, file.onRead);
   if (zip.size > limit) throw overLimit;
   await zip.verifySizes();
+  const cells = zip.has('content.xml') ? await countFilledCells(zip) : 0;
+  if (cells > LIMITS.wholeWorkbookCells)
+    throw tooLarge(format, `is over the limit of ${LIMITS.wholeWorkbookCells} filled cells`);
 }

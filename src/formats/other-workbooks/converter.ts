@@ -27,7 +27,8 @@ function withStyles(bytes: Buffer): Buffer {
 console.log = console.error = (): void => undefined;
 
 try {
-  const options = { dense: true, cellNF: true, cellText: false, cellFormula: false };
+  // Without `raw`, a text or an HTML table that is called a workbook would lose the zeros of 0017.
+  const options = { raw: true, dense: true, cellNF: true, cellText: false, cellFormula: false };
   const { SheetNames, Sheets, Workbook } = sheetJs.read(
     withStyles(await buffer(process.stdin)),
     options,

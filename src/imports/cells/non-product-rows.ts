@@ -23,7 +23,7 @@ const TOTALS_LABEL = new RegExp(
   'iu',
 );
 const ITEM_COUNT = /^\d+ \p{L}+$/u;
-const FOOTNOTE = /^(\*+ ?|note: )\p{L}.* .* |:$/iu;
+const FOOTNOTE = /^(\*+ ?|(note|nota|hinweis|remarque) ?: )\p{L}.* .* |:$/iu;
 
 function figureOf(cell: Cell | undefined): number | undefined {
   if (typeof cell !== 'string') return typeof cell === 'number' ? cell : undefined;
@@ -86,8 +86,10 @@ export class NonProductRows {
 
   private repeatsHeader(cells: Cell[]): boolean {
     const isSame = (header: string, index: number): boolean =>
-      String(cells[index]).toLowerCase() === header.toLowerCase();
-    return this.headers.length > 1 && this.headers.every(isSame);
+      isFilled(cells[index])
+        ? String(cells[index]).toLowerCase() === header.toLowerCase()
+        : header === `column_${index + 1}`;
+    return this.headers.length > 1 && this.headers.every(isSame) && cells.some(isFilled);
   }
 
   private isTotals(cells: Cell[]): boolean {

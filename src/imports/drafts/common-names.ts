@@ -37,11 +37,12 @@ const NAMES: Record<Role | 'category', RegExp[]> = {
       (?:code|r[ée]f[ée]rence|r[ée]f|c[óo]digo|c[óo]d|codice|refer[eê]ncia)${OF_PRODUCT}
       kod(?:produktu|towaru) indeks (?:stok|ürün)kodu артикул кодтовара
       ${CJK_THING}(?:コード|番号|管理番号|编码|編碼|编号|編號|代码|货号|코드|번호)
-      品番 品目コード 货号 貨號 料号 料號 商家编码`),
+      品番 品目コード 货号 貨號 料号 料號 商家编码 internal(?:reference|ref) defaultcode
+      (?:eigene|lieferanten)${DING}(?:nummer|nr) r[ée]f[ée]renceinterne referenciainterna`),
     tier(`
       code r[ée]f[ée]rence(?:no)? ref(?:no)? refer[eê]ncia c[óo]digo codice cod kod код
       model(?:number|no) (?:manufacturer|mfr|mfg)part(?:number|no) mpn style(?:number|no|code)
-      型番 型号 型號 コード 编码 编号 編號`),
+      型番 型号 型號 コード 编码 编号 編號 hersteller${DING}?(?:nummer|nr) clave`),
     tier(`(?:${THING}|${DING}|${CJK_THING}|uniq(?:ue)?)?id id${OF_PRODUCT} asin uuid`),
     tier('(?:gtin|ean|upc|isbn|jan)(?:\\d+|code|コード)? barcode 条码 条形码'),
   ],
@@ -52,7 +53,8 @@ const NAMES: Record<Role | 'category', RegExp[]> = {
       (?:nom|titre|libell[ée]|d[ée]signation|nombre|t[ií]tulo|nome|titolo)(?:${OF_PRODUCT})?
       nazwa(?:produktu|towaru)? název(?:produktu)? nimi ürünadı megnevezés
       (?:название|наименование)(?:товара)?
-      ${CJK_THING}(?:名|名称|名稱|标题|標題|명) 品名 名称 名稱 名前 タイトル 标题 標題`),
+      ${CJK_THING}(?:名|名称|名稱|标题|標題|명) 品名 名称 名稱 名前 タイトル 标题 標題
+      ${DING}(?:bez|nametitel|text) имя назва(?:товару)? naziv denumire(?:produs)? 品目名`),
     tier('product item article artikel produkt produit producto produto prodotto label 商品'),
   ],
   parent: [
@@ -78,12 +80,17 @@ const NAMES: Record<Role | 'category', RegExp[]> = {
       prix(?:devente|unitaire)?(?:ht|ttc)? precio(?:deventa|unitario)? pvp pre[çc]o(?:devenda)?
       prezzo(?:divendita)? (?:verkoop)?prijs pris hinta cena fiyatı? цена
       (?:販売|商品|销售|銷售)?(?:価格|价格|價格) 単価 单价 單價 售价 售價 値段 가격 판매가`),
-    tier('price listprice price(?:usd|eur|gbp|chf|cad|aud|jpy|cny|inr)'),
+    tier(`
+      price listprice price(?:usd|eur|gbp|chf|cad|aud|jpy|cny|inr)
+      (?:net|gross)price price(?:net|gross|each) price(?:ex|in)(?:c|cl)?(?:vat|tax|gst)
+      (?:vk|(?:verkaufs)?preis)(?:netto|brutto|eur|(?:inkl|exkl|zzgl)mwst) (?:netto|brutto)preis
+      precio(?:venta|unidad|p[úu]blico) prixvente(?:ht|ttc)? cena(?:netto|brutto)
+      (?:базовая|розничная)цена (?:含税|零售)(?:单价|价|价格) (?:税込|税抜|本体)価格`),
   ],
   category: [
     tier(`
       ${THING}?categor(?:y|ies)(?:name|path)? kategorie(?:name)? warengruppe cat[ée]gorie
-      categor[ií]a kategori[ae]? категория カテゴリー? 分類 分类 类别 類別`),
+      categor[ií]a kategori[ae]? категория カテゴリー? 分類 分类 类别 類別 nombre(?:de)?categor[ií]a`),
   ],
 };
 

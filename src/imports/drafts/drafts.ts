@@ -43,7 +43,7 @@ export interface ProductDraft extends Partial<ProductContent> {
   isFromShop?: boolean;
   /** Its variants are called by its name, a dash and their options. */
   namesVariants?: boolean;
-  /** The column of `parent`, if only its name suggests that. A parent that is nowhere is dropped. */
+  /** The column of `parent`, if that is a guess. A parent that is nowhere is then dropped. */
   guessedParentColumn?: string;
   /** The `_version` that the product had when it was exported. */
   exportedVersion?: number;

@@ -2,6 +2,7 @@
 
 import { isJsonObject, member, type Json, type JsonObject } from '../../json/json.js';
 import { isJsonNumber, survivesAsDouble } from '../../json/numbers.js';
+import { splitAmount } from '../../formats/amounts.js';
 import { isBarcodeColumn } from '../../formats/cell.js';
 import type { ImportOptions } from '../import-options.js';
 import { hasOwnIdentity, likeliestFor, type CommonKeys } from './common-names.js';
@@ -11,6 +12,12 @@ const MONGO_NUMBERS = ['$numberInt', '$numberLong', '$numberDouble', '$numberDec
 /** A number that a double would change stays text. */
 const toNumber = (text: string): Json =>
   isJsonNumber(text) && survivesAsDouble(text) ? Number(text) : text;
+
+/** `9.50` or `$9.50`. In `1.299 €` the point may as well be one of thousands. */
+function toAmount(text: string): Json {
+  const number = splitAmount(text)?.numberText;
+  return toNumber(number === undefined || /\.\d{3}$/.test(number) ? text : number);
+}
 
 /** MongoDB's Extended JSON as plain values. Only a record with `_id.$oid` is taken for that. */
 export function withoutMongoTypes(record: JsonObject): JsonObject {
@@ -35,7 +42,7 @@ function namesProduct(object: JsonObject): boolean {
   return hasOwnIdentity(keys) || likeliestFor('name', keys) !== undefined;
 }
 
-/** `{"cursor": …, "node": {…}}` and the like: the product is the one object in it that has a name. */
+/** `{"cursor": …, "node": {…}}` and the like: the product is the one object with a name. */
 export function withoutEnvelope(record: JsonObject, { map }: ImportOptions): JsonObject {
   if (hasOwnIdentity(Object.keys(record), map)) return record;
   const members = Object.entries(record);
@@ -68,7 +75,7 @@ export function withOwnNames(
   }
 
   const given = price === undefined ? undefined : record[price];
-  const amount = typeof given === 'string' ? toNumber(given.trim()) : given;
+  const amount = typeof given === 'string' ? toAmount(given.trim()) : given;
   const hasOwnPrice = isJsonObject(record.properties) && 'price' in record.properties;
   if (typeof amount === 'number' && !hasOwnPrice) result.price = amount;
   return result;

@@ -10,35 +10,19 @@ const LEVELS = [
   ...['stufe', 'ebene', 'niveau', 'nivel', 'nível', 'livello', 'レベル', '階層', '层级', '層級'],
 ];
 const QUANTITIES = [
-  ...[
-    'qty',
-    'quantity',
-    'qty per',
-    'quantity per',
-    'bom quantity',
-    'bom qty',
-    'component quantity',
-  ],
-  ...[
-    'menge',
-    'anzahl',
-    'quantité',
-    'qté',
-    'cantidad',
-    'quantidade',
-    'quantità',
-    '数量',
-    '員数',
-    '用量',
-  ],
+  ...['qty', 'quantity', 'qty per', 'quantity per', 'bom quantity', 'bom qty'],
+  ...['component quantity', 'menge', 'anzahl', 'quantité', 'qté', 'cantidad', 'quantidade'],
+  ...['quantità', '数量', '員数', '用量'],
 ];
 const LEVEL = new RegExp(`^(${LEVELS.join('|')})$`);
 const QUANTITY = new RegExp(`^(${QUANTITIES.join('|')})$`);
 
-/** An indented bill of materials: each row is a part of the nearest row above it at a lower level. */
+/** An indented bill of materials: a row is a part of the nearest one above it at a lower level. */
 export const BOM: Layout = {
   format: 'bom',
   recognises: (count) => count(...LEVELS) > 0 && count(...QUANTITIES) > 0,
+  // Its two columns are common in other tables too, where they must stay properties.
+  needsOption: true,
   claims: new RegExp(`${LEVEL.source}|${QUANTITY.source}`),
   read: readBom,
 };
@@ -104,8 +88,8 @@ class Explosion {
     const first = this.listings.get(source);
     if (first?.digest === digest) return [];
     if (first) {
-      const detail = `gives "${source}" other parts or quantities than row ${first.row}. Make them agree`;
-      return [rejection(row, null, detail)];
+      const detail = `gives "${source}" other parts or quantities than row ${first.row}`;
+      return [rejection(row, null, `${detail}. Make them agree`)];
     }
     this.listings.set(source, { row, digest });
     return [...parts].map(([target, { row, quantity }]) => ({
@@ -124,7 +108,10 @@ async function* readBom(records: TableRecords): AsyncGenerator<Entry[]> {
   };
   if (at.level < 0)
     throw new Problem('invalid', 'A bill of materials needs a column called "level". Add one.');
-  const isOutline = table.firstRows.some((row) => /\d\.\d/.test(cells.peek(row, at.level) ?? ''));
+  // `2.0` is 2, both where a program writes all numbers so and at the top of an outline.
+  const levelText = (row: SheetRow): string =>
+    (cells.peek(row, at.level) ?? '').replace(/(?<=\d)\.0+$/, '');
+  const isOutline = table.firstRows.some((row) => /\d\.\d/.test(levelText(row)));
   const explosion = new Explosion();
   const known = new Set<string>();
 
@@ -137,7 +124,7 @@ async function* readBom(records: TableRecords): AsyncGenerator<Entry[]> {
   for await (const rows of table.rows()) {
     const edges: Entry[] = [];
     const products = await records.readAll(rows, (row, read) => {
-      const level = levelOf(cells.peek(row, at.level) ?? '', isOutline);
+      const level = levelOf(levelText(row), isOutline);
       if (level === undefined)
         throw cells.fault(at.level, 'must be a level such as 2, ..2 or 1.3.1');
       edges.push(...explosion.closeTo(level));

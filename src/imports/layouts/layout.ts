@@ -32,6 +32,8 @@ export interface Layout {
   format: Format;
   /** `count` tells how many of some plain names the table has. */
   recognises(count: (...names: string[]) => number): boolean;
+  /** It is suggested and never chosen, so it is free to give other SKUs than the plain table. */
+  needsOption?: boolean;
   /** They come before the common names. */
   roles?: Partial<Record<Role, RegExp>>;
   /** The key of a column's property, if that is not its header. */

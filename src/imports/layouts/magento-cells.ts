@@ -49,26 +49,3 @@ export const parseBundle = (text: string): LinkedSku[] =>
     sku: part.get('sku') ?? '',
     quantity: toQuantity(part.get('default_qty')),
   }));
-
-const LANGUAGES = 'ar cs da de el en es fi fr he hu it ja ko nl no pl pt ro ru sv tr uk zh'.split(
-  ' ',
-);
-
-const plainLetters = (name = ''): string =>
-  name.toLowerCase().normalize('NFD').replace(/\p{M}/gu, '');
-
-function languageNamed(word: string): string | undefined {
-  const nameIn = (locale: string, code: string): string =>
-    plainLetters(new Intl.DisplayNames(locale, { type: 'language' }).of(code));
-  return LANGUAGES.find((code) => [code, nameIn('en', code), nameIn(code, code)].includes(word));
-}
-
-/** The locale that a store view's code suggests, as `de_at`, `german` and `store_fr` do. */
-export function localeOfStoreView(code: string): string | undefined {
-  const words = splitList(code.toLowerCase(), /[_-]/);
-  const [first = '', second = ''] = words;
-  const isRegional = words.length === 2 && second.length === 2 && LANGUAGES.includes(first);
-  if (isRegional && first !== second) return `${first}-${second.toUpperCase()}`;
-  const language = words.map(languageNamed).find(Boolean);
-  return language ?? (/^[a-z]{2}$/.test(code) ? code : undefined);
-}

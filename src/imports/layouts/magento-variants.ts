@@ -35,7 +35,8 @@ export class Variations {
   async settle(warn: Warn): Promise<void> {
     await this.session.execute(sql`CREATE INDEX ON variation (sku)`);
     await this.session.execute(sql`ANALYZE variation`);
-    const isLater = sql`EXISTS (SELECT FROM variation first WHERE sku = later.sku AND row < later.row)`;
+    const isLater = sql`
+      EXISTS (SELECT FROM variation first WHERE sku = later.sku AND row < later.row)`;
     const later = sql`SELECT sku, row FROM variation later WHERE ${isLater} ORDER BY row`;
     for await (const rows of this.session.batches<Variation>(later)) {
       for (const { sku, row } of rows)

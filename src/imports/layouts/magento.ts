@@ -1,23 +1,23 @@
 import { meansMoney } from '../../formats/header-meanings.js';
-import { isFilled, type SheetRow } from '../../formats/sheet.js';
-import { isJsonObject, type Json, type JsonObject } from '../../json/json.js';
+import type { SheetRow } from '../../formats/sheet.js';
+import type { Json, JsonObject } from '../../json/json.js';
 import { spelledNumber } from '../../json/numbers.js';
 import { setPath } from '../cells/set-path.js';
-import type { Entry, ProductDraft } from '../drafts/drafts.js';
+import type { Entry } from '../drafts/drafts.js';
 import { catchRowFaults } from '../drafts/record-reader.js';
 import { checkedCode } from '../drafts/record.js';
 import { linkEntries } from '../shops/shop.js';
 import { RowGroups, type KeyedRow, type RowGroup } from '../tables/row-groups.js';
-import type { TableRecords } from '../tables/table-records.js';
+import type { ProductRow, TableRecords } from '../tables/table-records.js';
 import { columnLike, type Layout } from './layout.js';
 import {
-  localeOfStoreView,
   parseAttributes,
   parseBundle,
   parseGroup,
   parseParts,
   parseSkus,
 } from './magento-cells.js';
+import { StoreViews } from './magento-store-views.js';
 import { Variations, type Variation } from './magento-variants.js';
 
 /** The product export of Magento 2 and Adobe Commerce. */
@@ -48,23 +48,19 @@ const LINKS = [
   { column: /^bundle values$/, type: 'CONTAINS', parse: parseBundle },
 ];
 
-/** A store view's row repeats these, and they are no translations. */
-const NOT_TRANSLATED =
-  /^(sku|store_view_code|attribute_set_code|product_type|categories|product_websites|additional_attributes|.*_(at|skus|values|variations))$/i;
-
 /** A product has one row of its own, and one more for each store view that overrides something. */
 class MagentoRows {
   private readonly at;
   private readonly links;
-  private readonly locales = new Map<string, string>();
+  private readonly storeViews: StoreViews;
 
   constructor(private readonly records: TableRecords) {
     const { headers } = records.table;
     this.at = {
-      storeView: columnLike(headers, /^store view code$/),
       attributes: columnLike(headers, /^additional attributes$/),
       variations: columnLike(headers, /^configurable variations$/),
     };
+    this.storeViews = new StoreViews(records.cells);
     this.links = LINKS.map((link) => ({ ...link, index: columnLike(headers, link.column) }));
   }
 
@@ -109,39 +105,43 @@ class MagentoRows {
 
   private async toEntries(groups: RowGroup[], variations: Variations): Promise<Entry[]> {
     const parents = await variations.of(groups.flatMap(({ key }) => key ?? []));
-    const isOfView = (row: SheetRow): boolean => isFilled(row.cells[this.at.storeView]);
-    const rows = groups.flatMap(({ key, rows }) => {
-      const own = rows.filter((row) => !isOfView(row));
-      const views = rows.filter(isOfView);
-      // A file with only one row for a product has its values there, whatever store view it names.
-      const isOnlyTranslated = own.length === 0 && this.localeOf(views[0]!) !== undefined;
-      if (own.length === 0 && !isOnlyTranslated) own.push(views.shift()!);
-      const [main = { ...views[0]!, cells: [], sku: key, differing: this.allColumns }, ...repeats] =
-        own;
-      return [{ ...main, views }, ...repeats.map((row) => ({ ...row, views: [] }))];
-    });
-
+    const rows = groups.flatMap((group) => this.toRows(group));
     return this.records.readAll(rows, (row, read) => {
       const { draft, entries } = read();
       const variation = parents.get(draft.sku);
       const attributes = this.attributesOf(row, variation?.options);
       draft.parent = variation?.parent ?? draft.parent;
       draft.properties = { ...attributes, ...draft.properties };
-      for (const view of row.views) this.addTranslation(draft, view, row, attributes);
+      for (const view of row.views) {
+        const ofProduct = { row, attributes };
+        this.storeViews.translate(draft, ofProduct, {
+          row: view,
+          attributes: this.attributesOf(view),
+        });
+      }
       return [...entries, ...this.linksOf(row, draft.sku)];
     });
   }
 
-  private get allColumns(): Set<number> {
-    return new Set(this.records.table.headers.keys());
+  /** The product's own row with those of its store views, and any row that repeats it. */
+  private toRows({ key, rows }: RowGroup): (ProductRow & { views: SheetRow[] })[] {
+    const [main, ...repeats] = rows.filter((row) => !this.storeViews.isOfView(row));
+    const views = rows.filter((row) => this.storeViews.isOfView(row));
+    if (main) return [{ ...main, views }, ...repeats.map((row) => ({ ...row, views: [] }))];
+
+    // Without a row of its own, a product has its values in a store view that names no language.
+    const [first, ...others] = views as [SheetRow, ...SheetRow[]];
+    if (!this.storeViews.localeOf(first)) return [{ ...first, views: others }];
+    // The file only translates the product, so none of its cells counts as emptied.
+    const differing = new Set(this.records.table.headers.keys());
+    return [{ ...first, cells: [], sku: key, differing, views }];
   }
 
   /** Values stay text, since a size may be `32` in one product and `XS` in the next. */
   private attributesOf(row: SheetRow, options: Variation['options'] = []): JsonObject {
     const given = new Map<string, Json>(options);
-    for (const [code, values] of parseAttributes(
-      this.records.cells.peek(row, this.at.attributes),
-    )) {
+    const text = this.records.cells.peek(row, this.at.attributes);
+    for (const [code, values] of parseAttributes(text)) {
       const [only] = values;
       if (only === undefined) continue;
       const amount = meansMoney(code) ? spelledNumber(only) : undefined;
@@ -150,54 +150,6 @@ class MagentoRows {
     const attributes: JsonObject = {};
     for (const [code, value] of given) setPath(attributes, [code], value, 'additional_attributes');
     return attributes;
-  }
-
-  private localeOf(view: SheetRow): string | undefined {
-    const code = this.records.cells.peek(view, this.at.storeView) ?? '';
-    if (!this.locales.has(code)) this.locales.set(code, localeOfStoreView(code) ?? '');
-    return this.locales.get(code) || undefined;
-  }
-
-  private addTranslation(
-    draft: ProductDraft,
-    view: SheetRow,
-    main: SheetRow,
-    attributes: JsonObject,
-  ): void {
-    const { table, cells } = this.records;
-    const locale = this.localeOf(view);
-    const key = locale ?? cells.peek(view, this.at.storeView) ?? '';
-    if (!locale)
-      table.warn(
-        null,
-        'store_view_code',
-        `"${key}" names no language, and is kept under that key in "translations".`,
-      );
-
-    const overrides = Object.entries(this.attributesOf(view)).filter(
-      ([code, value]) => JSON.stringify(value) !== JSON.stringify(attributes[code]),
-    );
-    table.headers.forEach((header, index) => {
-      const isOwn = isFilled(view.cells[index]) && view.cells[index] !== main.cells[index];
-      const type = /^(name|description)$/i.test(header) ? 'text' : undefined;
-      if (isOwn && !NOT_TRANSLATED.test(header))
-        overrides.push([
-          type ? header.toLowerCase() : header,
-          cells.value(view, index, type) ?? null,
-        ]);
-    });
-    const { translations } = draft.properties ?? {};
-    const earlier = isJsonObject(translations) ? translations : {};
-    if (overrides.length === 0) return;
-    if (Object.hasOwn(earlier, key) || key === '__proto__')
-      throw cells.fault(
-        this.at.storeView,
-        `gives "${key}" a second time, in row ${view.number}; keep one`,
-      );
-    draft.properties = {
-      ...draft.properties,
-      translations: { ...earlier, [key]: Object.fromEntries(overrides) },
-    };
   }
 
   private linksOf(row: SheetRow, source: string): Entry[] {

@@ -1,4 +1,4 @@
-import { Problem } from '../../problem.js';
+import { invalid, Problem } from '../../problem.js';
 import { repairedCsvSheet } from '../../formats/csv-repairs.js';
 import { detectEncoding } from '../../formats/encoding.js';
 import { feedSheet, isFeed } from '../../formats/feed.js';
@@ -98,6 +98,7 @@ async function openText(text: TextFile, context: ReaderContext): Promise<Reader>
   const { options, warn } = context;
   const head = await text.head();
   const syntax = await syntaxOf(text, head, context);
+  if (syntax !== 'csv' && syntax !== 'xml') refuseVariantsBy(context);
   if (syntax === 'taxonomy') return { format: syntax, entries: readTaxonomy(text, context) };
   if (syntax === 'xml') return openSheet(await feedSheet(text), context);
   if (syntax === 'csv') {
@@ -115,6 +116,13 @@ async function openText(text: TextFile, context: ReaderContext): Promise<Reader>
     syntax === 'jsonl' ? () => jsonLines(text) : await openJsonDocument(text, options, warn);
   if (options.format === 'shopify') return openSheet(await shopifyJsonSheet(records), context);
   return { format: syntax, entries: readJson(records(), context) };
+}
+
+function refuseVariantsBy({ options, advice }: ReaderContext): void {
+  advice.ruleOut('variantsBy');
+  if (options.variantsBy === undefined) return;
+  const remedy = 'In JSON, give each variant a "parent", or use map=parent:KEY';
+  throw invalid('/variantsBy', `applies only to tables and feeds. ${remedy}`);
 }
 
 async function syntaxOf(
@@ -137,6 +145,8 @@ async function syntaxOf(
       'The file starts with a comment or a Markdown code fence. Remove it.',
     );
   if (isFeed(start)) return 'xml';
+  if (/^<.*<table[\s>]/is.test(start))
+    throw unsupportedFile('HTML, whose table is read only with format=xls');
   if (/^<[?!\w]/.test(start)) throw unsupportedFile('XML or HTML, and no RSS or Atom feed');
   if (/^([[{]|$)/.test(start)) return ofJson();
   return isTaxonomy(head, options) ? 'taxonomy' : 'csv';

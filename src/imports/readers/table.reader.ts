@@ -1,3 +1,4 @@
+import { invalid } from '../../problem.js';
 import type { Table } from '../cells/table.js';
 import type { Entry, Kind } from '../drafts/drafts.js';
 import { detectKind } from '../drafts/other-drafts.js';
@@ -16,6 +17,14 @@ import type { Reader, ReaderContext } from './reader.js';
 export function tableReader(table: Table, context: ReaderContext, given?: Layout): Reader {
   const kind = kindOf(table, context.options);
   const layout = kind === 'products' ? (given ?? layoutOf(table, context)) : undefined;
+  const { variantsBy, format } = context.options;
+  if (variantsBy !== undefined && kind !== 'products')
+    throw invalid('/variantsBy', `applies only to products, and the file holds ${kind}`);
+  if (variantsBy !== undefined && format !== undefined && layout?.read)
+    throw invalid(
+      '/variantsBy',
+      `does not apply to the format ${format}; leave out one of the two`,
+    );
   return {
     format: layout?.format ?? table.sheet.format,
     usesSchemas: kind === 'products',
@@ -34,9 +43,8 @@ function kindOf({ headers }: Table, { kind, map }: ImportOptions): Kind {
 function layoutOf({ headers }: Table, { options, advice }: ReaderContext): Layout | undefined {
   if (options.format) return LAYOUTS.find(({ format }) => format === options.format);
   const layout = isMapped(options) ? undefined : recogniseLayout(headers);
-  if (layout?.format !== 'bom') return layout;
-  // Its two columns are common in other tables too, where they must stay properties.
-  advice.suggest('format', 'bom');
+  if (!layout?.needsOption) return layout;
+  advice.suggest('format', layout.format);
   return undefined;
 }
 
@@ -56,10 +64,15 @@ async function* readRows(
 }
 
 async function* readProducts(records: TableRecords): AsyncGenerator<Entry[]> {
-  const { table, layout } = records;
+  const { layout } = records;
   const variants = new VariantRows(records);
-  if (variants.applies) return yield* variants.read();
-  if (layout?.read) return yield* layout.read(records);
+  if (variants.applies) yield* variants.read();
+  else if (layout?.read) yield* layout.read(records);
+  else yield* readEachRow(records);
+}
+
+async function* readEachRow(records: TableRecords): AsyncGenerator<Entry[]> {
+  const { table } = records;
   for await (const rows of table.rows()) {
     yield await records.readAll(rows, (row, read) => {
       table.check(row);

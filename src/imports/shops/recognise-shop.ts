@@ -43,9 +43,9 @@ export async function recogniseShop(
 }
 
 /**
- * A translated export can be read as a plain table too, and then has other SKUs and keys. So that no
- * import doubles a catalog, the way in which its products are stored decides. For new products the
- * plain table stands, unless it would refuse the file.
+ * A translated export can be read as a plain table too, and then has other SKUs and keys. So that
+ * no import doubles a catalog, the way in which its products are stored decides. For new products
+ * the plain table stands, unless it would refuse the file.
  */
 async function readTranslated(
   plain: Table,

@@ -1,5 +1,5 @@
-// Shopify's products.json, of a shop's public pages or of the REST Admin API, as the rows of its CSV
-// export. One reader then serves both, and either can update what the other has stored.
+// Shopify's products.json, of a shop's public pages or of the REST Admin API, as the rows of its
+// CSV export. One reader then serves both, and either can update what the other has stored.
 
 import type { Cell } from '../../formats/cell.js';
 import { recordSheet, type NamedRow } from '../../formats/record-sheet.js';

@@ -1,4 +1,4 @@
-// WooCommerce writes its export's headers in the language of the shop's admin, and its cells as ever.
+// WooCommerce translates its export's headers into the language of the admin, but not its cells.
 
 import type { Table } from '../cells/table.js';
 import { plainName } from '../drafts/common-names.js';
@@ -23,36 +23,45 @@ const LAST = [
   ...['Grouped products', 'Upsells', 'Cross-sells', 'External URL', 'Button text', 'Position'],
 ];
 
-/** For an export of chosen columns: German, French, Spanish, Italian, Dutch and Portuguese. */
+/**
+ * For an export of chosen columns: German, French, Spanish, Italian, Dutch, Portuguese, Russian and
+ * Polish. Each is a pattern, and a bar or a line break separates two.
+ */
 const TRANSLATIONS: Record<string, string> = {
-  Type: 'typ|tipo',
-  SKU: 'artikelnummer|ugs|cod|ref',
-  Name: 'nom|nombre|nome|naam',
-  Published: 'veröffentlicht|publié|publicado|pubblicato|gepubliceerd',
-  'Visibility in catalog':
-    '(sichtbarkeit|visibilit[éà]|visibilidade?|zichtbaarheid) .*(katalog|cat[aá]log\\p{L}+)',
-  'Short description':
-    'kurzbeschreibung|description courte|descripción corta|breve descrizione|korte (om|be)schrijving|descrição curta',
-  Description: 'beschreibung|descripción|descrizione|beschrijving|descrição',
-  'In stock?': 'vorrätig|en stock|en inventario|existencias|op voorraad|em estoque',
-  Stock: 'lager|bestand|inventario|magazzino|voorraad|estoque',
-  'Sale price':
-    'angebotspreis|tarif promo|precio rebajado|prezzo in offerta|actieprijs|preço promocional',
-  'Regular price':
-    'regulärer preis|tarif régulier|precio normal|prezzo di listino|reguliere prijs|preço( normal)?',
-  Categories: 'kategorien|catégories|categor[ií]as|categorie|categorieën',
-  Tags: 'schlagwörter|étiquettes|etiquetas|etichette',
-  Brands: 'marken|marques|marcas|marchi|merken',
-  Images: 'bilder|imágenes|immagin[ei]|afbeeldingen|imagens',
-  Parent: 'übergeordnetes produkt|superior|genitore|hoofd|ascendente',
-  'Grouped products':
-    'gruppierte produkte|groupes de produits|produits groupés|productos agrupados|prodotti raggruppati|gegroepeerde producten|grupo de produtos',
+  Type: 'typ|tipo|тип|rodzaj',
+  SKU: 'artikelnummer|ugs|cod|ref|артикул',
+  Name: 'nom|nombre|nome|naam|имя|название|nazwa',
+  Published: 'veröffentlicht|publié|publicado|pubblicato|gepubliceerd|опубликован|opublikowano',
+  'Visibility in catalog': `
+    (sichtbarkeit|visibilit[éà]|visibilidade?|zichtbaarheid) .*(katalog|cat[aá]log\\p{L}+)
+    видимость в каталоге|widoczność w katalogu`,
+  'Short description': `
+    kurzbeschreibung|description courte|descripción corta|breve descrizione
+    korte (om|be)schrijving|descrição curta|(короткое|краткое) описание|krótki opis`,
+  Description: 'beschreibung|descripción|descrizione|beschrijving|descrição|описание|opis',
+  'In stock?': 'vorrätig|en stock|en inventario|existencias|op voorraad|em estoque|в наличии',
+  Stock: 'lager|bestand|inventario|magazzino|voorraad|estoque|запасы|stan magazynowy',
+  'Sale price': `
+    angebotspreis|tarif promo|precio rebajado|prezzo in offerta|actieprijs|preço promocional
+    акционная цена|цена распродажи|cena promocyjna`,
+  'Regular price': `
+    regulärer preis|tarif régulier|precio normal|prezzo di listino|reguliere prijs
+    preço( normal)?|базовая цена|cena( regularna)?`,
+  Categories: 'kategorien?|catégories|categor[ií]as|categorie|categorieën|категории',
+  Tags: 'schlagwörter|étiquettes|etiquetas|etichette|метки|tagi',
+  Brands: 'marken|marques|marcas|marchi|merken|бренды|marki',
+  Images: 'bilder|imágenes|immagin[ei]|afbeeldingen|imagens|изображения|obrazki',
+  Parent: 'übergeordnetes produkt|superior|genitore|hoofd|ascendente|родительский|nadrzędny',
+  'Grouped products': `
+    gruppierte produkte|groupes de produits|produits groupés|productos agrupados
+    prodotti raggruppati|gegroepeerde producten|grupo de produtos`,
   Upsells: 'zusatzverkäufe|produits suggérés|ventas dirigidas|up sell|aumentar vendas',
   'Cross-sells': 'cross sells? ?(querverkäufe)?|ventes croisées|ventas cruzadas|venda cruzada',
 };
-const PATTERNS = Object.entries(TRANSLATIONS).map(
-  ([english, names]) => [english, new RegExp(`^(${names})$`, 'u')] as const,
-);
+const PATTERNS = Object.entries(TRANSLATIONS).map(([english, names]) => {
+  const alternatives = names.trim().replace(/\n\s*/g, '|');
+  return [english, new RegExp(`^(${alternatives})$`, 'u')] as const;
+});
 
 const ATTRIBUTE = /attribut|atributo|eigenschap|atrybut|атрибут|属性|屬性/;
 const ATTRIBUTE_PARTS: [english: string, word: RegExp][] = [

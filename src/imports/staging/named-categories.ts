@@ -1,7 +1,7 @@
 import { sql, type Sql } from '../../database/sql.js';
 import type { StagedTable } from './staged-table.js';
 
-/** `Home > Kitchen` or `Home>Kitchen`, but not `Size >10`. Its groups are the parent and the name. */
+/** `Home > Kitchen` or `Home>Kitchen`, but not `Size >10`. It captures the parent and the name. */
 const PATH = '^(.*[^\\s>-])(?:\\s+>\\s+|>)([^\\s>=][^>]*)$';
 
 const stepsOf = (code: Sql): Sql => sql`regexp_match(${code}, ${PATH}::text)`;

@@ -10,8 +10,9 @@ export async function checkVersions(products: StagedTable): Promise<void> {
     ? 'Export it again, and repeat your changes'
     : 'The row was imported all the same; ifUnchanged=true would reject it.';
   const faults = sql`
-    SELECT seq, '_version', format('is %s, but "%s" has been changed since, and is at version %s. %s',
-      "exportedVersion", sku, version, ${remedy}::text)
+    SELECT seq, '_version',
+      format('is %s, but "%s" has been changed since, and is at version %s. %s',
+        "exportedVersion", sku, version, ${remedy}::text)
     FROM ${exported} AND "exportedVersion" < version`;
   if (!run.options.ifUnchanged) {
     await products.warn(faults);

@@ -2,7 +2,7 @@ import { splitAmount } from '../../formats/amounts.js';
 import { readNumber } from '../../formats/cell-numbers.js';
 import { splitList } from '../../formats/cell.js';
 import { quoted } from '../../formats/column-types.js';
-import type { SheetRow } from '../../formats/sheet.js';
+import { isFilled, type SheetRow } from '../../formats/sheet.js';
 import { member, type Json } from '../../json/json.js';
 import { codeFault } from '../../json/text.js';
 import type { Media } from '../../query/product-fields.js';
@@ -51,6 +51,7 @@ export class RowAdditions {
     const { headers } = cells.table;
     this.at = {
       ownPrice: headers.findIndex((header) => header !== 'price' && /^price$/i.test(header)),
+      prices: this.context.options.priceColumn ? [] : columnsLike(headers, layout?.roles?.price),
       category: columnLike(headers, layout?.category?.column),
       collections: columnsLike(headers, layout?.collections?.columns),
       images: columnsLike(headers, layout?.images?.columns),
@@ -98,10 +99,7 @@ export class RowAdditions {
   }
 
   private addPrice({ row, draft, stored }: Reading): void {
-    // A short update of products that have both `Price` and `price` must keep the two in step.
-    const isDoubled =
-      stored && ['price', this.headerAt(this.at.ownPrice)].every((key) => key in stored.properties);
-    const index = isDoubled && this.columns.price < 0 ? this.at.ownPrice : this.columns.price;
+    const index = this.priceColumnOf(row, stored);
     if (index < 0) return;
     const price = this.at.amounts.includes(index)
       ? this.amountAt(row, index)?.value
@@ -110,6 +108,16 @@ export class RowAdditions {
     addProperty(draft, 'price', price);
     if (price !== undefined) addProperty(draft, 'currency', currency);
     if (this.context.options.empty === 'clear') this.emptied.check(row, index, stored, ['price']);
+  }
+
+  /** -1 if no column gives `price` besides its own key. */
+  private priceColumnOf(row: SheetRow, stored: StoredProduct | undefined): number {
+    // A layout may have a column for each currency, of which a shop fills only some.
+    const filled = this.at.prices.find((index) => isFilled(row.cells[index]));
+    if (this.columns.price >= 0) return filled ?? this.columns.price;
+    // A short update of products that have both `Price` and `price` must keep the two in step.
+    const keys = ['price', this.headerAt(this.at.ownPrice)];
+    return stored && keys.every((key) => key in stored.properties) ? this.at.ownPrice : -1;
   }
 
   private addAmounts({ row, draft, stored }: Reading): void {

@@ -42,7 +42,7 @@ const SORTED_ROWS = sql`
   LEFT JOIN (SELECT DISTINCT sku FROM keyed_row WHERE NOT "isUnnamed") taken ON taken.sku = key
   ORDER BY first, number`;
 
-/** Brings the rows of each group together, wherever they stand in the file. PostgreSQL sorts them. */
+/** Has PostgreSQL bring the rows of each group together, wherever they stand in the file. */
 export class RowGroups {
   private constructor(private readonly session: Session) {}
 

@@ -33,7 +33,7 @@ export function adviseOnTable(table: Table, columns: TableColumns, context: Read
   const isGrouped =
     options.variantsBy !== undefined ||
     columns.fieldColumns.some(({ field }) => field === 'parent');
-  if (!isGrouped) advice.judgeGroups(records);
+  if (!isGrouped) advice.judgeGroups(records, headers[columns.fields.name]);
 }
 
 /** A header seldom holds numbers. */

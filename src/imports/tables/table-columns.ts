@@ -4,6 +4,7 @@ import { invalid } from '../../problem.js';
 import {
   commonKeys,
   hasOwnIdentity,
+  likeliestFor,
   plainName,
   ROLES,
   type CommonKeys,
@@ -37,6 +38,7 @@ export interface OptionColumns {
 
 const STAND_INS: Record<string, string> = { sku: 'id', name: 'title' };
 const OPTION_WORD = /\b(option|attribute|variation|property|feature|spec|specification)\d*\b/;
+const NAME_WORD = /\bname(?=\d*\b)/;
 
 /** What each column of a table is for. */
 export class TableColumns {
@@ -58,21 +60,13 @@ export class TableColumns {
     this.keepsKeys = kind !== 'products' || hasOwnIdentity(headers, options.map);
     const isForcedPlain = !layout && options.format !== undefined && this.keepsKeys;
     const isPlain = kind !== 'products' || isForcedPlain;
-    const common = commonKeys(headers, options, rolesOf(headers, layout));
-    if (options.priceColumn && !common.price)
-      throw invalid('/map', `names "${options.priceColumn}", which no row has`);
+    const common = commonColumns(headers, options, layout);
     this.common = isPlain ? { price: options.priceColumn && common.price } : common;
-    const price = this.common.price ?? rolesOf(headers, layout).price;
-    this.price = price === undefined ? -1 : headers.indexOf(price);
+    this.price = this.common.price === undefined ? -1 : headers.indexOf(this.common.price);
     this.options = isPlain ? [] : findOptions(headers);
 
     const own = ownFields(headers, kind, options);
-    const borrowed = ROLES.flatMap((field) => {
-      const header = this.common[field];
-      return field === 'price' || !header
-        ? []
-        : { index: headers.indexOf(header), field, key: field };
-    });
+    const borrowed = borrowedFields(headers, this.common);
     this.fieldColumns = [...own, ...borrowed];
     const indexOf = (name: string): number =>
       this.fieldColumns.find(({ field }) => field === name)?.index ?? -1;
@@ -85,27 +79,26 @@ export class TableColumns {
     const id = headers.findIndex((header) => fieldName(header) === 'id');
     this.skus = [...new Set([this.fields.sku, id])].filter((index) => index >= 0);
 
-    const spent = [
-      ...borrowed
-        .map(({ index }) => index)
-        .filter((index) => !isBarcodeColumn(headers[index] ?? '')),
-      ...this.options.flatMap(({ name, value }) => [name, value]),
-      ...[
-        layout?.category?.column,
-        layout?.collections?.columns,
-        layout?.images?.columns,
-        layout?.tags?.columns,
-      ].flatMap((pattern) => columnsLike(headers, pattern)),
-    ];
-    const taken = new Set([
+    const noProperties = new Set([
       ...own.map(({ index }) => index),
       ...columnsLike(headers, layout?.claims),
       ...columnsLike(headers, layout?.amounts),
-      ...(this.keepsKeys ? [] : spent),
+      ...(this.keepsKeys ? [] : this.storedElsewhere(headers, borrowed, layout)),
     ]);
     this.pathColumns = headers.flatMap((header, index) =>
-      taken.has(index) ? [] : toPathColumn(layout?.keyOf?.(header) || header, index),
+      noProperties.has(index) ? [] : toPathColumn(layout?.keyOf?.(header) || header, index),
     );
+  }
+
+  /** The columns whose cells become a field, an option or a list. A barcode keeps its own key. */
+  private storedElsewhere(headers: string[], fields: FieldColumn[], layout?: Layout): number[] {
+    const { category, collections, images, tags } = layout ?? {};
+    const patterns = [category?.column, collections?.columns, images?.columns, tags?.columns];
+    return [
+      ...fields.flatMap(({ index }) => (isBarcodeColumn(headers[index] ?? '') ? [] : index)),
+      ...this.options.flatMap(({ name, value }) => [name, value]),
+      ...patterns.flatMap((pattern) => columnsLike(headers, pattern)),
+    ];
   }
 
   /** Whether a row's record has a column for the field, and under which key. */
@@ -114,9 +107,30 @@ export class TableColumns {
   }
 }
 
-function rolesOf(headers: string[], layout: Layout | undefined): CommonKeys {
-  const found = ROLES.map((role) => [role, headers[columnLike(headers, layout?.roles?.[role])]]);
-  return Object.fromEntries(found) as CommonKeys;
+/** The headers that the layout or common names give for each role. */
+function commonColumns(headers: string[], options: ImportOptions, layout?: Layout): CommonKeys {
+  const ofLayout: CommonKeys = {};
+  for (const role of ROLES) ofLayout[role] = headers[columnLike(headers, layout?.roles?.[role])];
+  const common = commonKeys(headers, options, ofLayout);
+  if (options.priceColumn && !common.price)
+    throw invalid('/map', `names "${options.priceColumn}", which no row has`);
+
+  common.price ??= ofLayout.price;
+  const hasSku = Boolean(options.map?.sku) || headers.some((header) => /^(sku|id)$/i.test(header));
+  if (layout?.needsOption && !hasSku) common.sku ??= likeliestFor('sku', headers);
+  // Where `Unit Price` would give `price`, so does `Price`.
+  if (!hasOwnIdentity(headers, options.map) && !headers.includes('price'))
+    common.price ??= headers.find((header) => fieldName(header) === 'price');
+  return common;
+}
+
+/** The fields that come from columns of other names. */
+function borrowedFields(headers: string[], common: CommonKeys): FieldColumn[] {
+  return ROLES.flatMap((field) => {
+    const header = common[field];
+    if (field === 'price' || !header) return [];
+    return { index: headers.indexOf(header), field, key: field };
+  });
 }
 
 function ownFields(headers: string[], kind: Kind, { map = {} }: ImportOptions): FieldColumn[] {
@@ -150,15 +164,23 @@ function toPathColumn(header: string, index: number): PathColumn {
   return { index, path, isNested: path.length > 1 || unprefixed !== header };
 }
 
-/** `Option1 Name` beside `Option1 Value`, in whatever order of words, and Vendure's two lists. */
+/** `Option1 Name` beside `Option1 Value`, in any order of words, and Vendure's two lists. */
 function findOptions(headers: string[]): OptionColumns[] {
   // An export's own columns are properties, whatever they are called.
   const names = headers.map((header) => (header.includes('.') ? '' : plainName(header)));
   return names.flatMap((name, index) => {
-    const isList = name === 'option groups';
-    const isName = OPTION_WORD.test(name) && /\bname\d*\b/.test(name);
-    const partner = isList ? 'option values' : name.replace(/\bname(?=\d*\b)/, 'value');
-    const value = isList || isName ? names.indexOf(partner) : -1;
-    return value < 0 ? [] : { name: index, value, isList };
+    const value = valueHeadersFor(name)
+      .map((header) => names.indexOf(header))
+      .find((at) => at >= 0);
+    return value === undefined ? [] : { name: index, value, isList: name === 'option groups' };
   });
+}
+
+/** What the column with an option's values may be called, if this one has its name. */
+function valueHeadersFor(name: string): string[] {
+  if (name === 'option groups') return ['option values'];
+  if (!OPTION_WORD.test(name) || !NAME_WORD.test(name)) return [];
+  // Wix has words of its own.
+  const words = name.startsWith('product option') ? ['value', 'choices', 'description'] : ['value'];
+  return words.map((word) => name.replace(NAME_WORD, word));
 }

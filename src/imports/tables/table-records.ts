@@ -62,7 +62,7 @@ const MAX_NAME_CHARS = 200;
 const unescapeCell = (text: string): string =>
   /^="\d+"$/.test(text) ? text.slice(2, -1) : unescapeText(text);
 
-/** Reads a table's rows as records: a column is one of their fields or a path in their properties. */
+/** Reads a table's rows as records: a column is a field or a path in the properties. */
 export class TableRecords {
   readonly table: Table;
   readonly additions: RowAdditions;
@@ -190,7 +190,7 @@ export class TableRecords {
     const { keepsKeys, fields } = this.columns;
     const isUsable = (!keepsKeys || this.layout?.format === 'bom') && fields.name < 0;
     if (!isUsable || !description || description.length > MAX_NAME_CHARS) return undefined;
-    return /[\n<]/.test(description) ? undefined : description;
+    return description.includes('<') ? undefined : description.replace(/\s*\n\s*/g, ' ');
   }
 
   /** A mistyped SKU in a price update shows as a new product without a name. */

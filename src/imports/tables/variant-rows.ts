@@ -1,67 +1,61 @@
 import type { Cell } from '../../formats/cell.js';
-import { isBarcodeColumn } from '../../formats/cell.js';
-import { meansCode, meansMoney } from '../../formats/header-meanings.js';
 import { isFilled, type SheetRow } from '../../formats/sheet.js';
 import { invalid } from '../../problem.js';
 import type { Entry } from '../drafts/drafts.js';
 import { catchRowFaults } from '../drafts/record-reader.js';
 import { checkedCode, fieldName } from '../drafts/record.js';
 import { slug } from '../drafts/slug.js';
-import { columnLike, columnsLike, type VariantRules } from '../layouts/layout.js';
+import { columnLike, type VariantRules } from '../layouts/layout.js';
 import { RowGroups, type KeyedRow, type RowGroup } from './row-groups.js';
 import type { ProductRow, TableRecords } from './table-records.js';
+import { VariantColumns } from './variant-columns.js';
 import { commonStart, variantName } from './variant-names.js';
 
+/** Some programs have a column that says whether a row is a product or one of its variants. */
+const ROW_TYPE_COLUMN = /^(field|item|row|record) type$|^parent child$|^parentage$/;
+const PARENT_ROW_TYPE = /^(product|parent|master)$/i;
+
 /**
- * Makes a parent for each group of rows that have one value in a column.
+ * Makes a parent for each group of rows that have one value, the group's key, in a column.
  *
- * A first pass sorts the rows into groups. Many files describe the product only in its first row,
- * so a column that no later row of any group fills is copied down from there. The parent's row is
- * then made of the cells that are equal in all rows of its group, and is read like any other.
+ * A first pass sorts the rows into groups. The parent's row is then made of the cells that are
+ * equal in all rows of its group, and is read like any other.
  */
 export class VariantRows {
-  private readonly column: number;
-  /** Under `variantsBy`, every group gets a parent, and a row may be that parent's own. */
-  private readonly rules: Partial<VariantRules> & { isChosen?: boolean };
-  /** These tell variants apart, so they never describe a parent. */
-  private readonly ofVariant: Set<number>;
-  private readonly notCopiedDown: Set<number>;
+  /** The caller named the column with `variantsBy`. If not, the layout's `rules` apply. */
+  private readonly isChosen: boolean;
+  private readonly rules: Partial<VariantRules>;
+  private readonly keyColumn: number;
+  private readonly rowTypeColumn: number;
+  private readonly variantColumns: VariantColumns;
   private lastKey: string | undefined;
 
   constructor(private readonly records: TableRecords) {
     const { table, columns, context, layout } = records;
     const { headers } = table;
     const { variantsBy } = context.options;
-    this.rules = variantsBy === undefined ? { ...layout?.variants } : { isChosen: true };
-    this.column =
-      variantsBy === undefined
-        ? columnLike(headers, this.rules.by)
-        : headers.findIndex((header) => fieldName(header) === fieldName(variantsBy));
-    if (variantsBy !== undefined && this.column < 0)
-      throw invalid('/variantsBy', `names "${variantsBy}", which is no column`);
-
-    const where = (test: (header: string) => boolean): number[] =>
-      headers.flatMap((header, index) => (test(header) ? index : []));
-    this.ofVariant = new Set([
-      ...columns.skus,
-      ...columns.options.map(({ value }) => value),
-      ...where(isBarcodeColumn),
-      ...columnsLike(headers, this.rules.ofVariant),
-    ]);
-    // A sale price that only the first variant has is that variant's alone.
-    const amountsAndCodes = where((header) => meansMoney(header) || meansCode(header));
-    const isOwn = (index: number): boolean =>
-      !/^price$/i.test(headers[index] ?? '') && index !== columns.price;
-    this.notCopiedDown = new Set([...this.ofVariant, ...amountsAndCodes.filter(isOwn)]);
-    for (const { name } of columns.options) {
-      this.ofVariant.add(name);
-      this.notCopiedDown.delete(name);
+    this.isChosen = variantsBy !== undefined;
+    if (variantsBy === undefined) {
+      this.rules = layout?.variants ?? {};
+      this.keyColumn = columnLike(headers, this.rules.by);
+    } else {
+      this.rules = {};
+      this.keyColumn = headers.findIndex((header) => fieldName(header) === fieldName(variantsBy));
+      if (this.keyColumn < 0)
+        throw invalid('/variantsBy', `names "${variantsBy}", which is no column`);
     }
+    this.rowTypeColumn = this.isChosen ? columnLike(headers, ROW_TYPE_COLUMN) : -1;
+    this.variantColumns = new VariantColumns(headers, columns, this.rules.ofVariant);
   }
 
   /** False if the table lacks what its format groups rows by. */
   get applies(): boolean {
-    return this.column >= 0 || Boolean(this.rules.continues);
+    return this.keyColumn >= 0 || Boolean(this.rules.continues);
+  }
+
+  /** Whether a row without a key belongs to the group of the row above it. */
+  private get rowsContinue(): boolean {
+    return this.isChosen || Boolean(this.rules.continues);
   }
 
   async *read(): AsyncGenerator<Entry[]> {
@@ -82,56 +76,65 @@ export class VariantRows {
 
   private keyRow(row: SheetRow): KeyedRow {
     const { table, cells, columns } = this.records;
-    const { isChosen, continues } = this.rules;
-    const named = cells.peek(row, this.column);
-    const byName = continues ? slug(cells.peek(row, columns.fields.name)) || undefined : undefined;
-    const key = named ?? byName ?? (isChosen || continues ? this.lastKey : undefined);
+    const { continues } = this.rules;
+    const given = cells.peek(row, this.keyColumn);
+    let key = given;
+    if (continues) key ??= slug(cells.peek(row, columns.fields.name)) || undefined;
+    if (this.rowsContinue) key ??= this.lastKey;
     const isLater = key !== undefined && key === this.lastKey;
     this.lastKey = key;
-    table.check(row);
 
-    // A format that says which columns are a variant's leaves nothing to find out.
-    for (const [index, cell] of isLater && !this.rules.ofVariant ? row.cells.entries() : []) {
-      if (isFilled(cell) && !columns.options.some(({ name }) => name === index))
-        this.notCopiedDown.add(index);
-    }
-    const checked = key && checkedCode(key, table.headers[this.column]);
-    const isUnnamed = named === undefined && !continues;
-    return { row, key: checked, isUnnamed, sku: this.records.skuOf(row) };
+    table.check(row);
+    if (isLater) this.variantColumns.noteLaterRow(row);
+    return {
+      row,
+      key: key && checkedCode(key, table.headers[this.keyColumn]),
+      isUnnamed: given === undefined && !continues,
+      sku: this.records.skuOf(row),
+    };
   }
 
   private toRows(group: RowGroup, variantCounts: Map<string, number>): ProductRow[] {
     const { key, isKeyTaken, rows } = group;
     if (key === undefined) return rows;
-    const { isChosen, standsAlone, continues } = this.rules;
-    const hasKey = (row: SheetRow): boolean => this.records.skuOf(row) === key;
     // In a format, each row that names a group is for sale, so its parent needs another SKU.
-    const parent = isKeyTaken && !isChosen ? `${key}~2` : key;
+    const parent = isKeyTaken && !this.isChosen ? `${key}~2` : key;
     const storedCount = variantCounts.get(parent) ?? 0;
-    const [first] = rows;
-    const isAlone = rows.length === 1 && storedCount === 0 && (standsAlone || hasKey(first!));
-    if (isAlone) {
-      const hasSku = this.records.skuOf(first!) !== undefined || this.records.columns.keepsKeys;
-      return [hasSku ? first! : { ...first!, sku: key }];
-    }
+    const single = rows.length === 1 && storedCount === 0 && this.asSingleProduct(rows[0]!, key);
+    if (single) return [single];
 
-    if (isChosen || continues) this.copyDown(rows);
-    const own = parent === key ? rows.find(hasKey) : undefined;
+    if (this.rowsContinue) this.variantColumns.copyDown(rows, this.keyColumn);
+    const own = parent === key ? this.ownRowOf(rows, key) : undefined;
     const variants = rows.filter((row) => row !== own);
     const variantRows = this.toVariants(variants, parent, own);
+
     // A few of a product's variants do not show what all of them share.
-    const isPart = variants.length < storedCount && !this.records.context.options.prune;
-    const hasRowElsewhere = isKeyTaken && isChosen && !own;
-    if (isPart && own) return [this.toParent([], parent, own), ...variantRows];
-    if (hasRowElsewhere || (isPart && !this.rules.ofVariant)) return variantRows;
-    return [this.toParent(variants, parent, own), ...variantRows];
+    const hasOnlySome = variants.length < storedCount && !this.records.context.options.prune;
+    if (own) return [this.toParent(hasOnlySome ? [] : variants, parent, own), ...variantRows];
+    const hasRowInOtherGroup = isKeyTaken && this.isChosen;
+    if (hasRowInOtherGroup || (hasOnlySome && !this.rules.ofVariant)) return variantRows;
+    return [this.toParent(variants, parent, undefined), ...variantRows];
   }
 
-  private copyDown([first, ...later]: SheetRow[]): void {
-    for (const [index, cell] of first!.cells.entries()) {
-      if (!isFilled(cell) || (this.notCopiedDown.has(index) && index !== this.column)) continue;
-      for (const { cells } of later) if (!isFilled(cells[index])) cells[index] = cell;
-    }
+  /** A group's only row as a product without variants. Undefined if it needs a parent. */
+  private asSingleProduct(row: SheetRow, key: string): ProductRow | undefined {
+    const sku = this.records.skuOf(row);
+    if (!this.rules.standsAlone && sku !== key && !this.saysParent(row)) return undefined;
+    // A format must not change the SKU that the plain table makes up from the name.
+    const keepsSku = sku !== undefined || (!this.isChosen && this.records.columns.keepsKeys);
+    return keepsSku ? row : { ...row, sku: key };
+  }
+
+  /** The row that describes the parent itself. */
+  private ownRowOf(rows: SheetRow[], key: string): SheetRow | undefined {
+    return (
+      rows.find((row) => this.records.skuOf(row) === key) ??
+      rows.find((row) => this.records.skuOf(row) === undefined && this.saysParent(row))
+    );
+  }
+
+  private saysParent(row: SheetRow): boolean {
+    return PARENT_ROW_TYPE.test(this.records.cells.peek(row, this.rowTypeColumn) ?? '');
   }
 
   private toVariants(rows: SheetRow[], parent: string, own: SheetRow | undefined): ProductRow[] {
@@ -166,7 +169,7 @@ export class VariantRows {
       if (isFilled(ownCell)) return ownCell;
       const shared = variants[0]?.cells[index] ?? '';
       const isShared = variants.every((row) => (row.cells[index] ?? '') === shared);
-      if (isShared && !this.ofVariant.has(index)) return shared;
+      if (isShared && !this.variantColumns.isOfVariant(index)) return shared;
       differing.add(index);
       return '';
     };
