@@ -14,7 +14,7 @@ export class Moment {
 
   constructor(
     readonly snapshot: string,
-    readonly serverStart: string,
+    readonly serverRun: string,
   ) {}
 
   /** Runs each small lookup once for this moment. Its callers must leave the rows as they are. */
@@ -41,8 +41,14 @@ export interface Arrival {
   moment: () => Promise<Moment>;
 }
 
-const NOW = sql`
-  SELECT pg_current_snapshot()::text AS snapshot, pg_postmaster_start_time()::text AS start`;
+/**
+ * Names one run of PostgreSQL. When one of its processes crashes, it recovers under the same start
+ * time, and may give out the last transaction ids again. That also resets its statistics.
+ */
+export const SERVER_RUN = sql`
+  concat_ws(' ', pg_postmaster_start_time(), pg_stat_get_bgwriter_stat_reset_time())`;
+
+const NOW = sql`SELECT pg_current_snapshot()::text AS snapshot, ${SERVER_RUN} AS run`;
 
 /** Tells the database's moment. One statement serves all who have asked before it began. */
 export class Clock {
@@ -51,9 +57,9 @@ export class Clock {
 
   constructor(primary: SqlRunner) {
     this.reads = new SharedRead(async () => {
-      const { snapshot, start } = await queryRow<{ snapshot: string; start: string }>(primary, NOW);
-      if (this.latest?.snapshot !== snapshot || this.latest.serverStart !== start)
-        this.latest = new Moment(snapshot, start);
+      const { snapshot, run } = await queryRow<{ snapshot: string; run: string }>(primary, NOW);
+      if (this.latest?.snapshot !== snapshot || this.latest.serverRun !== run)
+        this.latest = new Moment(snapshot, run);
       return this.latest;
     });
   }

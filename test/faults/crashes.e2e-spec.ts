@@ -99,3 +99,25 @@ it.each(Object.entries(FAULTS))(
     expect((await api.search(search)).total).toBe(stored.length);
   },
 );
+
+it('shows a write that gets the id of a transaction which a crash has lost', async () => {
+  const search = { facets: { all: { field: 'category' } }, take: 0, explain: true };
+  const logWriter = async () => {
+    const query = `SELECT pid FROM pg_stat_activity WHERE backend_type = 'walwriter'`;
+    return (await queryOnce(url, query).catch(() => []))[0]?.pid;
+  };
+  await until(async () => (await api.search(search)).plan.engine === 'columns');
+
+  // While this process stands still, transactions that roll back leave no trace on the disk.
+  const crashed = await logWriter();
+  process.kill(crashed, 'SIGSTOP');
+  await queryOnce(
+    url,
+    'DO $$ BEGIN FOR n IN 1..50 LOOP PERFORM pg_current_xact_id(); ROLLBACK; END LOOP; END $$',
+  );
+  const { total } = await api.search(search).finally(() => process.kill(crashed, 'SIGKILL'));
+  await until(async () => ![undefined, crashed].includes(await logWriter()), 60_000);
+
+  await queryOnce(url, `INSERT INTO "Product" (sku, name) VALUES ('after the crash', 'x')`);
+  expect((await api.search(search)).total).toBe(total + 1);
+});

@@ -1,6 +1,6 @@
 import { changesSince, CURRENT_SNAPSHOT, type Snapshot } from '../../changes/change-log.sql.js';
 import { Prisma } from '../../database/generated/client.js';
-import type { Moment } from '../../database/moment.js';
+import { SERVER_RUN, type Moment } from '../../database/moment.js';
 import {
   commaList,
   constant,
@@ -30,14 +30,14 @@ export interface LogPosition {
 }
 
 /** Whether nothing at all has been written between a position and a moment. */
-export const isAt = (position: LogPosition, { snapshot, serverStart }: Moment): boolean =>
-  position.snapshot === snapshot && position.identity.startsWith(`${serverStart} `);
+export const isAt = (position: LogPosition, { snapshot, serverRun }: Moment): boolean =>
+  position.snapshot === snapshot && position.identity.startsWith(`${serverRun} `);
 
 /** The select list that gives a statement's own `LogPosition`. */
 export const LOG_POSITION = sql`
   ${CURRENT_SNAPSHOT} AS snapshot,
   concat_ws(' ',
-    pg_postmaster_start_time(),
+    ${SERVER_RUN},
     '"ProductChange"'::regclass::oid,
     (SELECT epoch || origin FROM "ChangeLogState")
   ) AS identity,
