@@ -1,6 +1,6 @@
 import { hasLostChanges } from '../../changes/lost-changes.js';
 import type { Moment } from '../../database/moment.js';
-import { orAfter } from '../../database/pool.js';
+import { Semaphore } from '../../database/semaphore.js';
 import type { SqlRunner } from '../../database/sql.js';
 import {
   isAt,
@@ -49,8 +49,7 @@ const CURRENT: CatchUpResult = { state: 'current' };
  * overwrite the newer values of a quick one.
  */
 export class LiveStore {
-  /** Resolves when every caller so far has had its turn. */
-  private queue: Promise<unknown> = Promise.resolve();
+  private readonly turn = new Semaphore(1);
   /** When the latest catch-up that succeeded began. */
   private checkedAt = -Infinity;
 
@@ -68,18 +67,12 @@ export class LiveStore {
     maxWaitMs: number,
     use: (result: CatchUpResult) => T | Promise<T>,
   ): Promise<T | undefined> {
-    let endTurn = (): void => undefined;
-    const turnEnded = new Promise<void>((resolve) => {
-      endTurn = resolve;
-    });
-    const turnBegan = this.queue.then(() => true);
-    this.queue = turnBegan.then(() => turnEnded);
+    const hasTurn = await this.turn.acquire({ timeoutMs: maxWaitMs });
+    if (!hasTurn) return undefined;
     try {
-      const hasTurn = await orAfter(maxWaitMs, false, turnBegan);
-      if (!hasTurn) return undefined;
       return await use(this.isCurrent(request) ? CURRENT : await this.applyChanges(request));
     } finally {
-      endTurn();
+      this.turn.release();
     }
   }
 

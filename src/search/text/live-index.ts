@@ -2,6 +2,7 @@ import { Logger } from '@nestjs/common';
 import { hasLostChanges } from '../../changes/lost-changes.js';
 import type { Database } from '../../database/database.js';
 import type { Arrival } from '../../database/moment.js';
+import { Semaphore } from '../../database/semaphore.js';
 import { LIMITS } from '../../limits.js';
 import { messageOf } from '../../problem.js';
 import { isAt } from '../columns/batches.sql.js';
@@ -51,8 +52,7 @@ export class LiveIndex {
   private isDraining = false;
   /** When the latest look at the log began. */
   private checkedAt = -Infinity;
-  /** Resolves when every caller so far has had its turn. */
-  private queue: Promise<unknown> = Promise.resolve();
+  private readonly turn = new Semaphore(1);
 
   constructor(
     private readonly database: Database,
@@ -85,13 +85,14 @@ export class LiveIndex {
   }
 
   /** A copy only saves time, so a failure is no more than logged. */
-  saveCopy(signal?: AbortSignal): Promise<void> {
-    return this.inTurn(async () => {
+  async saveCopy(signal?: AbortSignal): Promise<void> {
+    const save = async (): Promise<void> => {
       const isLarge = this.contents.index.slots.live >= LIMITS.productsInCopiedIndex;
       if (!isLarge || !this.isAheadOfCopy || this.needsReplacing) return;
       await this.copy!.save(this.contents, this.position!, signal);
       this.isAheadOfCopy = false;
-    }).catch((error: unknown) => {
+    };
+    await this.turn.run(save).catch((error: unknown) => {
       new Logger('Text').warn(`No copy of the index was stored: ${messageOf(error)}`);
     });
   }
@@ -116,7 +117,7 @@ export class LiveIndex {
   ): Promise<TextMatch[] | 'lost' | 'otherLocale'> {
     this.lastUsed = performance.now();
     this.isUsed = true;
-    return this.inTurn(async () => {
+    return this.turn.run(async () => {
       signal.throwIfAborted();
       // One look at the log serves every search that arrived before it began.
       const isChecked = this.checkedAt > arrival.at || this.isFarBehind;
@@ -204,21 +205,12 @@ export class LiveIndex {
     this.isDraining = true;
     try {
       while (this.contents.pending.size > 0 && !this.isFarBehind) {
-        await this.inTurn(() => this.loader.loadSome());
+        await this.turn.run(() => this.loader.loadSome());
       }
     } catch {
       // The products stay pending, and the next search tries again.
     } finally {
       this.isDraining = false;
     }
-  }
-
-  private inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.queue.then(work);
-    this.queue = result.then(
-      () => undefined,
-      () => undefined,
-    );
-    return result;
   }
 }
