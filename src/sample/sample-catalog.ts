@@ -190,6 +190,8 @@ export const CATEGORIES: JsonObject[] = [
     properties: inGerman('Bücher'),
     schema: {
       required: ['publicationYear'],
+      // The books have no description, so that a search for incomplete products finds some.
+      'x-recommended': ['/description', '/media'],
       properties: {
         ...priced.properties,
         publicationYear: { type: 'string', pattern: '^[0-9]{4}$' },
