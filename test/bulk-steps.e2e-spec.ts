@@ -92,6 +92,12 @@ it('runs steps in order, previews them, and leaves alone what lacks the path', a
   expect((await api.ok('GET', `/changesets/${changeset}`)).items).toEqual(preview.products);
 });
 
+it('removes a nested key only where it is', async () => {
+  await api.seed({ A: { size: { cm: 2, kg: 1 } }, B: { size: 'M' }, C: { other: 1 }, D: null });
+  await run([{ path: ['size', 'cm'], remove: true }]);
+  expect(await properties()).toEqual([{ size: { kg: 1 } }, { size: 'M' }, { other: 1 }, null]);
+});
+
 it('moves no value onto another, or into one', async () => {
   await api.seed({ A: { colour: 'red', color: 'blue' } });
   for (const moveTo of [['color'], ['color', 'name']]) {

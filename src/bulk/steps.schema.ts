@@ -14,12 +14,14 @@ const stepSchema = component(
       round: integerBetween(0, MAX_PLACES).describe('Decimal places. Halves go away from zero.'),
       convert: z.enum(['number', 'text', 'boolean', 'list']),
       moveTo: pathSchema,
+      remove: z.literal(true),
       replace: z.record(z.string(), z.string()).describe('Whole strings, in arrays too.'),
     })
     .partial()
     .extend({ path: pathSchema })
     .meta({
-      description: 'Arithmetic, `convert`, `moveTo` or `replace`, on the value at `path`.',
+      description:
+        'Arithmetic, `convert`, `moveTo`, `replace` or `remove`, on the value at `path`.',
       examples: [{ path: ['price'], multiply: 1.05, round: 2 }],
     }),
 );

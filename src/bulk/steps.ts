@@ -40,13 +40,14 @@ export function fromSteps(steps: readonly Step[]): ProductPatch {
 
 function toEdit(step: Step, at: string): Edit {
   const { path, multiply, add, round, convert, moveTo, replace } = step;
-  const kinds = [multiply ?? add ?? round, convert, moveTo, replace];
+  const kinds = [multiply ?? add ?? round, convert, moveTo, replace, step.remove];
   if (kinds.filter((kind) => kind !== undefined).length !== 1)
     throw invalid(
       at,
-      'must do one thing: arithmetic (multiply, add, round), convert, moveTo or replace',
+      'must do one thing: arithmetic (multiply, add, round), convert, moveTo, replace or remove',
     );
   checkPath(path, pointerTo(at, 'path'));
+  if (step.remove) return (properties) => remove(properties, path);
   if (moveTo) {
     checkPath(moveTo, pointerTo(at, 'moveTo'));
     return (properties, value) => move(properties, value, path, moveTo);

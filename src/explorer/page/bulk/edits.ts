@@ -45,7 +45,7 @@ export function membersOf({
         ? undefined
         : { merge: { properties: withValue({}, path, value) } };
     case 'clear':
-      return { merge: { properties: withValue({}, path, null) } };
+      return { steps: [{ path, remove: true }] };
     case 'replace':
       return from && to ? { steps: [{ path, replace: { [from]: to } }] } : undefined;
     case 'move':
