@@ -54,7 +54,7 @@ export const button = (name: string | RegExp, within: Pick<Locator, 'getByRole'>
 export const link = (name: string | RegExp) => page.getByRole('link', { name, exact: true });
 export const heading = (name: string | RegExp) => page.getByRole('heading', { name, exact: true });
 export const textbox = (name: string) => dialog().getByLabel(name, { exact: true });
-export const select = (name: string) => page.getByRole('combobox', { name, exact: true });
+export const select = (name: string | RegExp) => page.getByRole('combobox', { name, exact: true });
 export const checkbox = (name: RegExp) => page.getByRole('checkbox', { name });
 
 export const chooseFile = (name: string, content: string | Buffer) =>

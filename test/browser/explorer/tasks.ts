@@ -108,6 +108,19 @@ describe('tasks', () => {
     expect(await api.product('K-2')).toMatchObject({ name: 'Korb', properties: { price: 1019 } });
   });
 
+  it("deletes what a supplier's file lacks, within that supplier's category", async () => {
+    await api.import('sku,name,category\nV-1,Valve,valves\nV-2,Valve cap,valves\n');
+    await open('?view=import');
+    await chooseFile('week.csv', 'sku,name\nV-1,Valve\n');
+    await page.getByText('More choices').click();
+    await select(/^The file is for/).selectOption('valves');
+    await checkbox(/^Delete every product/).check();
+    await see('1 deleted');
+    await button('Import').click();
+    await link('See the products').waitFor();
+    expect(await api.skus({ where: { category: 'valves' } })).toEqual(['V-1']);
+  });
+
   it('finds a product without a picture, and completes it', async () => {
     await api.ok('PUT', '/categories/jersey', {
       name: 'Jersey',

@@ -1,5 +1,7 @@
 import type { JSX } from 'preact';
-import { Choice } from '../common/controls.js';
+import { Choice, Select } from '../common/controls.js';
+import { Labelled } from '../common/parts.js';
+import { treeOptions, useCatalog } from '../shell/catalog.js';
 import type { Settings } from './settings.js';
 
 const MODES = [
@@ -35,13 +37,28 @@ const EXTRAS = [
   { name: 'prune', value: 'all', title: 'Delete every product that is not in the file' },
 ];
 
-export const Mode = ({
-  settings,
-  onChange,
-}: {
+interface Props {
   settings: Settings;
   onChange: (changes: Settings) => void;
-}): JSX.Element => (
+}
+
+function CategoryChoice({ settings, onChange }: Props): JSX.Element {
+  const { categories } = useCatalog();
+  return (
+    <div class="fields">
+      <Labelled title="The file is for">
+        <Select
+          value={settings.category ?? ''}
+          options={[['', 'The whole catalog'], ...treeOptions(categories)]}
+          onChange={(category) => onChange({ category })}
+        />
+        <small>Rows without a category go there, and only its products can count as missing.</small>
+      </Labelled>
+    </div>
+  );
+}
+
+export const Mode = ({ settings, onChange }: Props): JSX.Element => (
   <>
     <div role="radiogroup" aria-label="Mode">
       {MODES.map(({ value, title, hint }) => (
@@ -65,6 +82,7 @@ export const Mode = ({
           {title}
         </Choice>
       ))}
+      <CategoryChoice settings={settings} onChange={onChange} />
     </details>
   </>
 );
