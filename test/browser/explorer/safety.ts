@@ -91,6 +91,8 @@ describe('safety', () => {
   it('asks for a key, and shows one that may only read no control that writes', async () => {
     await api.merge('S262-0', { name: 'Has a history' });
     await page.goto(`${api.origin}/?category=cars`);
+    await page.getByLabel('API key').press('Escape');
+    await button('Enter a key').click();
     for (const attempt of ['wrong', KEYS.read]) {
       await page.getByLabel('API key').fill(attempt);
       await page.keyboard.press('Enter');

@@ -105,6 +105,8 @@ describe('tasks', () => {
     resolve();
     await link('See the products').click();
     await link('Korb').waitFor();
+    await link('Import').click();
+    await see('Choose a file');
     expect(await api.product('K-2')).toMatchObject({ name: 'Korb', properties: { price: 1019 } });
   });
 
@@ -174,7 +176,7 @@ describe('tasks', () => {
     await open('?category=mirror&properties.vendor=Meridian');
     await see('4 products');
     await startBulkEdit('Set a value', 'Another…');
-    await textbox('Its name').fill('season');
+    await textbox('Its name').fill('Season');
     await textbox('New value').fill('Fall');
     expect(await apply(20)).toMatchObject({ season: 'Fall' });
 

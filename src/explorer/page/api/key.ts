@@ -10,7 +10,7 @@ interface KeyQuestion {
 }
 
 export const keyQuestion = new Store<KeyQuestion | undefined>(undefined);
-/** How many keys have been entered. What a key may do is read again when this rises. */
+/** How many keys have been entered. Everything is read again when this rises. */
 export const keysEntered = new Store(0);
 
 export const storedKey = (): string | null => sessionStorage.getItem(KEY);

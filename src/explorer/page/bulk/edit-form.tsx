@@ -4,7 +4,7 @@ import { Select, TextInput, type Option } from '../common/controls.js';
 import { pathOfPointer, pointerOf } from '../common/json.js';
 import { Labelled } from '../common/parts.js';
 import { byImportance } from '../common/property-kinds.js';
-import { labelOf } from '../common/wording.js';
+import { keyOf, labelOf } from '../common/wording.js';
 import { kindInUse, type Kind } from '../edit/fields.js';
 import { KIND_OPTIONS } from '../edit/properties-form.js';
 import { ValueInput } from '../edit/value-input.js';
@@ -64,7 +64,7 @@ function PropertyChoice({ edit, profile, onChange }: Props): JSX.Element {
           <TextInput
             required
             onChange={(name) =>
-              onChange({ ...edit, path: name.trim() ? [name.trim()] : undefined })
+              onChange({ ...edit, path: name.trim() ? [keyOf(name)] : undefined })
             }
           />
         </Labelled>

@@ -1,5 +1,6 @@
 import type { Json, Path } from '../api/types.js';
 import { withValue } from '../common/json.js';
+import { keyOf } from '../common/wording.js';
 
 export const OPERATIONS = {
   raise: 'Raise by a percentage',
@@ -49,6 +50,6 @@ export function membersOf({
     case 'replace':
       return from && to ? { steps: [{ path, replace: { [from]: to } }] } : undefined;
     case 'move':
-      return to.trim() ? { steps: [{ path, moveTo: path.with(-1, to.trim()) }] } : undefined;
+      return to.trim() ? { steps: [{ path, moveTo: path.with(-1, keyOf(to)) }] } : undefined;
   }
 }

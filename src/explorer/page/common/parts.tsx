@@ -1,5 +1,6 @@
 import type { ComponentChildren, JSX } from 'preact';
-import { ApiError } from '../api/client.js';
+import { ApiError, hasStatus } from '../api/client.js';
+import { askForKey } from '../api/key.js';
 import { Icon, type IconName } from './icon.js';
 import { pathOfPointer } from './json.js';
 import type { Pages } from './requests.js';
@@ -15,6 +16,16 @@ function messageOf(error: unknown): string {
 
 export function ErrorNote({ error }: { error: unknown }): JSX.Element | null {
   if (error === undefined) return null;
+  if (hasStatus(error, 401)) {
+    return (
+      <p class="note" role="alert">
+        This needs a key.{' '}
+        <button type="button" class="link" onClick={() => void askForKey()}>
+          Enter a key
+        </button>
+      </p>
+    );
+  }
   const { errors = [], skus = [] } = error instanceof ApiError ? error.problem : {};
   const faults = errors.slice(0, LISTED_FAULTS);
   return (

@@ -1,4 +1,5 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
+import { keysEntered } from '../api/key.js';
 import type { Page } from '../api/types.js';
 import { Store, useStore } from './store.js';
 
@@ -14,14 +15,14 @@ export interface Loading<Value> {
 }
 
 /**
- * Loads whenever `key`, which is any JSON, changes, and after each write. A request that has been
- * overtaken is cancelled. While `load` is false, nothing is asked for.
+ * Loads whenever `key`, which is any JSON, changes, after each write, and with each new API key.
+ * A request that has been overtaken is cancelled. While `load` is false, nothing is asked for.
  */
 export function useLoad<Value>(
   key: unknown,
   load: false | undefined | ((signal: AbortSignal) => Promise<Value>),
 ): Loading<Value> {
-  const id = JSON.stringify([key, useStore(writes)]);
+  const id = JSON.stringify([key, useStore(writes), useStore(keysEntered)]);
   const [result, setResult] = useState<{ id?: string; value?: Value; error?: unknown }>({});
   useEffect(() => {
     if (!load || result.id === id) return;

@@ -2,7 +2,7 @@ import type { Json, Path } from '../api/types.js';
 import { isObject } from './json.js';
 
 const LOCALE = /^[a-z]{2}[_-][A-Z]{2}$/;
-const ACRONYMS = /\b(sku|seo|ean|gtin|url|id|mpn|isbn)\b/gi;
+const ACRONYMS = /\b(sku|seo|ean|gtin|url|id|mpn|isbn|pc|led|tv|usb)\b/gi;
 
 export const isLocale = (key: string): boolean => LOCALE.test(key);
 const isCurrency = (key: string): boolean => /^[A-Z]{3}$/.test(key);
@@ -27,6 +27,13 @@ export function labelOf(path: Path): string {
     .replace(ACRONYMS, (word) => word.toUpperCase());
   return words.charAt(0).toUpperCase() + words.slice(1) || '(no name)';
 }
+
+/** The key for a name that a user has typed: "Shoe size" gives `shoeSize`. */
+export const keyOf = (name: string): string =>
+  name
+    .trim()
+    .replace(/^\p{Lu}(?=\p{Ll})/u, (letter) => letter.toLowerCase())
+    .replace(/\s+(\p{Ll}|\p{Lu})/gu, (_, letter: string) => letter.toUpperCase());
 
 /** For a path from the top of a product, such as `name` or `properties`, `price`. */
 export function fieldLabel(path: Path): string {

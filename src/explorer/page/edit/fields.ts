@@ -62,6 +62,9 @@ function kindInSchema(schema: Json): Kind | undefined {
 
 type Described = Partial<Field> & { path: Path };
 
+/** For the first product of a catalog or a category, which has no others to go by. */
+const FIRST_FIELD: Described = { path: ['price'], kind: 'number' };
+
 function describedBy(schema: Json | undefined, above: Path = []): Described[] {
   const properties = member(schema, 'properties');
   const described = Object.entries(isObject(properties) ? properties : {}).flatMap(
@@ -105,6 +108,7 @@ export function fieldsOf(
   );
   const held = leavesOf(properties);
   const sources: Described[] = [
+    ...(inUse.length === 0 ? [FIRST_FIELD] : []),
     ...usual.map(({ path }) => ({ path })),
     ...schemas.flatMap((schema) => describedBy(schema)),
     ...held.map(([path, value]) => ({

@@ -5,7 +5,7 @@ import { Select, TextInput, type Option } from '../common/controls.js';
 import { pointerOf, valueAt, withValue } from '../common/json.js';
 import { Labelled, Section } from '../common/parts.js';
 import { isBookkeeping } from '../common/property-kinds.js';
-import { labelOf } from '../common/wording.js';
+import { keyOf, labelOf } from '../common/wording.js';
 import { textsInUse, type Profile } from '../find/profile.js';
 import { lineageOf, useCatalog } from '../shell/catalog.js';
 import { fieldsOf, kindInUse, type Field, type Kind } from './fields.js';
@@ -31,7 +31,7 @@ function AddProperty({
     ({ path }) => labelOf(path).toLowerCase() === name.trim().toLowerCase(),
   );
   function add(): void {
-    const path = known?.path ?? [name.trim()];
+    const path = known?.path ?? [keyOf(name)];
     onAdd({ path, label: labelOf(path), kind: known ? kindInUse(known) : kind });
     setName('');
   }

@@ -4,7 +4,7 @@ import { valueAt } from '../common/json.js';
 import { Headings, Table } from '../common/parts.js';
 import { Picture, picturesOf } from '../common/picture.js';
 import { linkToProduct } from '../common/url.js';
-import { asPrice, asText, counted, labelOf, shortened } from '../common/wording.js';
+import { asPrice, asText, counted, labelOf } from '../common/wording.js';
 import { nameIn, useCatalog } from '../shell/catalog.js';
 import type { Listing } from './use-listing.js';
 
@@ -75,10 +75,10 @@ export function Cards({ hits, listing }: Props): JSX.Element {
   );
 }
 
-function summaryText(summary: Summary | undefined): string {
-  if (!summary) return '';
-  const { min, max, values } = summary;
-  return min === max ? shortened(asText(values), 80) : `${min} to ${max}`;
+function SummaryCell({ summary }: { summary?: Summary }): JSX.Element {
+  const { min, max, values } = summary ?? {};
+  const text = min === max ? asText(values) : `${min} to ${max}`;
+  return <td title={text}>{text}</td>;
 }
 
 export function ProductTable({ hits, listing: { columns, pricePath } }: Props): JSX.Element {
@@ -106,7 +106,7 @@ export function ProductTable({ hits, listing: { columns, pricePath } }: Props): 
               <Price hit={hit} path={pricePath} />
             </td>
             {columns.map((column) => (
-              <td>{summaryText(hit.group?.summary?.[`properties.${column}`])}</td>
+              <SummaryCell summary={hit.group?.summary?.[`properties.${column}`]} />
             ))}
           </tr>
         ))}

@@ -66,7 +66,7 @@ function columnsOf(
  * Loads the list in steps, each after the one before, so that nothing slow holds up the first
  * screen. On a large catalog that has just started, a grouped search waits for its columns.
  *
- * 1. If nothing narrows the list: the first products without a parent, which an index finds.
+ * 1. If nothing narrows the list: the first products without a parent, which need no scan.
  * 2. A profile, which tells where the price is and which facets to ask for.
  * 3. The grouped page, which brings prices and numbers of variants.
  * 4. The total and the facets.

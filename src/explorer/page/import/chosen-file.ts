@@ -11,6 +11,10 @@ export function chooseFile(file: File | undefined): void {
   chosenFile.set(file && { file, number: ++choices });
 }
 
+export function forgetFile(file: File): void {
+  if (chosenFile.value?.file === file) chosenFile.set(undefined);
+}
+
 /** A file that is dropped anywhere on the page opens the import. */
 export function useFileDrop(canWrite: boolean): void {
   useEffect(() => {

@@ -7,6 +7,7 @@ import { ErrorNote } from '../common/parts.js';
 import { useAction, useLoad } from '../common/requests.js';
 import { linkTo } from '../common/url.js';
 import { announceWrite } from '../shell/notice.js';
+import { forgetFile } from './chosen-file.js';
 import { Mapping, type Outline } from './mapping.js';
 import { Mode } from './mode.js';
 import { Progress, Report } from './report.js';
@@ -51,6 +52,9 @@ export function ImportSteps({ file }: { file: File }): JSX.Element {
       suggested,
     });
   }, [trial.value, trial.error]);
+
+  // Coming back to this view after an import starts afresh.
+  useEffect(() => result && (() => forgetFile(file)), [result]);
 
   if (result) {
     return (

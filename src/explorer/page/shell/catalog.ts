@@ -1,10 +1,8 @@
 import { createContext } from 'preact';
 import { useContext } from 'preact/hooks';
 import { call, listAll } from '../api/client.js';
-import { keysEntered } from '../api/key.js';
 import type { Storefront, TreeNode } from '../api/types.js';
 import { useLoad } from '../common/requests.js';
-import { useStore } from '../common/store.js';
 import { nodeName } from '../common/wording.js';
 
 interface Caller {
@@ -36,16 +34,16 @@ async function readTree(path: string, signal: AbortSignal): Promise<TreeNode[]> 
 }
 
 export function useLoadedCatalog(): Catalog {
-  const key = useStore(keysEntered);
-  const caller = useLoad(key, (signal) => call<Caller>('me', undefined, signal)).value;
+  const caller = useLoad('me', (signal) => call<Caller>('me', undefined, signal)).value;
   const useTree = (path: string): TreeNode[] =>
-    useLoad(key, (signal) => readTree(path, signal)).value ?? [];
+    useLoad(path, (signal) => readTree(path, signal)).value ?? [];
   return {
     caller,
     canWrite: caller?.role === 'write' || caller?.role === 'admin',
     categories: useTree('categories'),
     collections: useTree('collections'),
-    storefronts: useLoad(key, (signal) => listAll<Storefront>('storefronts', signal)).value ?? [],
+    storefronts:
+      useLoad('storefronts', (signal) => listAll<Storefront>('storefronts', signal)).value ?? [],
   };
 }
 
