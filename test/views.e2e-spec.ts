@@ -13,6 +13,7 @@ import { ProductsService } from '../src/products/products.service.js';
 import { PRODUCT_FIELDS } from '../src/query/product-fields.js';
 import { viewOf } from '../src/query/view.js';
 import { BestMatch } from '../src/search/best-match.js';
+import { Chooser } from '../src/search/chooser.js';
 import { ColumnCache } from '../src/search/columns/column-cache.js';
 import { SearchService } from '../src/search/search.service.js';
 import { useCatalog } from './support/catalog.js';
@@ -26,6 +27,7 @@ const view = viewOf(sql`
   SELECT ${commaList(others)}, words, properties - 'cost' AS properties
   FROM "Product" WHERE NOT properties ? ${'draft'}`);
 const context = { view };
+const settings = { columnCacheMb: 64, readTimeoutMs: 30_000, runsInBackground: true };
 
 let database;
 beforeAll(async () => {
@@ -58,7 +60,6 @@ it('a product is read as the view shows it', async () => {
 
 it('filters, sorts, facets and totals see only the view', async () => {
   const metrics = new Metrics(database);
-  const settings = { columnCacheMb: 64, readTimeoutMs: 30_000, runsInBackground: true };
   const bestMatch = new BestMatch(database, settings, metrics);
   const cache = new ColumnCache(database, settings, metrics, bestMatch);
   const searches = new SearchService(database, cache, bestMatch, metrics);
@@ -95,8 +96,9 @@ it('no walk goes to or through a hidden product', async () => {
 });
 
 it('exports and the paths in use follow the view', async () => {
+  const chooser = new Chooser(new BestMatch(database, settings, new Metrics(database)));
   const exported = async (kind) => {
-    const { content } = await new ExportsService(database).export({ kind }, context);
+    const { content } = await new ExportsService(database, chooser).export({ kind }, context);
     return text(content);
   };
   expect(await exported('products')).toContain('BEYOND');
