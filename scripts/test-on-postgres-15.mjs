@@ -4,17 +4,7 @@ import { spawnSync } from 'node:child_process';
 import { SystemPostgres } from '../test/support/system-postgres.js';
 
 // These run every migration and most kinds of statement. All files would take CI past its time.
-const USUAL = [
-  'best-match',
-  'changes',
-  'filters',
-  'graph',
-  'imports',
-  'patches',
-  'search',
-  'upgrade',
-  'variants',
-];
+const USUAL = ['best-match', 'changes', 'filters', 'graph', 'undo', 'upgrade', 'weekly-imports'];
 
 const chosen = process.argv.slice(2);
 const args =
