@@ -1,4 +1,4 @@
-import { askForKey, storedKey } from './key.js';
+import { askForKey, hasDeclinedKey, storedKey } from './key.js';
 import type { Page, Problem } from './types.js';
 
 export class ApiError extends Error {
@@ -44,6 +44,8 @@ export async function send(path: string, options: Options = {}): Promise<Respons
     const wantsKey = response.status === 401 || (response.status === 403 && key !== null);
     if (!wantsKey) throw error;
     if (key !== storedKey()) continue;
+    // The page's other requests are refused too, and must not bring back a question just closed.
+    if (response.status === 401 && hasDeclinedKey()) throw error;
     const reason = response.status === 403 ? problem.detail : key && 'That key was not accepted.';
     if (!(await askForKey(reason))) throw error;
   }

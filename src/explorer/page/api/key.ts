@@ -16,6 +16,10 @@ export const keysEntered = new Store(0);
 export const storedKey = (): string | null => sessionStorage.getItem(KEY);
 
 let asking: Promise<boolean> | undefined;
+let wasDeclined = false;
+
+/** Whether the last question was closed without an answer. */
+export const hasDeclinedKey = (): boolean => wasDeclined;
 
 /** Requests that are refused at the same time share one question. */
 export function askForKey(reason?: string | null): Promise<boolean> {
@@ -24,6 +28,7 @@ export function askForKey(reason?: string | null): Promise<boolean> {
       reason,
       answer(secret) {
         asking = undefined;
+        wasDeclined = !secret;
         keyQuestion.set(undefined);
         if (secret) {
           sessionStorage.setItem(KEY, secret);
