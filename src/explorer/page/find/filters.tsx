@@ -43,6 +43,8 @@ export function Filters({ listing }: { listing: Listing }): JSX.Element {
   useEffect(() => {
     narrowScreen.onchange = () => setOpen(!narrowScreen.matches);
   }, []);
+  const isGapTicked = useParameters().has('missing');
+  const offersGaps = !selection.storefront && (profile.sample.length > 0 || isGapTicked);
   return (
     <details
       id="filters"
@@ -53,7 +55,7 @@ export function Filters({ listing }: { listing: Listing }): JSX.Element {
       <Viewpoint languages={profile.languages} />
       <TreeFacet name="category" title="Category" nodes={facets.category?.values ?? []} />
       <TreeFacet name="collection" title="Collection" nodes={facets.collection?.values ?? []} />
-      {!selection.storefront && <Gaps />}
+      {offersGaps && <Gaps />}
       {suggestions.map((suggestion) => {
         const Facet = suggestion.ranges ? RangeFacet : ValueFacet;
         const result = facets[suggestion.name];

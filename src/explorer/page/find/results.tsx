@@ -27,6 +27,9 @@ function Name({ hit: { name, highlights } }: { hit: Hit }): JSX.Element {
 const pictureOf = ({ media, group }: Hit): string | undefined =>
   picturesOf([...(group?.best.media ?? []), ...media])[0]?.url;
 
+/** A page of nothing but empty frames would only push the names apart. */
+const showsPictures = (hits: Hit[]): boolean => hits.some(pictureOf);
+
 function Price({ hit, path = ['price'] }: { hit: Hit; path?: Path }): JSX.Element | null {
   const own = valueAt(hit.properties, path);
   const { min, max } = hit.group?.summary?.price ?? { min: own, max: own };
@@ -49,8 +52,7 @@ function Category({ hit }: { hit: Hit }): JSX.Element {
 }
 
 export function Cards({ hits, listing }: Props): JSX.Element {
-  // A page of nothing but empty frames would only push the names apart.
-  const hasPictures = hits.some(pictureOf);
+  const hasPictures = showsPictures(hits);
   return (
     <ul class="cards" aria-label="Products">
       {hits.map((hit) => (
@@ -83,6 +85,7 @@ function SummaryCell({ summary }: { summary?: Summary }): JSX.Element {
 
 export function ProductTable({ hits, listing: { columns, pricePath } }: Props): JSX.Element {
   const chosen = columns.map((column) => labelOf(column.split('.')));
+  const hasPictures = showsPictures(hits);
   return (
     <Table title="Products">
       <Headings names={['Product', 'SKU', 'Category', 'Variants', 'Price', ...chosen]} />
@@ -91,13 +94,15 @@ export function ProductTable({ hits, listing: { columns, pricePath } }: Props): 
           <tr key={hit.sku}>
             <th scope="row">
               <span class="with-thumbnail">
-                <Picture url={pictureOf(hit)} />
+                {hasPictures && <Picture url={pictureOf(hit)} />}
                 <a {...linkToProduct(hit.sku)}>
                   <Name hit={hit} />
                 </a>
               </span>
             </th>
-            <td class="quiet">{hit.sku}</td>
+            <td class="quiet" title={hit.sku}>
+              {hit.sku}
+            </td>
             <td>
               <Category hit={hit} />
             </td>

@@ -12,6 +12,8 @@ const MAX_TAKE = 1000;
 export const SHOWN_FACET_VALUES = 6;
 /** A search summarizes ten paths at most, and one of them is the price. */
 export const MAX_COLUMNS = 9;
+/** More would not fit a screen of 1280 px. */
+const USUAL_COLUMNS = 2;
 
 const FIRST_STYLES: SearchRequest = {
   body: { where: { parent: null }, take: PAGE_SIZE, total: false },
@@ -54,7 +56,7 @@ function columnsOf(
   suggestions: Suggestion[],
 ): string[] {
   const usual = suggestions.filter(({ ranges }) => !ranges).map(({ path }) => path.join('.'));
-  if (!parameters.has('column')) return usual.slice(0, 3);
+  if (!parameters.has('column')) return usual.slice(0, USUAL_COLUMNS);
   const known = new Set(profile.paths.map(({ path }) => path.join('.')));
   return parameters
     .getAll('column')

@@ -41,6 +41,10 @@ export function Variants({
     .sort((a, b) => Number(isBookkeeping(a)) - Number(isBookkeeping(b)) || byImportance(a, b))
     .slice(0, MAX_COLUMNS);
 
+  const pictureOf = (variant: Product): string | undefined =>
+    picturesOf([...variant.media, ...parent.media])[0]?.url;
+  const hasPictures = items.some(pictureOf);
+
   return (
     <Section title={counted(total, 'variant')}>
       <Table title="Variants">
@@ -50,7 +54,7 @@ export function Variants({
             <tr key={variant.sku}>
               <th scope="row">
                 <span class="with-thumbnail">
-                  <Picture url={picturesOf([...variant.media, ...parent.media])[0]?.url} />
+                  {hasPictures && <Picture url={pictureOf(variant)} />}
                   <a {...linkToProduct(variant.sku)}>{variant.sku}</a>
                 </span>
               </th>
