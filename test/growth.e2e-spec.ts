@@ -1,5 +1,8 @@
+import { connect } from '../src/database/connection.js';
+import { Session } from '../src/database/session.js';
 import { codesUnder } from '../src/database/tree.sql.js';
 import { sql } from '../src/database/sql.js';
+import { StoredProducts } from '../src/imports/stored/stored-products.js';
 import { deleteProducts } from '../src/products/delete-products.js';
 import { useCatalog } from './support/catalog.js';
 
@@ -80,4 +83,26 @@ describe('ten times the input takes about ten times the work', () => {
         expect(merged.k7).toEqual({ a: 7, b: 7 });
       });
     }));
+});
+
+it("finds the stored products of an import's batch without reading the whole catalog", async () => {
+  const skuOf = (n: number) => `P${String(n).padStart(5, '0')}`;
+  await api.import([...Array(20_000).keys()].map((n) => ({ sku: skuOf(n) })));
+  await api.sql('ANALYZE');
+  const batch = [...Array(500).keys()].map(skuOf);
+
+  const connection = await connect(api.databaseUrl);
+  try {
+    await connection.query('BEGIN');
+    const stored = await StoredProducts.open(new Session(connection));
+    const found = await stored.bySku(batch);
+    const { rows } = await connection.query(
+      `SELECT (seq_tup_read + idx_tup_fetch)::int AS read FROM pg_stat_xact_user_tables
+      WHERE relname = 'Product'`,
+    );
+    expect([...found.keys()]).toEqual(batch);
+    expect(rows[0].read).toBeLessThan(2 * batch.length);
+  } finally {
+    await connection.end();
+  }
 });

@@ -135,9 +135,12 @@ export class StoredProducts {
     // These cells have not been checked yet, and PostgreSQL would refuse some.
     const wanted = [...new Set(texts)].filter((text) => text !== undefined && !textFault(text));
     if (wanted.length === 0) return [];
+    // A cursor favours a plan that needs no sort. Without OFFSET 0, that is a walk through the whole
+    // primary key, for each batch of rows.
     const query = sql`
-      SELECT ${COLUMNS} FROM "Product" product
-      WHERE ${condition(sql`${wanted}::text[]`)} ORDER BY id`;
+      SELECT ${COLUMNS} FROM (
+        SELECT * FROM "Product" product WHERE ${condition(sql`${wanted}::text[]`)} OFFSET 0
+      ) product ORDER BY id`;
     const products: StoredProduct[] = [];
     for await (const rows of this.session.batches<StoredRow>(query)) {
       for (const row of rows) {
