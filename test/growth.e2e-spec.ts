@@ -1,7 +1,9 @@
+import { changesSince } from '../src/changes/change-log.sql.js';
 import { connect } from '../src/database/connection.js';
 import { Session } from '../src/database/session.js';
 import { codesUnder } from '../src/database/tree.sql.js';
 import { sql } from '../src/database/sql.js';
+import { inSeparateChangesets } from '../src/database/write-context.js';
 import { StoredProducts } from '../src/imports/stored/stored-products.js';
 import { deleteProducts } from '../src/products/delete-products.js';
 import { useCatalog } from './support/catalog.js';
@@ -85,24 +87,55 @@ describe('ten times the input takes about ten times the work', () => {
     }));
 });
 
-it("finds the stored products of an import's batch without reading the whole catalog", async () => {
+describe('a little work reads few rows after one large import', () => {
   const skuOf = (n: number) => `P${String(n).padStart(5, '0')}`;
-  await api.import([...Array(20_000).keys()].map((n) => ({ sku: skuOf(n) })));
-  await api.sql('ANALYZE');
-  const batch = [...Array(500).keys()].map(skuOf);
 
-  const connection = await connect(api.databaseUrl);
-  try {
-    await connection.query('BEGIN');
-    const stored = await StoredProducts.open(new Session(connection));
-    const found = await stored.bySku(batch);
-    const { rows } = await connection.query(
-      `SELECT (seq_tup_read + idx_tup_fetch)::int AS read FROM pg_stat_xact_user_tables
-      WHERE relname = 'Product'`,
-    );
-    expect([...found.keys()]).toEqual(batch);
-    expect(rows[0].read).toBeLessThan(2 * batch.length);
-  } finally {
-    await connection.end();
+  beforeEach(async () => {
+    await api.sql('TRUNCATE "ProductChange"');
+    await api.import([...Array(20_000).keys()].map((n) => ({ sku: skuOf(n) })));
+    await api.sql('ANALYZE');
+  });
+
+  /** The rows of `table` that `work` reads. It is then undone. */
+  async function rowsReadBy(table: string, work: (session: Session) => Promise<unknown>) {
+    const connection = await connect(api.databaseUrl);
+    try {
+      await connection.query('BEGIN');
+      await work(new Session(connection));
+      const { rows } = await connection.query(
+        `SELECT (seq_tup_read + idx_tup_fetch)::int AS read FROM pg_stat_xact_user_tables
+        WHERE relname = $1`,
+        [table],
+      );
+      return rows[0].read;
+    } finally {
+      await connection.end();
+    }
   }
+
+  it("to find the stored products of the next import's batch", async () => {
+    const batch = [...Array(500).keys()].map(skuOf);
+    const read = await rowsReadBy('Product', async (session) => {
+      const stored = await StoredProducts.open(session);
+      expect([...(await stored.bySku(batch)).keys()]).toEqual(batch);
+    });
+    expect(read).toBeLessThan(2 * batch.length);
+  });
+
+  it('to find the changes of one small transaction', async () => {
+    const read = await rowsReadBy('ProductChange', async (session) => {
+      const rename = () =>
+        session.execute(sql`UPDATE "Product" SET name = 'New' WHERE sku = ${skuOf(7)}`);
+      expect((await inSeparateChangesets(session, rename)).size).toBe(1);
+
+      const [{ txid }] = await api.sql(
+        `UPDATE "Product" SET name = 'New' WHERE sku = $1 RETURNING shelfmark_txid()::float8 AS txid`,
+        [skuOf(8)],
+      );
+      const whileItRan = `${txid}:${txid + 1}:${txid}`;
+      const since = await session.query(sql`SELECT * FROM ${changesSince(whileItRan, 100)} change`);
+      expect(since).toHaveLength(1);
+    });
+    expect(read).toBeLessThan(10);
+  });
 });
