@@ -2,12 +2,15 @@ import cytoscape from 'cytoscape';
 import { shortened } from '../common/wording.js';
 import { edgeLabel, type Neighbourhood } from './neighbourhood.js';
 
+/** Names wrap at this width, so that they stay inside the box and apart on a phone. */
+const LABEL_WIDTH = 88;
+
 /**
  * Moves the nodes to fill the box. Zooming to fit would shrink the labels until nobody can read
  * them.
  */
 function spread(graph: cytoscape.Core): void {
-  const margin = { x: 64, y: 32 };
+  const margin = { x: LABEL_WIDTH / 2 + 8, y: 52 };
   const along = (axis: 'x' | 'y', room: number, at: number, all: number[]): number => {
     const low = Math.min(...all);
     const high = Math.max(...all);
@@ -61,6 +64,8 @@ export function drawGraph(
           height: 14,
           'font-size': 12,
           'text-margin-y': -3,
+          'text-wrap': 'wrap',
+          'text-max-width': `${LABEL_WIDTH}px`,
           color: color('ink'),
           'background-color': color('quiet'),
           ...onPaper,
