@@ -8,25 +8,6 @@ import { identifier, sql, type Sql, type SqlRunner } from './sql.js';
 
 const BATCH_BYTES = 4 * 1024 ** 2;
 
-const COPY_ESCAPES: Record<string, string> = {
-  '\\': '\\\\',
-  '\n': '\\n',
-  '\r': '\\r',
-  '\t': '\\t',
-};
-
-export type CopyValue = string | number | boolean | null | undefined;
-
-/** One row in COPY's text format. */
-export function copyLine(values: readonly CopyValue[]): string {
-  const cells = values.map((value) =>
-    typeof value === 'string'
-      ? value.replace(/[\\\n\r\t]/g, (char) => COPY_ESCAPES[char] ?? char)
-      : (value ?? '\\N'),
-  );
-  return `${cells.join('\t')}\n`;
-}
-
 /** A transaction on one connection, for what Prisma Client cannot do: COPY and cursors. */
 export class Session implements SqlRunner {
   private cursors = 0;

@@ -15,6 +15,7 @@ import type { ShopifyCells } from './shopify-cells.js';
 import type { Family } from './shopify-families.js';
 import type { GroupedRow, HandleGroup } from './shopify-groups.js';
 import { imageAt, productImages } from './shopify-images.js';
+import { variantName } from './shopify-variant-name.js';
 import { VariantMatcher, type VariantIdentity, type VariantRow } from './shopify-variants.js';
 
 /** One handle's rows, set against what is stored under it. */
@@ -356,29 +357,4 @@ export class ShopifyMapping {
     emptied.checkField(row, at.type, stored, 'category');
     emptied.checkField(row, at.collection, stored, 'collections');
   }
-}
-
-/**
- * The title and the options, such as `Cap - Blue / L`. Undefined where the stored name is to stay.
- */
-function variantName(
-  { options }: VariantRow,
-  stored: StoredProduct | undefined,
-  title: string | undefined,
-  { head, optionKeys }: Family,
-): string | undefined {
-  const nameOf = (start: string, values: (string | undefined)[]): string =>
-    [start, values.filter(Boolean).join(' / ')].filter(Boolean).join(' - ');
-  const storedValues = optionKeys.map((key) => {
-    const value = stored && member(stored.properties, key);
-    return typeof value === 'string' ? value : undefined;
-  });
-  const values = [...storedValues];
-  for (const { position, value } of options) values[position] = value;
-
-  if (stored?.parent && options.length === 0 && optionKeys.length === 0) return undefined;
-  if (title !== undefined) return nameOf(title, values);
-  const wasNamedByHand =
-    stored !== undefined && head !== undefined && stored.name !== nameOf(head.name, storedValues);
-  return head && !wasNamedByHand ? nameOf(head.name, values) : undefined;
 }

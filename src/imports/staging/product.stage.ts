@@ -1,7 +1,7 @@
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { CategoryRules } from '../../categories/category-rules.js';
 import { findViolations, type Candidate } from '../../categories/check-properties.js';
-import type { CopyValue } from '../../database/session.js';
+import { type CopyValue, arrayText, jsonText } from '../../database/copy-text.js';
 import { commaList, identifier, sql } from '../../database/sql.js';
 import type { Json } from '../../json/json.js';
 import { LIMITS } from '../../limits.js';
@@ -26,16 +26,7 @@ import { noteListedProducts, pruneUnlisted } from './prune.js';
 import { checkVersions, dropUnknownParents } from './row-checks.js';
 import { noteAliases, renameInAliases, resolveAliases } from './shop-aliases.js';
 import type { Stage } from './stage.js';
-import {
-  arrayText,
-  BOOLEAN,
-  JSONB,
-  jsonText,
-  StagedTable,
-  TEXT,
-  type ImportRun,
-  type Origin,
-} from './staged-table.js';
+import { BOOLEAN, JSONB, StagedTable, TEXT, type ImportRun, type Origin } from './staged-table.js';
 import { rejectLoops, rejectOrphans } from './tree-checks.js';
 
 const OTHER_FIELDS = CONTENT_FIELDS.filter((field) => field !== 'sku' && field !== 'name');

@@ -1,3 +1,4 @@
+import { jsonText } from '../../database/copy-text.js';
 import { cycleIn, describeCycle } from '../../database/database-errors.js';
 import { sql } from '../../database/sql.js';
 import { Problem } from '../../problem.js';
@@ -8,7 +9,6 @@ import { resolveAliases } from './shop-aliases.js';
 import type { Stage } from './stage.js';
 import {
   JSONB,
-  jsonText,
   StagedTable,
   TEXT,
   type ImportRun,

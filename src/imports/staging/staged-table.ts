@@ -1,5 +1,6 @@
 import type { Caller } from '../../access/api-keys.js';
-import { copyLine, type CopyValue, type Session } from '../../database/session.js';
+import { copyLine, type CopyValue } from '../../database/copy-text.js';
+import type { Session } from '../../database/session.js';
 import { commaList, identifier, sql, sqlAnd, type Sql } from '../../database/sql.js';
 import type { Remark } from '../drafts/drafts.js';
 import type { ImportOptions } from '../import-options.js';
@@ -297,10 +298,3 @@ export class StagedTable {
       this.run.log.counts[isStored ? 'updated' : 'created'] += count;
   }
 }
-
-export const jsonText = (value: unknown): CopyValue =>
-  value === undefined || value === null ? value : JSON.stringify(value);
-
-/** PostgreSQL's literal for an array of text. */
-export const arrayText = (items: readonly string[]): string =>
-  `{${items.map((item) => `"${item.replace(/["\\]/g, '\\$&')}"`).join(',')}}`;

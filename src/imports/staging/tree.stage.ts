@@ -2,6 +2,7 @@ import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { requireRole } from '../../access/access.js';
 import { CategoryRules, CHANGING_RULES } from '../../categories/category-rules.js';
 import { findBreakage } from '../../categories/stored-violations.js';
+import { jsonText } from '../../database/copy-text.js';
 import { sql } from '../../database/sql.js';
 import { treeTable } from '../../database/tree.sql.js';
 import { compileSchema, type Schema } from '../../categories/compile-schema.js';
@@ -12,7 +13,6 @@ import type { FiledNote } from '../notes.js';
 import type { Stage } from './stage.js';
 import {
   JSONB,
-  jsonText,
   StagedTable,
   TEXT,
   type ImportRun,

@@ -1,4 +1,5 @@
-import { copyLine, type Session } from '../../database/session.js';
+import { copyLine } from '../../database/copy-text.js';
+import type { Session } from '../../database/session.js';
 import { sql } from '../../database/sql.js';
 import type { SheetRow } from '../../formats/sheet.js';
 import { LIMITS } from '../../limits.js';
